@@ -1,0 +1,54 @@
+using System.CommandLine;
+using System.Runtime.InteropServices;
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Cli;
+
+/// <summary>Turns the outcome of a command into its exit status and, for a failure, a message without a stack trace.</summary>
+internal static class ExitStatus
+{
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int WrongInput = 2;
+
+    /// <summary>Sets the action of a command. Its token is signalled by the first Ctrl-C; the second ends the process.</summary>
+    public static Command Does(this Command command, Func<ParseResult, CancellationToken, int> action)
+    {
+        command.SetAction(parsed => Guard(cancellation => action(parsed, cancellation)));
+        return command;
+    }
+
+    private static int Guard(Func<CancellationToken, int> action)
+    {
+        using var interrupt = new CancellationTokenSource();
+        using var signal = PosixSignalRegistration.Create(PosixSignal.SIGINT, context =>
+        {
+            context.Cancel = !interrupt.IsCancellationRequested;
+            interrupt.Cancel();
+        });
+        try
+        {
+            return action(interrupt.Token);
+        }
+        catch (Exception failure)
+        {
+            while (failure is AggregateException { InnerException: { } inner })
+                failure = inner;
+            var (status, message) = Describe(failure, interrupt.IsCancellationRequested);
+            foreach (var line in message.Split('\n'))
+                Terminal.Error(line);
+            if (Environment.GetEnvironmentVariable("KNOCKOFF_DEBUG") == "1")
+                Console.Error.WriteLine(failure);
+            return status;
+        }
+    }
+
+    private static (int Status, string Message) Describe(Exception failure, bool interrupted) => failure switch
+    {
+        _ when interrupted => (Failed, "Interrupted. Results that were already saved are intact."),
+        InputException => (WrongInput, failure.Message),
+        PluginException or IOException or UnauthorizedAccessException => (Failed, failure.Message),
+        OutOfMemoryException => (Failed, "The work does not fit in memory. Use fewer predictors, draws or threads."),
+        _ => (Failed, $"This is a bug in knockoff: {failure.Message} Set KNOCKOFF_DEBUG=1 for the details to report."),
+    };
+}

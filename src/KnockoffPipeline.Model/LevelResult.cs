@@ -1,0 +1,85 @@
+namespace KnockoffPipeline.Model;
+
+/// <summary>The selection at one level.</summary>
+internal sealed record LevelResult
+{
+    public required Level Name { get; init; }
+
+    /// <summary>The variables that were up for selection, in the order of the predictors.</summary>
+    public required IReadOnlyList<VariableResult> Variables { get; init; }
+
+    public required int Rows { get; init; }
+
+    /// <summary>Null when the level could not be analysed; <see cref="WhyEmpty"/> then says why.</summary>
+    public MethodUsed? Method { get; init; }
+
+    public required Control Control { get; init; }
+
+    /// <summary>The selection frequency that a variable must reach; null under FDR control and for a direct selector.</summary>
+    public double? Threshold { get; init; }
+
+    /// <summary>The mean e-value that a variable must reach; only under FDR control with several draws.</summary>
+    public double? EValueThreshold { get; init; }
+
+    /// <summary>What is guaranteed, and under which assumptions.</summary>
+    public string? Guarantee { get; init; }
+
+    /// <summary>Why nothing is selected, when that is so.</summary>
+    public string? WhyEmpty { get; init; }
+
+    public IReadOnlyList<LeftOut> LeftOut { get; init; } = [];
+
+    /// <summary>The level's own warnings, each of which names the level. The run's warnings include them.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
+
+/// <summary>What ran at a level.</summary>
+/// <param name="Generator">Null for a direct selector.</param>
+/// <param name="Selector">The selector's name.</param>
+/// <param name="Draws">The draws for each completed data set.</param>
+/// <param name="Errors">Independent or robust.</param>
+/// <param name="Weights">Only at the between level.</param>
+/// <param name="IsFallback">Whether <c>auto</c> had too few rows for its first choice.</param>
+/// <param name="Reason">Why <c>auto</c> chose this method, if it did.</param>
+internal sealed record MethodUsed(
+    string? Generator, string Selector, int Draws, ErrorModel Errors, Weighting? Weights, bool IsFallback, string? Reason);
+
+/// <summary>The part of a column that a variable stands for: deviations, cluster means, or the column as it is.</summary>
+internal enum Part { Within, Between, Whole }
+
+internal enum Direction { Positive, Negative }
+
+internal sealed record VariableResult
+{
+    /// <summary>The column's name. Only a cluster mean at the pooled level has "(cluster mean)" added.</summary>
+    public required string Name { get; init; }
+
+    public required bool Selected { get; init; }
+
+    /// <summary>The share of draws that selected it.</summary>
+    public required double Frequency { get; init; }
+
+    public required string Column { get; init; }
+
+    public required Part Part { get; init; }
+
+    /// <summary>Whether it is within Monte Carlo error of the threshold, so that another seed may decide otherwise.</summary>
+    public bool Borderline { get; init; }
+
+    /// <summary>The sign of its coefficient given all other variables; null for three or more categories.</summary>
+    public Direction? Direction { get; init; }
+
+    /// <summary>For two categories, what the direction compares, such as "yes vs no".</summary>
+    public string? Contrast { get; init; }
+
+    public double? EValue { get; init; }
+
+    /// <summary>The spread of W over draws; null for a direct selector.</summary>
+    public Spread? W { get; init; }
+
+    /// <summary>Its mean correlation with its knockoff. Near 1, the two cannot be told apart.</summary>
+    public double? KnockoffCorrelation { get; init; }
+}
+
+/// <summary>The 5%, 25%, 50%, 75% and 95% quantiles.</summary>
+internal sealed record Spread(double Low, double LowerQuartile, double Median, double UpperQuartile, double High);

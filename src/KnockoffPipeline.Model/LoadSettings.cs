@@ -1,0 +1,61 @@
+namespace KnockoffPipeline.Model;
+
+/// <summary>A column as a pipeline names it, with the place of that mention for error messages.</summary>
+internal sealed record ColumnName(string Name, string? Place = null);
+
+internal enum MissingRule { Drop, Impute, Fail }
+
+/// <summary>What to do about missing values: <c>load.missing</c>, <c>imputations</c> and <c>impute-from-response</c>.</summary>
+internal sealed record MissingSettings(MissingRule Rule = MissingRule.Drop, int Imputations = 5, bool FromResponse = true);
+
+/// <summary>The <c>load</c> block. Null means "work it out from the file".</summary>
+internal sealed record LoadSettings
+{
+    /// <summary>The full path; null when the data come from memory or a simulation.</summary>
+    public string? File { get; init; }
+
+    public string? FilePlace { get; init; }
+
+    public ColumnName? Cluster { get; init; }
+
+    /// <summary>Null only in a study, or when the pipeline's lack of one is already among the problems.</summary>
+    public ColumnName? Response { get; init; }
+
+    /// <summary>Null for every other column.</summary>
+    public IReadOnlyList<ColumnName>? Predictors { get; init; }
+
+    public IReadOnlyList<ColumnName> Exclude { get; init; } = [];
+
+    public IReadOnlyList<ColumnName> Adjust { get; init; } = [];
+
+    public IReadOnlyList<ColumnName> Categorical { get; init; } = [];
+
+    public IReadOnlyList<ColumnName> Numeric { get; init; } = [];
+
+    public MissingSettings Missing { get; init; } = new();
+
+    /// <summary><c>missing-codes</c> as a list: further cell values that mean "missing" in any column.</summary>
+    public IReadOnlyList<string> MissingCodes { get; init; } = [];
+
+    /// <summary><c>missing-codes</c> as a mapping: the same, column by column.</summary>
+    public IReadOnlyList<(ColumnName Column, IReadOnlyList<string> Codes)> ColumnMissingCodes { get; init; } = [];
+
+    /// <summary><c>not-missing</c>: values such as NA (Namibia) that are labels here.</summary>
+    public IReadOnlyList<string> NotMissing { get; init; } = [];
+
+    /// <summary><c>match-case</c>: labels that differ only in letter case are different categories.</summary>
+    public bool MatchCase { get; init; }
+
+    /// <summary>A sheet's name, or its number from 1.</summary>
+    public string? Sheet { get; init; }
+
+    public string? Encoding { get; init; }
+
+    public char? Delimiter { get; init; }
+
+    /// <summary><c>decimal</c>: a point or a comma. Where a number holds the other, it separates thousands.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary><c>header-line</c>: the line or row of the header, from 1.</summary>
+    public int? HeaderLine { get; init; }
+}

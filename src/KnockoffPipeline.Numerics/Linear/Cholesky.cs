@@ -1,0 +1,84 @@
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>
+/// A = R'R with R upper triangular, built column by column. A column that depends on those before it is passed over,
+/// which finds aliases, and is given the coefficient 0 in every solution.
+/// </summary>
+internal sealed class Cholesky
+{
+    /// <summary>A column is dependent when those before it leave less than this share of its sum of squares.</summary>
+    public const double AliasTolerance = 1e-10;
+
+    private readonly double[] inversePivots;
+
+    /// <summary>Factors a symmetric positive semidefinite matrix, which is left as it is.</summary>
+    public Cholesky(double[][] a, double tolerance = AliasTolerance)
+    {
+        var p = a.Length;
+        Upper = Matrices.Zeros(p, p);
+        inversePivots = new double[p];
+        for (var j = 0; j < p; j++)
+        {
+            var above = Upper[j].AsSpan(0, j);
+            a[j].AsSpan(0, j).CopyTo(above);
+            SolveTransposed(above);
+            var rest = a[j][j] - Vectors.Dot(above, above);
+            if (rest > tolerance * a[j][j] && rest > 0)
+            {
+                Upper[j][j] = Math.Sqrt(rest);
+                inversePivots[j] = 1 / Upper[j][j];
+                Rank++;
+            }
+        }
+    }
+
+    /// <summary>The columns of R. For Z with independent standard normal entries, the rows of ZR have covariance A.</summary>
+    public double[][] Upper { get; }
+
+    public int Rank { get; }
+
+    /// <summary>Whether A is positive definite.</summary>
+    public bool IsFullRank => Rank == Upper.Length;
+
+    /// <summary>The log of the determinant of the independent columns.</summary>
+    public double LogDeterminant => -2 * inversePivots.Where(pivot => pivot > 0).Sum(Math.Log);
+
+    public bool IsDependent(int column) => inversePivots[column] == 0;
+
+    /// <summary>A⁻¹b.</summary>
+    public double[] Solve(double[] b)
+    {
+        var x = b.AsSpan().ToArray();
+        SolveTransposed(x);
+        SolveUpper(x);
+        return x;
+    }
+
+    /// <summary>x ← R'⁻¹x, on as many leading columns as x has entries.</summary>
+    public void SolveTransposed(Span<double> x)
+    {
+        for (var i = 0; i < x.Length; i++)
+            x[i] = (x[i] - Vectors.Dot(x[..i], Upper[i])) * inversePivots[i];
+    }
+
+    /// <summary>x ← R⁻¹x, on as many leading columns as x has entries.</summary>
+    public void SolveUpper(Span<double> x)
+    {
+        for (var i = x.Length - 1; i >= 0; i--)
+        {
+            x[i] *= inversePivots[i];
+            Vectors.AddScaled(x[..i], -x[i], Upper[i]);
+        }
+    }
+
+    /// <summary>R⁻¹. If A = X'X, the columns of XR⁻¹ are orthonormal, or zero where dependent.</summary>
+    public double[][] InverseUpper()
+    {
+        var inverse = Matrices.Identity(Upper.Length);
+        for (var j = 0; j < inverse.Length; j++)
+            SolveUpper(inverse[j].AsSpan(0, j + 1));
+        return inverse;
+    }
+
+    public double[][] Inverse() => CrossProducts.Gram(Matrices.Transpose(InverseUpper()));
+}

@@ -1,0 +1,101 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>Vector arithmetic. The first span sets the length; the others must be at least as long.</summary>
+internal static class Vectors
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        ref var a = ref MemoryMarshal.GetReference(x);
+        ref var b = ref MemoryMarshal.GetReference(y[..x.Length]);
+        nuint i = 0, length = (nuint)x.Length, step = (nuint)Vector<double>.Count;
+        Vector<double> first = default, second = default;
+        for (; i + 2 * step <= length; i += 2 * step)
+        {
+            first = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref a, i), Vector.LoadUnsafe(ref b, i), first);
+            second = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref a, i + step), Vector.LoadUnsafe(ref b, i + step), second);
+        }
+
+        if (i + step <= length)
+        {
+            first = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref a, i), Vector.LoadUnsafe(ref b, i), first);
+            i += step;
+        }
+
+        var sum = Vector.Sum(first + second);
+        for (; i < length; i++)
+            sum += Unsafe.Add(ref a, i) * Unsafe.Add(ref b, i);
+        return sum;
+    }
+
+    /// <summary>target += factor · x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> x)
+    {
+        ref var to = ref MemoryMarshal.GetReference(target);
+        ref var from = ref MemoryMarshal.GetReference(x[..target.Length]);
+        nuint i = 0, length = (nuint)target.Length, step = (nuint)Vector<double>.Count;
+        var factors = new Vector<double>(factor);
+        for (; i + step <= length; i += step)
+            Vector.MultiplyAddEstimate(factors, Vector.LoadUnsafe(ref from, i), Vector.LoadUnsafe(ref to, i)).StoreUnsafe(ref to, i);
+        for (; i < length; i++)
+            Unsafe.Add(ref to, i) += factor * Unsafe.Add(ref from, i);
+    }
+
+    /// <summary>target = (x − shift) · factors, element by element. The target may be x itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ShiftAndMultiply(Span<double> target, ReadOnlySpan<double> x, double shift, ReadOnlySpan<double> factors)
+    {
+        ref var to = ref MemoryMarshal.GetReference(target);
+        ref var from = ref MemoryMarshal.GetReference(x[..target.Length]);
+        ref var by = ref MemoryMarshal.GetReference(factors[..target.Length]);
+        nuint i = 0, length = (nuint)target.Length, step = (nuint)Vector<double>.Count;
+        var shifts = new Vector<double>(shift);
+        for (; i + step <= length; i += step)
+            ((Vector.LoadUnsafe(ref from, i) - shifts) * Vector.LoadUnsafe(ref by, i)).StoreUnsafe(ref to, i);
+        for (; i < length; i++)
+            Unsafe.Add(ref to, i) = (Unsafe.Add(ref from, i) - shift) * Unsafe.Add(ref by, i);
+    }
+
+    public static void Scale(Span<double> x, double factor)
+    {
+        foreach (ref var value in x)
+            value *= factor;
+    }
+
+    public static void Shift(Span<double> x, double amount)
+    {
+        foreach (ref var value in x)
+            value += amount;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Sum(ReadOnlySpan<double> x)
+    {
+        var whole = MemoryMarshal.Cast<double, Vector<double>>(x);
+        var sums = Vector<double>.Zero;
+        foreach (var part in whole)
+            sums += part;
+        var sum = Vector.Sum(sums);
+        foreach (var value in x[(whole.Length * Vector<double>.Count)..])
+            sum += value;
+        return sum;
+    }
+
+    /// <summary>The mean, weighted unless the weights are null.</summary>
+    public static double Mean(double[] x, double[]? weights = null) =>
+        weights is null ? Sum(x) / x.Length : Dot(x, weights) / Sum(weights);
+
+    public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
+
+    public static double[] Filled(int length, double value)
+    {
+        var x = GC.AllocateUninitializedArray<double>(length);
+        x.AsSpan().Fill(value);
+        return x;
+    }
+}
