@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace KnockoffPipeline.Formats;
@@ -5,6 +6,8 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Lines of CSV in which text stays text when a spreadsheet opens them.</summary>
 internal static class CsvText
 {
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
+
     /// <summary>One line with its line feed. Null is an empty cell; an enumeration is written in lower case.</summary>
     public static string Line(params IEnumerable<object?> cells) => string.Join(',', cells.Select(Cell)) + "\n";
 
@@ -21,6 +24,6 @@ internal static class CsvText
         // Spreadsheets run a cell that starts with one of these as a formula, quoted or not.
         if (text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r', ..])
             text = "'" + text;
-        return text.AsSpan().IndexOfAny(",;\t\"\r\n") >= 0 ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 }
