@@ -1,0 +1,33 @@
+using System.Globalization;
+
+namespace KnockoffPipeline.Reporting;
+
+/// <summary>Numbers as a reader wants them, the same in every locale.</summary>
+internal static class Numbers
+{
+    public static string Fixed(double value, int decimals)
+    {
+        var text = value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
+        return text.AsSpan().ContainsAnyInRange('1', '9') ? text : text.TrimStart('-');
+    }
+
+    /// <summary>A setting or a tick, with no trailing zeros.</summary>
+    public static string Short(double value) => (value + 0.0).ToString("G6", CultureInfo.InvariantCulture).Replace('E', 'e');
+
+    /// <summary>A value to the decimal place at which a yardstick, such as its standard error, has two digits.</summary>
+    public static string Beside(double value, double yardstick)
+    {
+        var place = yardstick > 0 ? (int)Math.Floor(Math.Log10(yardstick)) : 0;
+        return place < -6 || Math.Abs(value) >= 1e10
+            ? value.ToString("0.00e+0", CultureInfo.InvariantCulture)
+            : Fixed(value, Math.Max(0, 1 - place));
+    }
+
+    /// <summary>Three significant digits, or all those before the point.</summary>
+    public static string Significant(double value) => value == 0 ? "0" : Beside(value, Math.Abs(value) / 10);
+
+    public static string Whole(long value) => value.ToString("N0", CultureInfo.InvariantCulture);
+
+    /// <summary>"1 row" or "4,360 rows".</summary>
+    public static string Count(long value, string noun) => $"{Whole(value)} {noun}{(value == 1 ? "" : "s")}";
+}

@@ -1,0 +1,107 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Reporting;
+
+/// <summary>A report under construction: one page that needs nothing else, and its plots as files.</summary>
+internal sealed class ReportPage(string title)
+{
+    private readonly Markup body = new();
+    private readonly List<(string Name, string Text)> plots = [];
+
+    public void Add(Markup.Template template) => body.Add(template).AddConstant("\n");
+
+    /// <summary>Adds nothing for null.</summary>
+    public void Paragraph(string? text, string style = "")
+    {
+        if (text is not null)
+            Add($"<p class=\"{style}\">{text}</p>");
+    }
+
+    /// <summary>Adds nothing for no items.</summary>
+    public void List(string heading, IReadOnlyList<string> items, string style = "")
+    {
+        if (items.Count == 0)
+            return;
+        Add($"<div class=\"{style}\"><h3>{heading}</h3><ul>");
+        foreach (var item in items)
+            Add($"<li>{item}</li>");
+        Add($"</ul></div>");
+    }
+
+    public void Table<T>(IEnumerable<T> rows, IReadOnlyList<TableColumn<T>> columns, Func<T, string>? rowStyle = null)
+    {
+        static string Style(TableColumn<T> column) => column.IsNumber ? "number" : "text";
+        body.AddConstant("<div class=\"table\"><table><thead><tr>");
+        foreach (var column in columns)
+            body.Add($"<th class=\"{Style(column)}\">{column.Heading}</th>");
+        Add($"</tr></thead><tbody>");
+        foreach (var row in rows)
+        {
+            body.Add($"<tr class=\"{rowStyle?.Invoke(row)}\">");
+            foreach (var column in columns)
+            {
+                var cell = column.Cell(row);
+                body.Add($"<td class=\"{Style(column)}{(HasLongWord(cell) ? " long" : "")}\">{cell}</td>");
+            }
+
+            Add($"</tr>");
+        }
+
+        Add($"</tbody></table></div>");
+    }
+
+    /// <summary>Shows a plot, and keeps it as plots/NAME.svg.</summary>
+    public void Figure(string name, Markup svg, string? caption)
+    {
+        plots.Add(($"plots/{name}.svg", $"{svg}\n"));
+        Add($"<figure>{svg}{(caption is null ? null : Markup.Of($"<figcaption>{caption}</figcaption>"))}</figure>");
+    }
+
+    /// <summary>The closing section: all that it takes to get the same figures again.</summary>
+    public void Reproduction(Provenance provenance, string yamlHeading)
+    {
+        Add($"<h2>To reproduce this</h2><dl>");
+        Add($"<dt>Version</dt><dd>KnockoffPipeline {provenance.Version}</dd>");
+        Add($"<dt>Plugins</dt><dd>{string.Join(", ", provenance.Plugins.Select(plugin => $"{plugin.Name} {plugin.Version}"))}</dd>");
+        Add($"<dt>Seed</dt><dd>{provenance.Seed.ToString((IFormatProvider?)null)}</dd>");
+        if (provenance.DataFile is not null)
+            Add($"<dt>Data</dt><dd>{provenance.DataFile}</dd>");
+        if (provenance.DataSha256 is not null)
+            Add($"<dt>SHA-256</dt><dd><code>{provenance.DataSha256}</code></dd>");
+        Add($"</dl><h3>{yamlHeading}</h3><pre>");
+        foreach (var line in provenance.Pipeline.TrimEnd().Split('\n'))
+            Add($"{line.TrimEnd('\r')}");
+        Add($"</pre>");
+    }
+
+    public List<(string Name, string Text)> Files()
+    {
+        var page = Markup.Of($"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <link rel="icon" href="data:,">
+            <title>{title}</title>
+            <style>
+            {StyleSheet()}</style>
+            </head>
+            <body>
+            <h1>{title}</h1>
+            {body}</body>
+            </html>
+
+            """);
+        return [("report.html", page.ToString()), .. plots];
+    }
+
+    private static bool HasLongWord(string text) => text.Split(' ').Any(word => word.Length > 16);
+
+    private static Markup StyleSheet()
+    {
+        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
+        return new Markup().AddConstant(reader.ReadToEnd());
+    }
+}

@@ -1,0 +1,77 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Reporting;
+
+/// <summary>The words for a run that the terminal and the report share.</summary>
+internal static class RunWording
+{
+    public const string Borderline = "Borderline: within Monte Carlo error of the threshold, so another seed may decide otherwise.";
+
+    public static string Word(Enum value) => value.ToString().ToLowerInvariant();
+
+    public static string Title(Level level, DataSummary data) => level switch
+    {
+        Level.Within => "Within clusters",
+        Level.Between => "Between clusters",
+        _ => data.Clusters is null ? "All rows" : "Both levels pooled",
+    };
+
+    /// <summary>The selected first, then by falling evidence.</summary>
+    public static List<VariableResult> Ranked(LevelResult level) =>
+        [.. level.Variables.Order(Comparer<VariableResult>.Create(ByEvidence))];
+
+    public static string Direction(VariableResult variable) =>
+        variable.Direction is not { } direction ? (variable.Contrast ?? "")
+        : variable.Contrast is null ? Word(direction)
+        : $"{Word(direction)} ({variable.Contrast})";
+
+    /// <summary>The table of a level's variables.</summary>
+    public static List<TableColumn<VariableResult>> Columns(LevelResult level)
+    {
+        List<TableColumn<VariableResult>> columns = [new("Variable", false, variable => variable.Name), new("Direction", false, Direction)];
+        // Rounded down, so that 500 of 1001 draws is not shown as reaching one half.
+        columns.Add(new("Frequency", true, variable => Numbers.Fixed(Math.Floor(variable.Frequency * 1000 + 1e-9) / 1000, 3)));
+        if (level.Variables.Any(variable => variable.EValue is not null))
+            columns.Add(new("E-value", true, variable => variable.EValue is { } eValue ? Numbers.Fixed(eValue, 2) : ""));
+        columns.Add(new("Selected", false, variable => (variable.Selected ? "yes" : "no") + (variable.Borderline ? ", borderline" : "")));
+        return columns;
+    }
+
+    public static string RateName(Control control) => control.Kind switch
+    {
+        ControlKind.Pfer => "PFER",
+        ControlKind.Fdr => "FDR",
+        _ => $"{control.K}-FWER",
+    };
+
+    public static string Target(Control control) => $"{RateName(control)} ≤ {Numbers.Short(control.Target)}";
+
+    /// <summary>What ran at a level, then why.</summary>
+    public static string Method(LevelResult level, MethodUsed method)
+    {
+        List<string> parts = method.Generator is null
+            ? [$"{method.Selector} without knockoffs"]
+            : [$"{method.Generator} knockoffs with {method.Selector}", Numbers.Count(method.Draws, "draw"), $"{Word(method.Errors)} errors"];
+        if (method.Weights is { } weights)
+            parts.Add($"{Word(weights)} weights");
+        if (method.Generator is not null)
+            parts.Add($"target {Target(level.Control)}");
+        if (level.Threshold is { } threshold)
+            parts.Add($"frequency threshold {Numbers.Short(Math.Round(threshold, 4))}");
+        if (EValueThreshold(level) is { } eValue)
+            parts.Add($"e-value threshold {Numbers.Significant(eValue)}");
+        return $"{string.Join(", ", parts)}. {method.Reason}".TrimEnd();
+    }
+
+    public static double? EValueThreshold(LevelResult level) =>
+        level.EValueThreshold is { } threshold && double.IsFinite(threshold) ? threshold : null;
+
+    /// <summary>"a", "a and b", or "a, b and c".</summary>
+    public static string Series(IReadOnlyList<string> items) =>
+        items.Count < 2 ? string.Concat(items) : $"{string.Join(", ", items.Take(items.Count - 1))} and {items[^1]}";
+
+    private static int ByEvidence(VariableResult a, VariableResult b) =>
+        a.Selected != b.Selected ? b.Selected.CompareTo(a.Selected)
+        : a.Frequency != b.Frequency ? b.Frequency.CompareTo(a.Frequency)
+        : (b.W?.Median ?? 0).CompareTo(a.W?.Median ?? 0);
+}

@@ -1,0 +1,50 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Reporting;
+
+/// <summary>The words for a study that the terminal and the report share.</summary>
+internal static class StudyWording
+{
+    public const string Key =
+        "PFER is the mean number of false selections, FDR their mean share of the selections, and power (TPR) the mean "
+        + "share of true effects found. Monte Carlo standard errors are in brackets.";
+
+    public const string AboveKey = "\"Above\" marks an error rate more than two standard errors above its target.";
+
+    /// <summary>The columns that have something to say about these rows.</summary>
+    public static List<TableColumn<SummaryRow>> Columns(IReadOnlyList<SummaryRow> rows)
+    {
+        List<TableColumn<SummaryRow>> columns =
+        [
+            new("Method", false, row => row.Method),
+            new("Level", false, row => row.Level),
+            new("Target", false, row => row.Control is null ? "" : RunWording.Target(row.Control) + (IsAboveTarget(row) ? ", above" : "")),
+            new("PFER", true, row => WithError(row.Pfer, 2)),
+            new("FDR", true, row => WithError(row.Fdr, 3)),
+        ];
+        if (rows.Any(row => row.Kfwer is not null))
+            columns.Add(new("k-FWER", true, row => WithError(row.Kfwer, 3)));
+        columns.Add(new("Power", true, row => WithError(row.Tpr, 3)));
+        columns.Add(new("Replicates", true, row => Numbers.Whole(row.Replicates)));
+        if (rows.Any(row => row.Failed > 0))
+            columns.Add(new("Failed", true, row => Numbers.Whole(row.Failed)));
+        columns.Add(new("Seconds", true, row => Numbers.Fixed(row.Seconds, 3)));
+        return columns;
+    }
+
+    public static Estimate? Rate(SummaryRow row, ControlKind kind) => kind switch
+    {
+        ControlKind.Pfer => row.Pfer,
+        ControlKind.Fdr => row.Fdr,
+        _ => row.Kfwer,
+    };
+
+    public static bool IsAboveTarget(SummaryRow row) =>
+        row.Control is { } control && Rate(row, control.Kind) is { Se: { } se } rate && rate.Mean > control.Target + 2 * se;
+
+    public static string WithError(Estimate? rate, int decimals) =>
+        rate is null ? "–" : Numbers.Fixed(rate.Mean, decimals) + (rate.Se is { } se ? $" ({Numbers.Fixed(se, decimals)})" : "");
+
+    public static string Failure(StudyFailure failure) =>
+        $"{Numbers.Count(failure.Replicates, "replicate")} of {failure.Method} failed in {failure.Scenario} ({failure.Level}): {failure.Message}";
+}
