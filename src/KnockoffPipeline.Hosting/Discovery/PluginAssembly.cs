@@ -1,0 +1,94 @@
+using System.Reflection;
+using KnockoffPipeline.Abstractions;
+using KnockoffPipeline.Model;
+using McMaster.NETCore.Plugins;
+
+namespace KnockoffPipeline.Hosting;
+
+/// <summary>Loads one assembly into a context of its own and makes an instance of each plugin in it.</summary>
+internal static class PluginAssembly
+{
+    /// <summary>Adds to the three lists: all that was constructed, what can be used, and what cannot.</summary>
+    public static void Load(string path, List<IPlugin> instances, List<LoadedPlugin> plugins, List<UnusablePlugin> unusable)
+    {
+        Type[] types;
+        string version;
+        try
+        {
+            var assembly = Open(path);
+            if (Incompatibility(assembly) is { } reason)
+            {
+                unusable.Add(new(null, path, reason));
+                return;
+            }
+
+            types = Array.FindAll(assembly.GetExportedTypes(), IsPlugin);
+            version = assembly.GetName().Version!.ToString(3);
+        }
+        catch (Exception failure)
+        {
+            unusable.Add(new(null, path, $"It cannot be loaded: {Explain(failure)}"));
+            return;
+        }
+
+        if (types.Length == 0 && !PluginFolders.IsBundled(path))
+            unusable.Add(new(null, path, "It has no public class with a parameterless constructor that is a generator or a selector."));
+        foreach (var type in types)
+        {
+            try
+            {
+                var plugin = (IPlugin)Activator.CreateInstance(type)!;
+                instances.Add(plugin);
+                if (Declaration.Fault(plugin) is { } fault)
+                    unusable.Add(new(plugin.Info?.Name, path, $"{type.FullName} {fault}"));
+                else
+                    plugins.Add(new(plugin, version, path));
+            }
+            catch (Exception failure)
+            {
+                unusable.Add(new(null, path, $"{type.FullName} failed to start: {Explain(failure)}"));
+            }
+        }
+    }
+
+    // Bundled plugins take all they need from the host, so that its kernels are compiled once. Others share only the contract.
+    private static Assembly Open(string path)
+    {
+        var config = new PluginConfig(path) { PreferSharedTypes = PluginFolders.IsBundled(path) };
+        if (!config.PreferSharedTypes)
+            config.SharedAssemblies.Add(typeof(IPlugin).Assembly.GetName());
+        return new PluginLoader(config).LoadDefaultAssembly();
+    }
+
+    private static bool IsPlugin(Type type) =>
+        type is { IsAbstract: false, ContainsGenericParameters: false }
+        && type.IsAssignableTo(typeof(IPlugin))
+        && type.GetConstructor(Type.EmptyTypes) is not null;
+
+    private static string? Incompatibility(Assembly assembly)
+    {
+        var ours = typeof(IPlugin).Assembly.GetName().Version!;
+        foreach (var reference in assembly.GetReferencedAssemblies())
+        {
+            if (reference.Name == PluginFolders.Contract && reference.Version > ours)
+            {
+                return $"It was built for version {reference.Version.ToString(3)} of the plugin contract, and this is version "
+                    + $"{ours.ToString(3)}. Update knockoff, or rebuild the plugin.";
+            }
+
+            if (reference.Name == "System.Runtime" && reference.Version!.Major > Environment.Version.Major)
+                return $"It was built for .NET {reference.Version.Major}. Rebuild it for .NET {Environment.Version.Major}.";
+        }
+
+        return null;
+    }
+
+    private static string Explain(Exception failure) => failure switch
+    {
+        TargetInvocationException or TypeInitializationException when failure.InnerException is { } cause => Explain(cause),
+        BadImageFormatException => "it is damaged, or is not a .NET assembly.",
+        FileNotFoundException { FileName: { } name } when name.Contains(", Version=", StringComparison.Ordinal) =>
+            $"its dependency {name.Split(',')[0]} is not in its folder. Set EnableDynamicLoading in its project and rebuild it.",
+        _ => failure.Message.ReplaceLineEndings(" ").Trim(),
+    };
+}
