@@ -50,6 +50,37 @@ internal static class Matrices
     public static double[][] Block(double[][] a, int start, int size) =>
         Array.ConvertAll(a[start..(start + size)], column => column[start..(start + size)]);
 
+    public static double[][] BlockDiagonal(double[][][] blocks)
+    {
+        var size = blocks.Sum(block => block.Length);
+        var a = Zeros(size, size);
+        var start = 0;
+        foreach (var block in blocks)
+        {
+            for (var j = 0; j < block.Length; j++)
+                block[j].CopyTo(a[start + j], start);
+            start += block.Length;
+        }
+
+        return a;
+    }
+
+    /// <summary>From a Gram matrix, that of the later columns' residuals on the first few.</summary>
+    public static double[][] PartialOut(double[][] gram, int leading)
+    {
+        var rest = Block(gram, leading, gram.Length - leading);
+        if (leading == 0)
+            return rest;
+        var factor = new Cholesky(Block(gram, 0, leading));
+        var explained = Array.ConvertAll(gram[leading..], column => column[..leading]);
+        foreach (var column in explained)
+            factor.SolveTransposed(column);
+        var lost = CrossProducts.Gram(explained);
+        for (var j = 0; j < rest.Length; j++)
+            Vectors.AddScaled(rest[j], -1, lost[j]);
+        return rest;
+    }
+
     public static double[] Pick(double[] x, int[] indices)
     {
         var picked = new double[indices.Length];
@@ -62,12 +93,7 @@ internal static class Matrices
     public static double[] Apply(double[][] a, double[] x)
     {
         var result = new double[a[0].Length];
-        for (var j = 0; j < a.Length; j++)
-        {
-            if (x[j] != 0)
-                Vectors.AddScaled(result, x[j], a[j]);
-        }
-
+        Vectors.AddCombination(result, 1, a, x.AsSpan(0, a.Length));
         return result;
     }
 

@@ -13,14 +13,15 @@ internal static unsafe class MatrixProduct
     public static double[][] Multiply(double[][] x, double[][] b)
     {
         var result = Matrices.Zeros(x[0].Length, b.Length);
-        Add(result, x, b, Simd.Widest);
+        Multiply(result, x, b, Simd.Widest);
         return result;
     }
 
-    /// <summary>target += XB, over the rows of X.</summary>
-    public static void Add(double[][] target, double[][] x, double[][] b) => Add(target, x, b, Simd.Widest);
+    /// <summary>X ← XB, for a square B.</summary>
+    public static void MultiplyInPlace(double[][] x, double[][] b) => Multiply(x, x, b, Simd.Widest);
 
-    public static void Add(double[][] target, double[][] x, double[][] b, SimdWidth width)
+    /// <summary>target ← XB at a chosen register width. The target may share columns with X.</summary>
+    public static void Multiply(double[][] target, double[][] x, double[][] b, SimdWidth width)
     {
         if (x.Length == 0 || b.Length == 0)
             return;
@@ -45,7 +46,7 @@ internal static unsafe class MatrixProduct
                     var (from, factors) = panels[k / 4];
                     MultiplyPanel(width, packed + from * BlockRows, factors, rows, sums);
                     for (var c = 0; c < Math.Min(4, b.Length - k); c++)
-                        Vectors.AddScaled(target[k + c].AsSpan(first, rows), 1, new Span<double>(sums + c * BlockRows, rows));
+                        new Span<double>(sums + c * BlockRows, rows).CopyTo(target[k + c].AsSpan(first));
                 }
             }
         }

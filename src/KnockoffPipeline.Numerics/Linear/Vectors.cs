@@ -46,6 +46,46 @@ internal static class Vectors
             Unsafe.Add(ref to, i) += factor * Unsafe.Add(ref from, i);
     }
 
+    /// <summary>target += factor · Σⱼ weights[j] · columns[j], four columns a pass, passing over weights of 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddCombination(Span<double> target, double factor, double[][] columns, ReadOnlySpan<double> weights)
+    {
+        Span<int> waiting = stackalloc int[4];
+        var count = 0;
+        for (var j = 0; j < weights.Length; j++)
+        {
+            waiting[count] = j;
+            count += weights[j] != 0 ? 1 : 0;
+            if (count < 4)
+                continue;
+            count = 0;
+            ref var to = ref MemoryMarshal.GetReference(target);
+            ref var a = ref MemoryMarshal.GetReference(columns[waiting[0]].AsSpan(0, target.Length));
+            ref var b = ref MemoryMarshal.GetReference(columns[waiting[1]].AsSpan(0, target.Length));
+            ref var c = ref MemoryMarshal.GetReference(columns[waiting[2]].AsSpan(0, target.Length));
+            ref var d = ref MemoryMarshal.GetReference(columns[waiting[3]].AsSpan(0, target.Length));
+            Vector<double> wa = new(factor * weights[waiting[0]]), wb = new(factor * weights[waiting[1]]);
+            Vector<double> wc = new(factor * weights[waiting[2]]), wd = new(factor * weights[waiting[3]]);
+            nuint i = 0, length = (nuint)target.Length, step = (nuint)Vector<double>.Count;
+            for (; i + step <= length; i += step)
+            {
+                var sum = Vector.MultiplyAddEstimate(wa, Vector.LoadUnsafe(ref a, i), Vector.LoadUnsafe(ref to, i));
+                sum = Vector.MultiplyAddEstimate(wb, Vector.LoadUnsafe(ref b, i), sum);
+                sum = Vector.MultiplyAddEstimate(wc, Vector.LoadUnsafe(ref c, i), sum);
+                Vector.MultiplyAddEstimate(wd, Vector.LoadUnsafe(ref d, i), sum).StoreUnsafe(ref to, i);
+            }
+
+            for (; i < length; i++)
+            {
+                Unsafe.Add(ref to, i) += wa[0] * Unsafe.Add(ref a, i) + wb[0] * Unsafe.Add(ref b, i)
+                    + wc[0] * Unsafe.Add(ref c, i) + wd[0] * Unsafe.Add(ref d, i);
+            }
+        }
+
+        foreach (var j in waiting[..count])
+            AddScaled(target, factor * weights[j], columns[j]);
+    }
+
     /// <summary>target = (x − shift) · factors, element by element. The target may be x itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ShiftAndMultiply(Span<double> target, ReadOnlySpan<double> x, double shift, ReadOnlySpan<double> factors)

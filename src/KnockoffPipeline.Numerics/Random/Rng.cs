@@ -59,6 +59,15 @@ internal sealed class Rng
             value = NextNormal(edges);
     }
 
+    /// <summary>Columns of independent standard normal values.</summary>
+    public double[][] NormalMatrix(int rows, int columns)
+    {
+        var matrix = new double[columns][];
+        for (var j = 0; j < columns; j++)
+            FillNormal(matrix[j] = GC.AllocateUninitializedArray<double>(rows));
+        return matrix;
+    }
+
     /// <summary>Gamma with unit scale (Marsaglia and Tsang, 2000).</summary>
     public double NextGamma(double shape)
     {

@@ -1,0 +1,143 @@
+using KnockoffPipeline.Abstractions;
+using KnockoffPipeline.Numerics;
+
+namespace KnockoffPipeline.Plugins.Sequential;
+
+/// <summary>Visits the variables in a random order and samples each knockoff from the variable's fitted distribution.</summary>
+/// <param name="design">The columns to model.</param>
+/// <param name="neighbours">For each pair of units, whether one enters the other's regression; null for all, with a lasso.</param>
+internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbours) : IKnockoffSampler
+{
+    private const int FoldCount = 10;
+
+    // The variance of a normal prior on standardised log-odds: too wide to matter, except that it keeps separated fits finite.
+    private const double PriorVariance = 25;
+
+    public double[][] Draw(PluginContext context)
+    {
+        var draw = new OneDraw(design, new Rng(context.Random.NextBits()));
+        foreach (var u in draw.Rng.Permutation(design.Units.Length))
+        {
+            context.Cancellation.ThrowIfCancellationRequested();
+            var predictors = draw.Predictors(other => other != u && (neighbours?[u][other] ?? true));
+            var penalised = predictors.Length > 0 && (neighbours is null || 2 * predictors.Length >= design.Original.DegreesOfFreedom);
+            var unit = design.Units[u];
+            var converged = unit.Kind == VariableKind.Numeric
+                ? draw.SampleNumeric(unit.Start, predictors, penalised)
+                : draw.SampleClasses(unit, predictors, penalised);
+            if (!converged)
+                context.Warn("the regression of a predictor on the others did not converge");
+        }
+
+        return design.Restore(draw.Knockoffs);
+    }
+
+    private sealed class OneDraw
+    {
+        private readonly WorkingDesign design;
+        private readonly int p, rows;
+        private readonly Folds folds;
+        private readonly GrowingGrams grams;
+
+        // [1, X, X̃], as in the Gram matrices; null where no knockoff is drawn yet.
+        private readonly double[][] columns;
+
+        public OneDraw(WorkingDesign design, Rng rng)
+        {
+            (this.design, Rng, p, rows) = (design, rng, design.Columns.Length, design.Original.Rows);
+            folds = Folds.Draw(rows, FoldCount, rng);
+            grams = new GrowingGrams(design.Columns, folds);
+            columns = [[], .. design.Columns, .. new double[p][]];
+        }
+
+        public Rng Rng { get; }
+
+        public double[][] Knockoffs => columns[(1 + p)..];
+
+        public int[] Predictors(Func<int, bool> isUsed)
+        {
+            var predictors = new List<int>();
+            for (var u = 0; u < design.Units.Length; u++)
+            {
+                var unit = design.Units[u];
+                for (var j = 1 + unit.Start; j < 1 + unit.Start + unit.Width && isUsed(u); j++)
+                {
+                    predictors.Add(j);
+                    if (columns[p + j] is not null)
+                        predictors.Add(p + j);
+                }
+            }
+
+            return [.. predictors];
+        }
+
+        public bool SampleNumeric(int column, int[] predictors, bool penalised)
+        {
+            var fit = penalised
+                ? LinearNet.CrossValidate(grams.ByFold, predictors, 1 + column, Lasso(100, predictors.Length))
+                : LeastSquares(predictors, 1 + column);
+            Vectors.ShiftAndMultiply(fit.Coefficients, fit.Coefficients, 0, fit.Scales);
+            var knockoff = new double[rows];
+            Vectors.AddCombination(knockoff, 1, Columns(predictors), fit.Coefficients);
+            Vectors.Shift(knockoff, -Vectors.Mean(knockoff));
+
+            var noise = design.Columns[column].AsSpan().ToArray();
+            Vectors.AddScaled(noise, -1, knockoff);
+            var freedom = Math.Max(1, design.Original.DegreesOfFreedom - fit.Coefficients.Count(b => b != 0));
+            var deviation = Vectors.Norm(noise) / Math.Sqrt(freedom);
+            Rng.FillNormal(noise);
+            design.Original.Project?.Invoke(noise);
+            Vectors.AddScaled(knockoff, deviation, noise);
+            Keep(column, knockoff);
+            return fit.Converged;
+        }
+
+        public bool SampleClasses(Variable unit, int[] predictors, bool penalised)
+        {
+            var problem = new LogisticProblem(Columns(predictors), design.Classes(unit), unit.Width + 1);
+            var (fit, converged) = penalised
+                ? LogisticCv.Run(problem, null, folds, Lasso(40, predictors.Length))
+                : NearlyUnpenalised(problem);
+            var dummies = Matrices.Zeros(rows, problem.ClassCount);
+            var chances = new double[problem.ClassCount];
+            for (var i = 0; i < rows; i++)
+            {
+                for (var k = 0; k < chances.Length; k++)
+                    chances[k] = fit.Probabilities[k][i];
+                dummies[Rng.NextCategory(chances)][i] = 1;
+            }
+
+            for (var k = 0; k < unit.Width; k++)
+            {
+                Vectors.Shift(dummies[k + 1], -design.Means[unit.Start + k]);
+                Keep(unit.Start + k, dummies[k + 1]);
+            }
+
+            return converged;
+        }
+
+        private CvOptions Lasso(int lambdas, int predictors) =>
+            new(1, lambdas, CvOptions.UsualRatio(rows, predictors), OneStandardError: true);
+
+        private double[][] Columns(int[] indices) => Array.ConvertAll(indices, j => columns[j]);
+
+        private LinearFit LeastSquares(int[] predictors, int response)
+        {
+            var scale = new Standardisation(grams.Total, predictors, response);
+            var problem = scale.Problem(grams.Total);
+            return new LinearFit(new Cholesky(problem.Gram).Solve(problem.Products), scale.Scales, 0, true);
+        }
+
+        private (LogisticNet, bool) NearlyUnpenalised(LogisticProblem problem)
+        {
+            var fit = new LogisticNet(problem, Vectors.Filled(rows, 1), 0);
+            return (fit, fit.Solve(1 / (PriorVariance * rows), 1e-4));
+        }
+
+        private void Keep(int column, double[] knockoff)
+        {
+            columns[1 + p + column] = knockoff;
+            grams.Add(1 + p + column, knockoff);
+        }
+    }
+}

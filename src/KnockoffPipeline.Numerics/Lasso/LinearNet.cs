@@ -1,0 +1,76 @@
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>A penalised linear fit.</summary>
+/// <param name="Coefficients">Of the standardised predictors.</param>
+/// <param name="Scales">Times these, they are the coefficients of the predictors as given.</param>
+/// <param name="Lambda">The penalty, on glmnet's scale.</param>
+/// <param name="Converged">Whether every fit on the way did.</param>
+internal sealed record LinearFit(double[] Coefficients, double[] Scales, double Lambda, bool Converged);
+
+/// <summary>
+/// The Gaussian elastic net with glmnet's objective, cross-validated without going back to the rows: the Gram matrix
+/// that trains a fold is the sum of the others'.
+/// </summary>
+internal static class LinearNet
+{
+    /// <summary>Cross-validates y on the columns, in one pass over the rows.</summary>
+    public static LinearFit CrossValidate(double[][] columns, double[] y, double[]? weights, Folds folds, CvOptions options)
+    {
+        double[][] all = [Vectors.Filled(y.Length, 1), .. columns, y];
+        var shifts = Array.ConvertAll(all, column => Vectors.Mean(column));
+        shifts[0] = 0;
+        var grams = CrossProducts.ByGroup(all, weights, shifts, folds.OfRow, folds.Count);
+        return CrossValidate(grams, [.. Enumerable.Range(1, columns.Length)], columns.Length + 1, options);
+    }
+
+    /// <summary>Cross-validates one column on others, from each fold's Gram matrix, whose column 0 is the constant 1.</summary>
+    public static LinearFit CrossValidate(double[][][] folds, int[] predictors, int response, CvOptions options)
+    {
+        var total = Matrices.Copy(folds[0]);
+        foreach (var fold in folds.AsSpan(1))
+            Add(total, 1, fold, total);
+        var scale = new Standardisation(total, predictors, response);
+        var whole = scale.Problem(total);
+        if (!(whole.LargestLambda > 0))
+            return new LinearFit(new double[predictors.Length], scale.Scales, 0, true);
+
+        var grid = LambdaGrid.Geometric(whole.LargestLambda / options.Alpha, options.SmallestRatio, options.Lambdas);
+        var training = Matrices.Zeros(total.Length, total.Length);
+        var losses = new double[folds.Length][];
+        var converged = true;
+        for (var f = 0; f < folds.Length; f++)
+        {
+            Add(total, -1, folds[f], training);
+            var trainingScale = new Standardisation(training, predictors, response);
+            var path = Path(trainingScale.Problem(training), grid, options.Alpha);
+            losses[f] = path.SquaredErrors(trainingScale.Problem(folds[f]), grid);
+            Vectors.Scale(losses[f], trainingScale.Weight);
+            converged &= path.Converged;
+        }
+
+        var curve = new CvCurve(Array.ConvertAll(folds, fold => fold[0][0]));
+        foreach (var atLambda in Matrices.Transpose(losses))
+            curve.Add(atLambda);
+        var chosen = curve.Choose(options.OneStandardError);
+        var final = Path(whole, grid[..(chosen + 1)], options.Alpha);
+        return new LinearFit(final.At(grid[chosen]), scale.Scales, grid[chosen], converged && final.Converged);
+    }
+
+    /// <summary>The solutions of a standardised problem along a falling grid.</summary>
+    public static LassoPath Path(GramProblem problem, double[] grid, double alpha, double tolerance = 1e-6)
+    {
+        if (alpha == 1 || !(problem.ResponseSquares > 0))
+            return LassoHomotopy.Trace(problem, grid[^1] * alpha);
+        // glmnet scales y to unit variance before it applies the ridge, which this factor undoes.
+        return CoordinateDescent.Path(problem, grid, alpha, (1 - alpha) / Math.Sqrt(problem.ResponseSquares), tolerance);
+    }
+
+    private static void Add(double[][] first, double factor, double[][] second, double[][] target)
+    {
+        for (var j = 0; j < target.Length; j++)
+        {
+            first[j].AsSpan().CopyTo(target[j]);
+            Vectors.AddScaled(target[j], factor, second[j]);
+        }
+    }
+}
