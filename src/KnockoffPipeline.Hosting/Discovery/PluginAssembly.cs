@@ -22,7 +22,7 @@ internal static class PluginAssembly
                 return;
             }
 
-            types = Array.FindAll(assembly.GetExportedTypes(), IsPlugin);
+            types = Array.FindAll(assembly.GetTypes(), IsPlugin);
             version = assembly.GetName().Version!.ToString(3);
         }
         catch (Exception failure)
@@ -31,8 +31,8 @@ internal static class PluginAssembly
             return;
         }
 
-        if (types.Length == 0 && !PluginFolders.IsBundled(path))
-            unusable.Add(new(null, path, "It has no public class with a parameterless constructor that is a generator or a selector."));
+        if (types.Length == 0)
+            unusable.Add(new(null, path, "It has no generator or selector with a public parameterless constructor."));
         foreach (var type in types)
         {
             try
@@ -86,6 +86,7 @@ internal static class PluginAssembly
     private static string Explain(Exception failure) => failure switch
     {
         TargetInvocationException or TypeInitializationException when failure.InnerException is { } cause => Explain(cause),
+        ReflectionTypeLoadException { LoaderExceptions: [{ } cause, ..] } => Explain(cause),
         BadImageFormatException => "it is damaged, or is not a .NET assembly.",
         FileNotFoundException { FileName: { } name } when name.Contains(", Version=", StringComparison.Ordinal) =>
             $"its dependency {name.Split(',')[0]} is not in its folder. Set EnableDynamicLoading in its project and rebuild it.",
