@@ -36,10 +36,10 @@ internal static class ResultTables
     private static string Format(LevelResult level, DataSummary data, int width)
     {
         var text = new StringBuilder(RunWording.Title(level.Name, data));
-        if (level.Method is not null)
+        if (RunWording.WasAnalysed(level))
             text.Append(": ").Append(level.Variables.Count(variable => variable.Selected)).Append(" of ").Append(level.Variables.Count).Append(" selected");
         text.Append("\n\n");
-        if (level.Method is not null && level.Variables.Count > 0)
+        if (RunWording.WasAnalysed(level))
             text.Append(Table(RunWording.Ranked(level), RunWording.Columns(level))).Append('\n');
         foreach (var sentence in Sentences(level))
             text.Append(Wrap(sentence, width));
@@ -56,8 +56,8 @@ internal static class ResultTables
             yield return $"Method: {RunWording.Method(level, level.Method)}";
         if (level.Guarantee is not null)
             yield return $"Guarantee: {level.Guarantee}";
-        foreach (var sameReason in level.LeftOut.GroupBy(leftOut => leftOut.Reason))
-            yield return $"Left out: {string.Join(", ", sameReason.Select(leftOut => leftOut.Name))} ({sameReason.Key}).";
+        foreach (var line in RunWording.LeftOut(level.LeftOut))
+            yield return $"Left out {line}";
     }
 
     private static string Table<T>(IEnumerable<T> rows, List<TableColumn<T>> columns)

@@ -5,6 +5,7 @@ namespace KnockoffPipeline.Reporting;
 /// <summary>A report under construction: one page that needs nothing else, and its plots as files.</summary>
 internal sealed class ReportPage(string title)
 {
+    private const int LongestOpenTable = 50;
     private readonly Markup body = new();
     private readonly List<(string Name, string Text)> plots = [];
 
@@ -50,11 +51,33 @@ internal sealed class ReportPage(string title)
         Add($"</tbody></table></div>");
     }
 
-    /// <summary>Shows a plot, and keeps it as plots/NAME.svg.</summary>
-    public void Figure(string name, Markup svg, string? caption)
+    /// <summary>A table that, when long, is folded away on the screen and left out of print.</summary>
+    public void FoldedTable<T>(string summary, IReadOnlyList<T> rows, IReadOnlyList<TableColumn<T>> columns, Func<T, string>? rowStyle = null)
     {
-        plots.Add(($"plots/{name}.svg", $"{svg}\n"));
-        Add($"<figure>{svg}{(caption is null ? null : Markup.Of($"<figcaption>{caption}</figcaption>"))}</figure>");
+        var folded = rows.Count > LongestOpenTable;
+        if (folded)
+            Add($"<details><summary>{summary}</summary>");
+        Table(rows, columns, rowStyle);
+        if (folded)
+            Add($"</details>");
+    }
+
+    /// <summary>Shows a plot, and keeps it as plots/NAME.svg.</summary>
+    public void Figure(Figure figure, string? caption)
+    {
+        plots.Add(($"plots/{figure.Name}.svg", $"{figure.Svg}\n"));
+        Add($"<figure>{figure.Svg}{(caption is null ? null : Markup.Of($"<figcaption>{caption}</figcaption>"))}</figure>");
+    }
+
+    /// <summary>Shares rows evenly among figures that each fit a sheet of paper: NAME, NAME-2 and so on.</summary>
+    public void Figures<T>(string name, List<T> rows, Func<string, List<T>, Figure> draw, string caption)
+    {
+        var count = (rows.Count + RowChart.MostRows - 1) / RowChart.MostRows;
+        for (var i = 0; i < count; i++)
+        {
+            var share = rows[(i * rows.Count / count)..((i + 1) * rows.Count / count)];
+            Figure(draw(i == 0 ? name : $"{name}-{i + 1}", share), i == count - 1 ? caption : null);
+        }
     }
 
     /// <summary>The closing section: all that it takes to get the same figures again.</summary>

@@ -16,11 +16,26 @@ internal static class RunWording
         _ => data.Clusters is null ? "All rows" : "Both levels pooled",
     };
 
+    public static string Response(DataSummary data) =>
+        data.Columns.FirstOrDefault(column => column.Role == ColumnRole.Response)?.Name ?? "the response";
+
+    public static List<string> Adjustments(DataSummary data) =>
+        [.. data.Columns.Where(column => column.Role == ColumnRole.Adjust).Select(column => column.Name)];
+
+    public static string Size(DataSummary data) =>
+        Numbers.Count(data.Rows, "row") + (data.Clusters is { } clusters ? $" in {Numbers.Count(clusters, "cluster")}" : "");
+
+    public static bool WasAnalysed(LevelResult level) => level.Method is not null && level.Variables.Count > 0;
+
+    /// <summary>One line for each reason.</summary>
+    public static List<string> LeftOut(IEnumerable<LeftOut> leftOut) =>
+        [.. leftOut.GroupBy(item => item.Reason, item => item.Name).Select(names => $"{string.Join(", ", names)}: {names.Key.TrimEnd('.')}.")];
+
     /// <summary>The selected first, then by falling evidence.</summary>
     public static List<VariableResult> Ranked(LevelResult level) =>
         [.. level.Variables.Order(Comparer<VariableResult>.Create(ByEvidence))];
 
-    public static string Direction(VariableResult variable) =>
+    private static string Direction(VariableResult variable) =>
         variable.Direction is not { } direction ? (variable.Contrast ?? "")
         : variable.Contrast is null ? Word(direction)
         : $"{Word(direction)} ({variable.Contrast})";

@@ -1,0 +1,86 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Reporting;
+
+/// <summary>What was analysed, and what was not.</summary>
+internal static class DataSection
+{
+    private const int MostBars = 60;
+    private const int MostCategoriesNamed = 6;
+
+    public static void Write(ReportPage page, RunResult run)
+    {
+        var data = run.Data;
+        page.Add($"<h2>The data</h2>");
+        page.Paragraph($"The analysis used {RunWording.Size(data)}.{Sizes(data.ClusterSizes)}{Missing(data)}");
+        if (data.ClusterSizes.Count > 1)
+            page.Figure(SizePlot(data.ClusterSizes), null);
+        page.FoldedTable($"All {Numbers.Count(data.Columns.Count, "column")}", data.Columns, Columns(data));
+        page.List("Columns set aside", RunWording.LeftOut(data.SetAside));
+        foreach (var level in run.Levels)
+            page.List($"Not up for selection: {RunWording.Title(level.Name, data).ToLowerInvariant()}", RunWording.LeftOut(level.LeftOut));
+    }
+
+    /// <summary>Sentences on dropped rows and imputed values, each after a space; empty when there were none.</summary>
+    public static string Missing(DataSummary data)
+    {
+        var clusters = data.ClustersDropped > 0 ? $", and with them {Numbers.Count(data.ClustersDropped, "whole cluster")}" : "";
+        var dropped = data.RowsDropped > 0
+            ? $" Missing values led to dropping {Numbers.Whole(data.RowsDropped)} of {Numbers.Count((long)data.Rows + data.RowsDropped, "row")}{clusters}."
+            : "";
+        var imputed = data.Imputations > 0
+            ? $" Missing predictor values were imputed by chained equations, giving {Numbers.Count(data.Imputations, "completed data set")}."
+            : "";
+        return dropped + imputed;
+    }
+
+    private static string Sizes(IReadOnlyList<SizeCount> sizes)
+    {
+        if (sizes.Count < 2)
+            return sizes.Count == 0 ? "" : $" Every cluster has {Numbers.Count(sizes[0].Size, "row")}.";
+        var mean = sizes.Sum(count => (double)count.Size * count.Clusters) / sizes.Sum(count => (double)count.Clusters);
+        return $" Clusters have {Numbers.Whole(sizes[0].Size)} to {Numbers.Whole(sizes[^1].Size)} rows, {Numbers.Fixed(mean, 1)} on average.";
+    }
+
+    private static List<TableColumn<ColumnSummary>> Columns(DataSummary data)
+    {
+        List<TableColumn<ColumnSummary>> columns =
+        [
+            new("Column", false, column => column.Name),
+            new("Role", false, column => column.Role == ColumnRole.Adjust ? "adjustment" : RunWording.Word(column.Role)),
+            new("Values", false, Values),
+            new("Missing", true, column => Numbers.Whole(column.Missing)),
+        ];
+        if (data.Clusters is not null)
+            columns.Insert(2, new("Varies", false, column => column.Level == Level.Within ? "within clusters" : "only between"));
+        return columns;
+    }
+
+    private static string Values(ColumnSummary column) => column.Categories switch
+    {
+        null => "numbers",
+        { Count: <= MostCategoriesNamed } labels => string.Join(", ", labels),
+        var labels => $"{Numbers.Whole(labels.Count)} categories, the first {labels[0]}",
+    };
+
+    private static Figure SizePlot(IReadOnlyList<SizeCount> sizes)
+    {
+        var largest = (int)sizes.Max(count => (double)count.Size);
+        var step = (largest - 1) / MostBars + 1;
+        var bars = new double[(largest - 1) / step + 1];
+        foreach (var count in sizes)
+            bars[(count.Size - 1) / step] += count.Clusters;
+
+        var across = new Scale("Rows in the cluster", 0, (bars.Length + 1.0) * step) { Counts = true };
+        var panel = new Panel(across, new Scale("Clusters", 0, 1.08 * bars.Max()) { Counts = true });
+        var thickness = Math.Min(40, 0.7 * SvgCanvas.Width / (bars.Length + 1));
+        for (var bar = 0; bar < bars.Length; bar++)
+        {
+            var middle = (double)bar * step + (step + 1) / 2.0;
+            if (bars[bar] > 0)
+                panel.Segment(middle, 0, middle, bars[bar], Palette.Blue, thickness);
+        }
+
+        return panel.Alone("cluster-sizes", "The sizes of the clusters", 140);
+    }
+}

@@ -1,0 +1,85 @@
+# Writes data.json and expected.json, the fixtures of the refit. Run it in this folder: Rscript refit.R
+# Needs lme4, sandwich, mice and jsonlite.
+suppressMessages({ library(lme4); library(sandwich); library(jsonlite) })
+set.seed(20)
+
+simulate <- function(sizes, sd_cluster) {
+  g <- sample(rep(seq_along(sizes), sizes))
+  n <- length(g)
+  at_cluster <- function() rnorm(length(sizes))[g]
+  d <- data.frame(g = g - 1, x = round(50 + rnorm(n) + at_cluster(), 2), z = round(at_cluster(), 2),
+                  f = sample(0:2, n, TRUE), a = round(rnorm(n) + at_cluster(), 2))
+  noise <- rnorm(n) * (1 + 0.5 * abs(d$a))
+  # Centring the noise puts the REML estimate of the cluster variance on its boundary.
+  if (sd_cluster == 0) noise <- noise - 0.8 * ave(noise, g)
+  d$y <- round(0.5 * d$x + 0.4 * ave(d$x, g) - d$z + 0.7 * (d$f == 2) + 0.3 * d$a + sd_cluster * at_cluster() + noise, 2)
+  d
+}
+
+within <- function(x, g) x - ave(x + 0, g)
+terms <- y ~ a + within(x, g) + within(f == 1, g) + within(f == 2, g) + ave(x, g) + z
+varies <- c(FALSE, TRUE, TRUE, TRUE, TRUE, FALSE, FALSE)
+
+# The sandwich from each cluster's full covariance matrix.
+cluster_robust <- function(fit, g, freedom) {
+  x <- getME(fit, "X")
+  r <- getME(fit, "y") - x %*% fixef(fit)
+  scores <- sapply(split(seq_along(g), g), function(rows) {
+    v <- diag(sigma(fit)^2, length(rows)) + VarCorr(fit)$g[1]
+    t(x[rows, , drop = FALSE]) %*% solve(v, r[rows])
+  })
+  bread <- as.matrix(vcov(fit))
+  diag(bread %*% tcrossprod(scores) %*% bread) * ncol(scores) / freedom
+}
+
+mixed <- function(d) {
+  control <- lmerControl(optimizer = "bobyqa", optCtrl = list(rhoend = 1e-12), check.conv.singular = "ignore")
+  fit <- lmer(update(terms, . ~ . + (1 | g)), d, control = control)
+  clusters <- length(unique(d$g))
+  robust_df <- ifelse(varies, clusters - 1, clusters - sum(!varies))
+  list(estimate = fixef(fit), variance = diag(as.matrix(vcov(fit))), robust = cluster_robust(fit, d$g, robust_df),
+       df = ifelse(varies, nrow(d) - clusters - sum(varies), robust_df), robust_df = robust_df,
+       cluster = VarCorr(fit)$g[1], residual = sigma(fit)^2)
+}
+
+least_squares <- function(fit) {
+  list(estimate = coef(fit), variance = diag(vcov(fit)), robust = diag(vcovHC(fit, "HC1")),
+       df = df.residual(fit), robust_df = df.residual(fit), residual = sigma(fit)^2)
+}
+
+pooled <- function(fits) {
+  each <- function(name) sapply(fits, `[[`, name)
+  pool <- function(variance, df) sapply(seq_along(varies), function(k) {
+    unlist(mice::pool.scalar(each("estimate")[k, ], each(variance)[k, ], n = fits[[1]][[df]][k] + 1, k = 1)[c("qbar", "t", "df")])
+  })
+  model <- pool("variance", "df")
+  robust <- pool("robust", "robust_df")
+  list(estimate = model[1, ], variance = model[2, ], robust = robust[2, ], df = model[3, ], robust_df = robust[3, ],
+       cluster = mean(each("cluster")), residual = mean(each("residual")))
+}
+
+report <- function(fit) {
+  reach <- pmax(qt(0.975, fit$df) * sqrt(fit$variance), qt(0.975, fit$robust_df) * sqrt(fit$robust))
+  lapply(list(estimate = fit$estimate, se = sqrt(fit$variance), robust_se = sqrt(fit$robust), reach = reach,
+              sd = sqrt(c(fit$residual, fit$cluster))), unname)
+}
+
+data <- list(unequal = simulate(c(1, 1, 1, 45, rpois(30, 4) + 1), 1.2), zero = simulate(rpois(20, 4) + 2, 0),
+             few = simulate(c(3, 9, 4, 14, 6, 7), 2), dominant = simulate(rpois(15, 3) + 2, 300))
+for (m in 1:3) {
+  copy <- data$unequal
+  copy$x[1:40] <- round(copy$x[1:40] + rnorm(40), 2)
+  data[[paste0("imputed", m)]] <- copy
+}
+
+expected <- lapply(data[1:4], mixed)
+expected$imputed <- pooled(lapply(data[5:7], mixed))
+expected$one_level <- least_squares(lm(y ~ a + x + factor(f) + z, data$unequal))
+expected$cluster_means <- least_squares(lm(y ~ a + x + z, aggregate(. ~ g, data$unequal, mean)))
+
+# With no cluster variance the model is least squares, where the sandwich package checks the formula above.
+stopifnot(expected$zero$cluster < 1e-12,
+          all.equal(unname(diag(vcovCL(lm(terms, data$zero), data$zero$g, type = "HC0"))[varies]), unname(expected$zero$robust[varies])))
+
+write_json(data, "data.json", dataframe = "columns", digits = NA)
+write_json(lapply(expected, report), "expected.json", digits = I(10), pretty = TRUE)
