@@ -6,6 +6,7 @@ namespace KnockoffPipeline.Reporting;
 internal sealed class ReportPage(string title)
 {
     private const int LongestOpenTable = 50;
+    private const double WidestUnbroken = 125;
     private readonly Markup body = new();
     private readonly List<(string Name, string Text)> plots = [];
 
@@ -29,23 +30,20 @@ internal sealed class ReportPage(string title)
         Add($"</ul></div>");
     }
 
-    public void Table<T>(IEnumerable<T> rows, IReadOnlyList<TableColumn<T>> columns, Func<T, string>? rowStyle = null)
+    /// <summary>A table without its empty columns. Rows of one group stand together under its name.</summary>
+    public void Table<T>(IReadOnlyList<T> rows, IEnumerable<TableColumn<T>> candidates, Func<T, string>? rowStyle = null, Func<T, string>? groupOf = null)
     {
-        static string Style(TableColumn<T> column) => column.IsNumber ? "number" : "text";
+        var columns = candidates.Where(column => rows.Any(row => column.Cell(row) != "")).ToList();
         body.AddConstant("<div class=\"table\"><table><thead><tr>");
         foreach (var column in columns)
-            body.Add($"<th class=\"{Style(column)}\">{column.Heading}</th>");
+            body.Add($"<th class=\"{(column.IsNumber ? "number" : "text")}\">{column.Heading}</th>");
         Add($"</tr></thead><tbody>");
-        foreach (var row in rows)
+        foreach (var group in rows.GroupBy(row => groupOf?.Invoke(row)))
         {
-            body.Add($"<tr class=\"{rowStyle?.Invoke(row)}\">");
-            foreach (var column in columns)
-            {
-                var cell = column.Cell(row);
-                body.Add($"<td class=\"{Style(column)}{(HasLongWord(cell) ? " long" : "")}\">{cell}</td>");
-            }
-
-            Add($"</tr>");
+            if (group.Key is not null)
+                Add($"<tr class=\"group\"><th colspan=\"{columns.Count}\">{group.Key}</th></tr>");
+            foreach (var row in group)
+                Row(row, columns, rowStyle?.Invoke(row));
         }
 
         Add($"</tbody></table></div>");
@@ -120,7 +118,17 @@ internal sealed class ReportPage(string title)
         return [("report.html", page.ToString()), .. plots];
     }
 
-    private static bool HasLongWord(string text) => text.Split(' ').Any(word => word.Length > 16);
+    private void Row<T>(T row, List<TableColumn<T>> columns, string? style)
+    {
+        body.Add($"<tr class=\"{style}\">");
+        foreach (var column in columns)
+        {
+            var cell = column.Cell(row);
+            body.Add($"<td class=\"{(column.IsNumber ? "number" : Labels.Width(cell) > WidestUnbroken ? "long" : "text")}\">{cell}</td>");
+        }
+
+        Add($"</tr>");
+    }
 
     private static Markup StyleSheet()
     {

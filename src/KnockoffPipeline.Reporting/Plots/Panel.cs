@@ -39,6 +39,7 @@ internal sealed class Panel
         Padding = new OxyThickness(0),
         PlotMargins = new OxyThickness(0),
         PlotAreaBorderThickness = new OxyThickness(0),
+        TitlePadding = 0,
         TextColor = Palette.Ink,
     };
 
@@ -48,8 +49,8 @@ internal sealed class Panel
     public Panel(Scale across, Scale up)
     {
         (this.across, this.up) = (across, up);
-        model.Axes.Add(Axis(across, AxisPosition.Bottom, 75));
-        model.Axes.Add(Axis(up, AxisPosition.Left, 40));
+        model.Axes.Add(Axis(across, AxisPosition.Bottom, 64));
+        model.Axes.Add(Axis(up, AxisPosition.Left, 30));
     }
 
     public void Segment(double x1, double y1, double x2, double y2, OxyColor colour, double thickness) =>

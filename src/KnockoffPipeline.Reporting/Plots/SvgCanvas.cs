@@ -6,7 +6,7 @@ namespace KnockoffPipeline.Reporting;
 /// The surface on which OxyPlot draws a figure. OxyPlot's own exporter holds one plot, repeats its ids from figure to
 /// figure, cannot scale to the page, and measures all text as Latin.
 /// </summary>
-internal sealed class SvgCanvas : RenderContextBase
+internal sealed class SvgCanvas : ClippingRenderContext
 {
     /// <summary>The width of every figure.</summary>
     public const double Width = 820;
@@ -16,13 +16,11 @@ internal sealed class SvgCanvas : RenderContextBase
     private string? toolTip;
 
     // Every axis covers its data, so nothing needs clipping.
-    public override int ClipCount => 0;
-
-    public override void PushClip(OxyRect clippingRectangle)
+    protected override void SetClip(OxyRect clippingRectangle)
     {
     }
 
-    public override void PopClip()
+    protected override void ResetClip()
     {
     }
 
@@ -82,7 +80,7 @@ internal sealed class SvgCanvas : RenderContextBase
     }
 
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-        new(Labels.Width(text ?? ""), FontSize * 1.2);
+        string.IsNullOrEmpty(text) ? OxySize.Empty : new(Labels.Width(text), FontSize * 1.2);
 
     private static Markup Points(IList<ScreenPoint> points)
     {

@@ -15,7 +15,9 @@ internal static class LevelSection
         var ranked = RunWording.Ranked(level);
         if (level.Method!.Generator is not null)
             WriteFigures(page, level, ranked);
-        page.FoldedTable($"All {Numbers.Count(ranked.Count, "variable")}", ranked, RunWording.Columns(level), v => v.Selected ? "selected" : "");
+        var columns = RunWording.Columns(level);
+        columns.Insert(1, new("Enters as", false, variable => level.Name == Level.Between && variable.Part == Part.Between ? "cluster mean" : ""));
+        page.FoldedTable($"All {Numbers.Count(ranked.Count, "variable")}", ranked, columns, variable => variable.Selected ? "selected" : "");
         if (run.Refit is not null)
             RefitSection.WriteEffects(page, run.Refit, level.Name);
     }

@@ -7,7 +7,7 @@ internal static class RefitSection
 {
     private const string Optimism =
         "These intervals are optimistic. The same data chose the variables and estimated their effects, so the intervals "
-        + "cover less often than 95% and the estimates tend to be too large. The guarantee is about the selection, not about them.";
+        + "may cover less often than 95% and the estimates tend to be too large. The guarantee is about the selection, not about them.";
 
     // On a common axis, an effect this many times smaller than the largest is a dot at zero.
     private const double WidestCommonScale = 30;

@@ -76,7 +76,8 @@ internal static class StudyReport
         }
 
         page.Add($"<div class=\"study\">");
-        page.Table(rows, StudyWording.Columns(rows), row => StudyWording.IsAboveTarget(row) ? "above" : "");
+        var columns = StudyWording.Columns(rows).Where(column => column != StudyWording.LevelColumn);
+        page.Table(rows, columns, row => StudyWording.IsAboveTarget(row) ? "above" : "", row => row.Level);
         page.Add($"</div>");
     }
 }

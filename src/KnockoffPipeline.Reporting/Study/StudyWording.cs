@@ -11,13 +11,15 @@ internal static class StudyWording
 
     public const string AboveKey = "\"Above\" marks an error rate more than two standard errors above its target.";
 
+    public static readonly TableColumn<SummaryRow> LevelColumn = new("Level", false, row => row.Level);
+
     /// <summary>The columns that have something to say about these rows.</summary>
     public static List<TableColumn<SummaryRow>> Columns(IReadOnlyList<SummaryRow> rows)
     {
         List<TableColumn<SummaryRow>> columns =
         [
             new("Method", false, row => row.Method),
-            new("Level", false, row => row.Level),
+            LevelColumn,
             new("Target", false, row => row.Control is null ? "" : RunWording.Target(row.Control) + (IsAboveTarget(row) ? ", above" : "")),
             new("PFER", true, row => WithError(row.Pfer, 2)),
             new("FDR", true, row => WithError(row.Fdr, 3)),
