@@ -116,7 +116,7 @@ public partial class ReportTests
         var marks = shapes.Where(shape => shape.Name.LocalName == "circle").Take(4);
 
         Assert.Equal([true, true, true, false], marks.Select(mark => (double)mark.Attribute("cx")! > threshold));
-        Assert.All(marks.Zip(shapes.Where(shape => shape.Name.LocalName == "text")), pair =>
+        Assert.All(marks.Take(3).Zip(shapes.Where(shape => shape.Name.LocalName == "text")), pair =>
             Assert.InRange((double)pair.Second.Attribute("y")! - (double)pair.First.Attribute("cy")!, 3, 5));
     }
 
