@@ -8,7 +8,7 @@ internal static class Numbers
     public static string Fixed(double value, int decimals)
     {
         var text = value.ToString($"F{decimals}", CultureInfo.InvariantCulture);
-        return text.AsSpan().ContainsAnyInRange('1', '9') ? text : text.TrimStart('-');
+        return text.Trim('-', '0', '.') == "" ? text.TrimStart('-') : text;
     }
 
     /// <summary>A setting or a tick, with no trailing zeros.</summary>

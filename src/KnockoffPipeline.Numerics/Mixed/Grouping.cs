@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace KnockoffPipeline.Numerics;
 
 /// <summary>The clusters of the rows, which may come in any order.</summary>
@@ -31,7 +29,6 @@ internal sealed class Grouping
     public double[] Sizes { get; }
 
     /// <summary>Whether the column differs between two rows of some cluster.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool VariesWithin(Regressor column)
     {
         for (var i = 0; i < codes.Length; i++)
@@ -44,7 +41,6 @@ internal sealed class Grouping
     }
 
     /// <summary>The column's mean in each cluster.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Means(Regressor column)
     {
         var (values, category, clusters) = (column.Values, column.Category, codes);
@@ -57,7 +53,6 @@ internal sealed class Grouping
     }
 
     /// <summary>Fills the target with the column less its cluster means, for the rows from the first given.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Deviations(Regressor column, double[] means, int firstRow, Span<double> target)
     {
         var values = column.Values.AsSpan(firstRow, target.Length);
@@ -67,12 +62,18 @@ internal sealed class Grouping
             target[i] = Regressor.Read(values[i], category) - means[clusters[i]];
     }
 
-    /// <summary>Adds xᵢyᵢ to the total of row i's cluster, for the rows from the first given.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddProducts(ReadOnlySpan<double> x, ReadOnlySpan<double> y, int firstRow, double[] totals)
+    /// <summary>Adds (xᵢ − centre)rᵢ to the total of row i's cluster.</summary>
+    public void AddProducts(Regressor column, double centre, double[] r, double[] totals)
     {
-        var clusters = codes.AsSpan(firstRow, x.Length);
-        for (var i = 0; i < x.Length; i++)
-            totals[clusters[i]] += x[i] * y[i];
+        var (values, category, clusters) = (column.Values, column.Category, codes);
+        for (var i = 0; i < clusters.Length; i++)
+            totals[clusters[i]] += (Regressor.Read(values[i], category) - centre) * r[i];
+    }
+
+    /// <summary>Takes the cluster means out of one value a row, in place.</summary>
+    public void Centre(double[] values)
+    {
+        var column = new Regressor(values, -1, Within: true, Between: true);
+        Deviations(column, Means(column), 0, values);
     }
 }

@@ -25,15 +25,16 @@ internal sealed class MixedDesign
         Varying = Array.ConvertAll(varying, k => k + 1);
 
         Within = Matrices.Zeros(columns.Length + 1, columns.Length + 1);
-        ForEachBlock((_, deviations) => AddToVarying(Within, CrossProducts.Gram(deviations)));
+        ForEachBlock(deviations => AddToVarying(Within, CrossProducts.Gram(deviations)));
 
         Centres = new double[columns.Length + 1];
         Between = new double[columns.Length + 1][];
         Between[0] = Vectors.Filled(clusters.Count, 1);
+        var zeros = new double[clusters.Count];
         for (var k = 0; k < columns.Length; k++)
         {
             Centres[k + 1] = columns[k].Between ? Vectors.Mean(means[k], clusters.Sizes) : 0;
-            Between[k + 1] = columns[k].Between ? Centred(columns[k], means[k], Centres[k + 1]) : new double[clusters.Count];
+            Between[k + 1] = columns[k].Between ? Centred(columns[k], means[k], Centres[k + 1]) : zeros;
         }
     }
 
@@ -54,8 +55,8 @@ internal sealed class MixedDesign
     /// <summary>Each column's mean over the rows; 0 for the intercept.</summary>
     public double[] Centres { get; }
 
-    /// <summary>Hands over each block's first row and the deviations of the <see cref="Varying"/> columns, in reused arrays.</summary>
-    public void ForEachBlock(Action<int, double[][]> visit)
+    /// <summary>Hands over the deviations of the <see cref="Varying"/> columns, a block of rows at a time, in reused arrays.</summary>
+    public void ForEachBlock(Action<double[][]> visit)
     {
         double[][] block = [];
         for (var first = 0; Varying.Length > 0 && first < Clusters.Rows; first += BlockRows)
@@ -65,8 +66,20 @@ internal sealed class MixedDesign
                 block = Matrices.Zeros(rows, Varying.Length);
             for (var v = 0; v < block.Length; v++)
                 Clusters.Deviations(varyingColumns[v], varyingMeans[v], first, block[v]);
-            visit(first, block);
+            visit(block);
         }
+    }
+
+    /// <summary>Adds to scores[k][j] the product, in cluster j, of the deviations of column k and of a combination of all columns.</summary>
+    public void AddWithinScores(double[] combination, double[][] scores)
+    {
+        // The combination sums to zero in each cluster, so any one value of a column serves in place of its cluster means.
+        var residuals = new double[Clusters.Rows];
+        for (var v = 0; v < Varying.Length; v++)
+            varyingColumns[v].AddTo(residuals, combination[Varying[v]], varyingMeans[v][0]);
+        Clusters.Centre(residuals);
+        for (var v = 0; v < Varying.Length && Varying[v] != Response; v++)
+            Clusters.AddProducts(varyingColumns[v], varyingMeans[v][0], residuals, scores[Varying[v]]);
     }
 
     /// <summary>Adds a matrix over the <see cref="Varying"/> columns to one over all columns.</summary>
@@ -81,7 +94,7 @@ internal sealed class MixedDesign
 
     private double[] Centred(Regressor column, double[] means, double centre)
     {
-        var centred = means.AsSpan().ToArray();
+        var centred = column.Within ? means.AsSpan().ToArray() : means;
         Vectors.Shift(centred, -centre);
         var typicalSquare = column.Category < 0 ? Vectors.Dot(column.Values, column.Values) / Clusters.Rows : centre;
         if (Vectors.Dot(centred, centred) / centred.Length < RoundingShare * typicalSquare)

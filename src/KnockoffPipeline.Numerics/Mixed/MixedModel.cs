@@ -75,7 +75,7 @@ internal sealed class MixedModel
         : Clusters == 1 || withinFreedom <= 0 ? MixedOutcome.LeastSquares
         : MixedOutcome.RandomIntercept;
 
-    /// <summary>Fits an intercept and the terms, in two passes over the rows after the means.</summary>
+    /// <summary>Fits an intercept and the terms. Of the size of the data it allocates only one column of residuals.</summary>
     public static MixedFit Fit(Grouping clusters, Regressor[] terms, double[] response)
     {
         var model = new MixedModel(new MixedDesign(clusters, terms, response));

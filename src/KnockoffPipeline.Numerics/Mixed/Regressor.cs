@@ -11,6 +11,14 @@ internal sealed record Regressor(double[] Values, int Category, bool Within, boo
 {
     public double At(int row) => Read(Values[row], Category);
 
+    /// <summary>target += factor · (column − centre).</summary>
+    public void AddTo(double[] target, double factor, double centre)
+    {
+        var (values, category) = (Values, Category);
+        for (var i = 0; i < target.Length; i++)
+            target[i] += factor * (Read(values[i], category) - centre);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Read(double value, int category) => category < 0 ? value : value == category ? 1 : 0;
 }

@@ -19,13 +19,7 @@ internal static class Sandwich
         for (var k = 0; k < scores.Length; k++)
             Vectors.ShiftAndMultiply(scores[k], design.Between[k], 0, weighted);
 
-        var combination = Matrices.Pick(residual, design.Varying);
-        design.ForEachBlock((first, deviations) =>
-        {
-            var residuals = Matrices.Apply(deviations, combination);
-            for (var v = 0; v < deviations.Length; v++)
-                design.Clusters.AddProducts(deviations[v], residuals, first, scores[design.Varying[v]]);
-        });
+        design.AddWithinScores(residual, scores);
         return CrossProducts.Gram(scores);
     }
 
@@ -33,7 +27,7 @@ internal static class Sandwich
     {
         var meat = Matrices.Zeros(residual.Length, residual.Length);
         var combination = Matrices.Pick(residual, design.Varying);
-        design.ForEachBlock((_, deviations) =>
+        design.ForEachBlock(deviations =>
         {
             var squares = Matrices.Apply(deviations, combination);
             Vectors.ShiftAndMultiply(squares, squares, 0, squares);

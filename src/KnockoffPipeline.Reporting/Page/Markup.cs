@@ -13,6 +13,8 @@ internal sealed class Markup
     /// <summary>Spells out what XML forbids, and the direction overrides that could garble the text around a name.</summary>
     public static string Visible(string value)
     {
+        if (IsPlain(value))
+            return value;
         var visible = new StringBuilder(value.Length);
         foreach (var rune in value.EnumerateRunes())
         {
@@ -39,6 +41,17 @@ internal sealed class Markup
     }
 
     public override string ToString() => text.ToString();
+
+    private static bool IsPlain(string value)
+    {
+        foreach (var letter in value)
+        {
+            if (letter is < ' ' or > '~')
+                return false;
+        }
+
+        return true;
+    }
 
     /// <summary>An interpolated string whose holes are escaped, unless they are <see cref="Markup"/> already.</summary>
     [InterpolatedStringHandler]
