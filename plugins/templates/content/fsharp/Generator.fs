@@ -28,9 +28,15 @@ type Generator() =
             let x = CreateMatrix.DenseOfColumnArrays design.Columns
             let means = x.ColumnSums() / float design.Rows
             let centred = x.MapIndexed((fun _ j value -> value - means[j]), Zeros.Include)
-            let covariance = centred.TransposeThisAndMultiply centred / float design.DegreesOfFreedom
+
+            let covariance =
+                centred.TransposeThisAndMultiply centred / float design.DegreesOfFreedom
+
             let variances = covariance.Diagonal()
-            let correlation = covariance.MapIndexed(fun i j value -> value / sqrt (variances[i] * variances[j]))
+
+            let correlation =
+                covariance.MapIndexed(fun i j value -> value / sqrt (variances[i] * variances[j]))
+
             let least = correlation.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum()
 
             if not (least > 1e-8) then

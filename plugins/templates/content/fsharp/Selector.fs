@@ -19,8 +19,14 @@ type Selector() =
             let p = moments.Products.Length / 2
 
             let importance (start: int) (width: int) : float =
-                let explained = Array.sub moments.Products start width |> Array.sumBy (fun product -> product * product)
-                (explained / moments.ResponseSquares) ** (context.Options.Number power.Name / 2.0)
+                let explained =
+                    Array.sub moments.Products start width
+                    |> Array.sumBy (fun product -> product * product)
+
+                (explained / moments.ResponseSquares)
+                ** (context.Options.Number power.Name / 2.0)
 
             // Both get the same treatment, so swapping them only changes the sign. The error bound needs that.
-            [| for v in moments.Variables -> importance v.Start v.Width - importance (p + v.Start) v.Width |]
+            [|
+                for v in moments.Variables -> importance v.Start v.Width - importance (p + v.Start) v.Width
+            |]
