@@ -12,7 +12,12 @@ module internal Refit =
     /// A response that is constant within clusters has one observation a cluster.
     let private fitMeans (clusters: Grouping) (terms: Regressor[]) (response: float[]) : MixedFit =
         let means (term: Regressor) =
-            RefitTerms.whole (if term.Between then clusters.Means term else Array.zeroCreate clusters.Count)
+            RefitTerms.whole (
+                if term.Between then
+                    clusters.Means term
+                else
+                    Array.zeroCreate clusters.Count
+            )
 
         let meanResponse = clusters.Means(RefitTerms.whole response)
         MixedModel.Fit(Grouping(null, clusters.Count), Array.map means terms, meanResponse)
@@ -40,17 +45,22 @@ module internal Refit =
 
     let private pool (fits: MixedFit[]) (index: int) (name: string, level: Level, role: TermRole, contrast: string) =
         let pooled = Intervals.Pool(fits |> Array.map (fun fit -> fit.Coefficients[index]))
-        let reach = max (Intervals.HalfWidth pooled.Model) (Intervals.HalfWidth pooled.Robust)
+
+        let reach =
+            max (Intervals.HalfWidth pooled.Model) (Intervals.HalfWidth pooled.Robust)
+
         let estimate = pooled.Estimate
         let se, robustSe = sqrt pooled.Model.Variance, sqrt pooled.Robust.Variance
         let low, high = estimate - reach, estimate + reach
         RefitTerm(name, level, role, contrast, estimate, se, robustSe, low, high, pooled.ColumnSd)
 
     let private estimates (table: Table) (terms: ModelTerm[]) (fits: MixedFit[]) : RefitTerm[] =
-        let intercept = pool fits 0 ("(Intercept)", RefitTerms.upperLevel table, TermRole.Intercept, null)
+        let intercept =
+            pool fits 0 ("(Intercept)", RefitTerms.upperLevel table, TermRole.Intercept, null)
 
         terms
-        |> Array.mapi (fun index term -> pool fits (index + 1) (term.Label, term.At, term.Why, Option.toObj term.Compares))
+        |> Array.mapi (fun index term ->
+            pool fits (index + 1) (term.Label, term.At, term.Why, Option.toObj term.Compares))
         |> Array.append [| intercept |]
 
     let private noFit (outcome: MixedOutcome) : RefitResult =
@@ -58,12 +68,20 @@ module internal Refit =
 
     let private summarise (model: RefitModel) (terms: RefitTerm[]) (fits: MixedFit[]) (notes: float -> string list) =
         let clusterVariance = Linq.Enumerable.Average(fits, fun fit -> fit.ClusterVariance)
-        let residualVariance = Linq.Enumerable.Average(fits, fun fit -> fit.ResidualVariance)
+
+        let residualVariance =
+            Linq.Enumerable.Average(fits, fun fit -> fit.ResidualVariance)
 
         let sdCluster =
-            if model = RefitModel.RandomIntercept then Nullable(sqrt clusterVariance) else Nullable()
+            if model = RefitModel.RandomIntercept then
+                Nullable(sqrt clusterVariance)
+            else
+                Nullable()
 
-        if terms |> Array.forall (fun term -> Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0) then
+        if
+            terms
+            |> Array.forall (fun term -> Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0)
+        then
             RefitResult(model, terms, sdCluster, sqrt residualVariance, List.toArray (notes clusterVariance))
         else
             noFit fits[0].Outcome
@@ -74,10 +92,14 @@ module internal Refit =
         let tables = List.toArray completed
         let table = tables[0]
         let response = table.Response.Values
-        let clusters = Grouping((if isNull table.Cluster then null else table.Cluster.Values), response.Length)
+
+        let clusters =
+            Grouping((if isNull table.Cluster then null else table.Cluster.Values), response.Length)
 
         let onMeans =
-            clusters.Count > 1 && clusters.Count < clusters.Rows && not (clusters.VariesWithin(RefitTerms.whole response))
+            clusters.Count > 1
+            && clusters.Count < clusters.Rows
+            && not (clusters.VariesWithin(RefitTerms.whole response))
 
         let fitOne (terms: ModelTerm[]) (data: Table) =
             let regressors = terms |> Array.map (fun term -> term.Read data)
@@ -91,9 +113,12 @@ module internal Refit =
         | Some failed -> noFit failed.Outcome
         | None ->
             let model =
-                if onMeans then RefitModel.ClusterMeans
-                elif fits[0].Outcome = MixedOutcome.RandomIntercept then RefitModel.RandomIntercept
-                else RefitModel.LeastSquares
+                if onMeans then
+                    RefitModel.ClusterMeans
+                elif fits[0].Outcome = MixedOutcome.RandomIntercept then
+                    RefitModel.RandomIntercept
+                else
+                    RefitModel.LeastSquares
 
             summarise model (estimates table kept fits) fits (fun clusterVariance ->
                 RefitNotes.model table clusters model clusterVariance
