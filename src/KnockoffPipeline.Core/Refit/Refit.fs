@@ -23,22 +23,24 @@ module internal Refit =
         MixedModel.Fit(Grouping(null, clusters.Count), Array.map means terms, meanResponse)
 
     /// Fits each data set. A term that is aliased in one leaves all, so that the pooled estimates mean one thing.
+    [<TailCall>]
     let rec private fitAll (fitOne: ModelTerm[] -> Table -> MixedFit) (tables: Table[]) (terms: ModelTerm[]) =
         let fits = Array.map (fitOne terms) tables
 
-        let aliased = Collections.Generic.HashSet<int>()
-
-        for fit in fits do
-            aliased.UnionWith fit.Aliased
+        let isAliased (index: int) =
+            fits |> Array.exists (fun fit -> Array.IndexOf(fit.Aliased, index) >= 0)
 
         let kept =
             [|
                 for index in 0 .. terms.Length - 1 do
-                    if not (aliased.Contains index) then
+                    if not (isAliased index) then
                         terms[index]
             |]
 
-        if fits |> Array.forall (fun fit -> fit.Aliased.Length = aliased.Count) then
+        if
+            fits
+            |> Array.forall (fun fit -> fit.Aliased.Length = terms.Length - kept.Length)
+        then
             kept, fits
         else
             fitAll fitOne tables kept

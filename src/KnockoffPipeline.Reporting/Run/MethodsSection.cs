@@ -12,7 +12,7 @@ internal sealed class MethodsSection(RunResult run)
     private void Write(ReportPage page)
     {
         page.Add($"<h2>Methods</h2>");
-        page.Paragraph(string.Join(' ', [Data(), .. Split(), .. Selection(), .. Refit()]), "methods");
+        page.Paragraph(string.Join(' ', [Data(), .. Split(), .. Selection(), .. Guarantees(), .. Refit()]), "methods");
         page.Add($"<ol class=\"references\">");
         foreach (var source in references.Cited)
             page.Add($"<li>{source}</li>");
@@ -56,9 +56,18 @@ internal sealed class MethodsSection(RunResult run)
             else if (Details(level.Method!) is { Count: > 0 } details)
                 yield return $"{Place(level)}, {RunWording.Series(details)}.";
         }
+    }
 
-        foreach (var level in run.Levels.Where(level => RunWording.WasAnalysed(level) && level.Guarantee is not null))
-            yield return $"{Place(level)}: {level.Guarantee}";
+    // A qualification that all levels share is said once, after them.
+    private IEnumerable<string> Guarantees()
+    {
+        var levels = run.Levels.Where(level => level is { Method.Generator: not null, Guarantee.Length: > 0 }).ToList();
+        var sentences = levels.ConvertAll(level => level.Guarantee!.TrimEnd('.').Split(". "));
+        var shared = sentences.SelectMany(own => own.Skip(1)).Distinct().Where(sentence => sentences.TrueForAll(own => own.Contains(sentence))).ToList();
+        for (var i = 0; i < levels.Count; i++)
+            yield return $"{Place(levels[i])}: {string.Join(". ", sentences[i].Except(shared))}.";
+        if (shared.Count > 0)
+            yield return $"{(levels.Count > 1 ? "At both levels: " : "")}{string.Join(". ", shared)}.";
     }
 
     private string Place(LevelResult level) => level.Name == Level.Pooled ? "On all rows" : RunWording.Title(level.Name, run.Data);
@@ -113,8 +122,8 @@ internal sealed class MethodsSection(RunResult run)
             });
         }
 
-        if (method.Generator is not null)
-            details.Add(method.Errors == ErrorModel.Robust ? "the comparison used jackknife (robust) variances" : "errors were taken as independent");
+        if (method is { Generator: not null, Errors: ErrorModel.Robust })
+            details.Add("the knockoffs were built on jackknife (robust) variances");
         return details;
     }
 

@@ -7,7 +7,7 @@ namespace KnockoffPipeline.Reporting;
 internal static class PowerPlot
 {
     private const double TitleHeight = 26;
-    private const double PlotHeight = 180;
+    private const double PlotHeight = 160;
     private const double CellHeight = TitleHeight + PlotHeight + Panel.AxisHeight + 6;
     private const double WidestName = 360;
 

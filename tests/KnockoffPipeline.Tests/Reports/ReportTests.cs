@@ -74,6 +74,11 @@ public partial class ReportTests
     }
 
     [Fact]
+    public void The_methods_paragraph_keeps_every_condition_of_a_guarantee() => Assert.Contains(
+        "Within clusters: At most 0.5. If Within. Between clusters: At most 0.5. If Between. At both levels: If linear.",
+        TextOf(With(level => level with { Guarantee = $"At most 0.5. If linear. If {level.Name}." })));
+
+    [Fact]
     public void A_source_is_listed_once_whatever_its_style()
     {
         var references = new References();

@@ -1,0 +1,62 @@
+using KnockoffPipeline.Cli;
+using KnockoffPipeline.Formats;
+using KnockoffPipeline.Model;
+using KnockoffPipeline.Reporting;
+
+namespace KnockoffPipeline.Tests;
+
+public class ReportCommandTests
+{
+    private static readonly RunResult Run = SampleResults.Run(SampleResults.PlainNames);
+    private static readonly StudyResult Study = SampleResults.Study(["only"], ["one", "other"]);
+
+    [Fact]
+    public void A_folder_with_a_run_and_a_study_needs_the_file_named()
+    {
+        using var scratch = new Scratch();
+        ResultFolder.Save(scratch.Folder, [.. ResultFiles.ForRun(Run), .. ResultFiles.ForStudy(Study)]);
+
+        Assert.Contains("both a run and a study", Assert.Throws<InputException>(() => ReportCommand.Rebuild(scratch.Folder)).Message);
+        Assert.Equal(RunReport.Render(Run).First().Text, File.ReadAllText(ReportCommand.Rebuild(scratch.PathOf("result.json"))));
+        Assert.Equal(StudyReport.Render(Study).First().Text, File.ReadAllText(ReportCommand.Rebuild(scratch.PathOf("study.json"))));
+    }
+
+    [Theory]
+    [InlineData("absent", "There is no folder")]
+    [InlineData("", "holds neither result.json nor study.json")]
+    [InlineData("notes.txt", "is not a stored result")]
+    public void A_path_without_results_is_refused(string name, string message)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("notes.txt", "");
+
+        Assert.Contains(message, Assert.Throws<InputException>(() => ReportCommand.Rebuild(scratch.PathOf(name))).Message);
+    }
+
+    // Any one value replaced by any other: either the reader objects, or the report copes.
+    [Fact]
+    public void An_edited_result_gives_a_report_or_a_refusal()
+    {
+        using var scratch = new Scratch();
+        string[] values = ["null", "0", "-1", "2147483647", "1e308", "-1e308", "1e-320", "\"\"", "[]", "true"];
+        var rng = new Numerics.Rng(1);
+        var (reports, refusals) = (0, 0);
+        foreach (var (name, text) in new[] { ResultFiles.ForRun(Run).First(), ResultFiles.ForStudy(Study).First() })
+        {
+            var lines = text.Split('\n');
+            var fields = Enumerable.Range(0, lines.Length).Where(i => lines[i].Contains("\": ") && lines[i][^1] is not ('[' or '{'));
+            foreach (var field in fields.DistinctBy(i => lines[i].Split(':')[0]).SelectMany(i => Enumerable.Repeat(i, 4)))
+            {
+                var edited = lines.ToArray();
+                edited[field] = $"{lines[field].Split(':')[0]}: {values[rng.NextIndex(values.Length)]}{(lines[field][^1] == ',' ? "," : "")}";
+                var path = scratch.Write(name, string.Join('\n', edited));
+                var failure = Record.Exception(() => name == RunJson.FileName ? RunReport.Render(RunJson.Read(path)) : StudyReport.Render(StudyJson.Read(path)));
+
+                Assert.True(failure is null or InputException, $"{edited[field]} {failure}");
+                (reports, refusals) = failure is null ? (reports + 1, refusals) : (reports, refusals + 1);
+            }
+        }
+
+        Assert.True(reports > 20 && refusals > 20);
+    }
+}
