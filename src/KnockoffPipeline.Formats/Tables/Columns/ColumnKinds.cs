@@ -1,0 +1,105 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Formats;
+
+internal enum ColumnKind { Numbers, Labels, Dates }
+
+/// <summary>Decides from all of a column's cells what it holds.</summary>
+internal static class ColumnKinds
+{
+    // More different numbers than this are measurements, whatever stands between them.
+    private const int MostNumbersAsLabels = 20;
+    private static readonly string[] Totals = ["total", "totals", "grand total", "sum", "mean", "average"];
+    private static readonly string[] OpenEnds = ["+", "or more", "or less", "or fewer", "and over", "plus"];
+
+    /// <summary>What does not fit the kind goes to the problems.</summary>
+    public static ColumnKind Decide(RawColumn column, Problems problems)
+    {
+        if (column.Words.Find(word => word.Text.Length > DataLimits.CellLength) is { } longest)
+            problems.Add(column.PlaceOf(longest), $"the cell has {longest.Text.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}.");
+        if (column.Words is [.., { Count: 1 } last] && last.Row == column.Values.Length - 1 && Totals.Contains(last.Text.TrimEnd(':').ToLowerInvariant()))
+            problems.Add(column.PlaceOf(last), $"{CellText.Show(last.Text)} marks the last row as a summary, not an observation. Remove that row.");
+
+        if (column.Plan.Role == Role.Cluster || column.Plan.Type == DeclaredType.Categorical)
+            return ColumnKind.Labels;
+        if (column.Words.Count == 0)
+        {
+            if (column.Cells.WithUnit is { } priced && priced.Count < column.CountNumbers())
+                problems.Add(column.PlaceOf(priced), $"{CellText.Show(priced.Text)} has a unit that other numbers in the column lack. Write them all alike.");
+            return ColumnKind.Numbers;
+        }
+
+        if (AreDates(column))
+            return ColumnKind.Dates;
+        if (column.Plan.Type != DeclaredType.Numeric && AreLabels(column))
+            return ColumnKind.Labels;
+
+        // A column without a header is set aside anyway.
+        if (column.Plan is { Unnamed: true, Role: Role.Candidate })
+            return ColumnKind.Labels;
+        problems.Add(column.PlaceOf(column.Words[0]), Stray(column));
+        return ColumnKind.Numbers;
+    }
+
+    /// <summary>The first different numbers of a column, up to one more than <paramref name="most"/>.</summary>
+    public static HashSet<long> DistinctNumbers(double[] values, int most)
+    {
+        // As bits, since the runtime comes with a compiled set of integers but would have to compile one of doubles.
+        var seen = new HashSet<long>();
+        for (var row = 0; row < values.Length && seen.Count <= most; row++)
+        {
+            if (!double.IsNaN(values[row]))
+                seen.Add(BitConverter.DoubleToInt64Bits(values[row] + 0.0));
+        }
+
+        return seen;
+    }
+
+    private static bool AreDates(RawColumn column)
+    {
+        var first = column.Words.Take(200).ToList();
+        return first.Count(word => DateText.IsDate(word.Text)) * 2 > first.Count && column.CountNumbers() < column.Words.Sum(word => word.Count);
+    }
+
+    private static bool AreLabels(RawColumn column)
+    {
+        var words = column.Words;
+
+        // Numbers with the wrong decimal mark or unit.
+        if (words.Count > MostNumbersAsLabels && words.Take(200).All(word => NumberText.ValueOf(word.Text) is not null))
+            return false;
+        var numbers = DistinctNumbers(column.Values, Math.Max(words.Count, MostNumbersAsLabels)).Count;
+        if (numbers == 0)
+            return true;
+        if (words.Exists(IsInfinite))
+            return false;
+        return (numbers <= words.Count && words.Sum(word => word.Count) >= column.CountNumbers()) ||
+            (numbers <= MostNumbersAsLabels && words.TrueForAll(word => IsRange(word.Text)));
+    }
+
+    // 3+, <5, 1-2, 4 or more.
+    private static bool IsRange(string text)
+    {
+        var end = OpenEnds.FirstOrDefault(end => text.EndsWith(end, StringComparison.OrdinalIgnoreCase));
+        string[] bounds = end is not null ? [text[..^end.Length]]
+            : text[0] is '<' or '>' or '≤' or '≥' ? [text[1..].TrimStart('=')]
+            : text.Replace(" to ", "-").Split('-', '–') is { Length: 2 } both ? both : [text + "?"];
+        return bounds.All(bound => NumberText.ValueOf(bound.Trim()) is not null);
+    }
+
+    private static bool IsInfinite(Word word) => word.Text.TrimStart('+', '-').ToLowerInvariant() is "inf" or "infinity" or "∞" or "1.#inf";
+
+    private static string Stray(RawColumn column)
+    {
+        var first = column.Words[0];
+        var cells = column.Words.Sum(word => word.Count);
+        var others = column.Words.Count > 1 ? $", with {CellText.ShowSome([.. column.Words.Skip(1).Select(word => word.Text)], 3)}" : "";
+        var extent = cells > 1 ? $" ({cells:N0} such cells{others})" : "";
+        if (IsInfinite(first))
+            return $"{CellText.Show(first.Text)} is infinite{extent}. Correct it, or list it under 'missing-codes'.";
+        if (NumberText.ValueOf(first.Text) is not null)
+            return $"{CellText.Show(first.Text)} does not fit the 'decimal' mark, or the unit of the column's other numbers{extent}. Write them all alike.";
+        return $"{CellText.Show(first.Text)} is not a number{extent}. Correct it, or list it under 'missing-codes'; " +
+            "or list the column under 'categorical' or 'exclude'.";
+    }
+}

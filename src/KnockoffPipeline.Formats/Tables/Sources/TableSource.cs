@@ -1,0 +1,61 @@
+namespace KnockoffPipeline.Formats;
+
+/// <summary>A table whose header has been read. Its body can be read any number of times.</summary>
+/// <param name="name">What messages call it.</param>
+internal abstract class TableSource(string name) : IDisposable
+{
+    // Where the distance between a row and its line changes: after blank rows and cells with line breaks.
+    private readonly List<(int Row, long Line)> jumps = [];
+
+    public string Name { get; protected set; } = name;
+
+    /// <summary>Trimmed; empty for a column without a name.</summary>
+    public string[] Headers { get; protected set; } = [];
+
+    /// <summary>The line or row of the header, where there is one.</summary>
+    public int? HeaderLine { get; protected set; }
+
+    /// <summary>The number of rows, or somewhat more.</summary>
+    public long LikelyRows { get; protected set; }
+
+    /// <summary>How it is read, such as <c>UTF-8 text, separated by ';'</c>.</summary>
+    public string Description { get; protected set; } = "";
+
+    /// <summary>Whether 1.234 has a decimal point when nothing in the table says otherwise.</summary>
+    public bool PresumesPoint { get; protected set; } = true;
+
+    /// <summary>The guesses that the user should check.</summary>
+    public List<string> Warnings { get; } = [];
+
+    public string HeaderPlace => HeaderLine is { } line ? PlaceOfLine(line) : Name;
+
+    protected virtual string LineWord => "row";
+
+    /// <summary>Adds each cell to its column's buffer, where there is one, and skips blank rows.</summary>
+    public void Read(CellBuffer?[] buffers, CancellationToken cancellation)
+    {
+        jumps.Clear();
+        ReadBody(buffers, cancellation);
+    }
+
+    /// <summary>Where a row of the body, from 0, stands in the file.</summary>
+    public string PlaceOfRow(int row)
+    {
+        var jump = jumps.LastOrDefault(jump => jump.Row <= row, (Row: 0, Line: 1));
+        return PlaceOfLine(jump.Line + row - jump.Row);
+    }
+
+    public virtual void Dispose()
+    {
+    }
+
+    protected abstract void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation);
+
+    protected string PlaceOfLine(long line) => $"{Name}, {LineWord} {line}";
+
+    protected void NoteLine(int row, long line)
+    {
+        if (jumps.Count == 0 || jumps[^1].Line - jumps[^1].Row != line - row)
+            jumps.Add((row, line));
+    }
+}
