@@ -13,13 +13,20 @@ internal sealed class ProgressLine : IDisposable
     private double shownAt;
     private int shownLength;
 
-    /// <summary>Safe from any thread. A step that resumes may start above 0.</summary>
-    public void Report(string step, int done, int total)
+    /// <summary>Shows the progress that some work reports, until it ends.</summary>
+    public static T While<T>(Func<Action<string, int, int>, T> work)
+    {
+        using var line = new ProgressLine();
+        return work(line.Report);
+    }
+
+    // Safe from any thread. A step that resumes may start above 0, and one that is repeated starts again.
+    private void Report(string step, int done, int total)
     {
         lock (gate)
         {
             var now = clock.Elapsed.TotalSeconds;
-            if (step != stepStart.Name)
+            if (step != stepStart.Name || done == 1 && stepStart.Done > 0)
                 stepStart = (step, done, now);
             if (now - shownAt < (onTerminal ? 0.1 : 15) || done <= stepStart.Done)
                 return;

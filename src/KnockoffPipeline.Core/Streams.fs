@@ -2,6 +2,7 @@ namespace KnockoffPipeline.Core
 
 open System
 open System.Threading
+open System.Threading.Tasks
 open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Numerics
 
@@ -16,7 +17,12 @@ type internal RunContext =
         Progress: Action<string, int, int>
         /// Whether to work out what only a reader needs: directions, knockoff quality and checks of assumptions.
         Explain: bool
+        /// Every plugin at hand, to suggest one that would do where the chosen one will not.
+        Available: IPlugin[]
     }
+
+    member this.Parallel: ParallelOptions =
+        ParallelOptions(MaxDegreeOfParallelism = this.Threads, CancellationToken = this.Cancellation)
 
 module internal Streams =
     /// The stream of a key, as plugins see it.

@@ -57,6 +57,9 @@ internal sealed record PipelineSettings(LoadSettings Load, LevelSettings Within,
     /// <summary>The full paths in the <c>plugins</c> list.</summary>
     public IReadOnlyList<string> PluginFolders { get; init; } = [];
 
+    /// <summary>Settings that are valid but have no effect.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     public LevelSettings For(Level level) => level switch
     {
         Level.Within => Within,

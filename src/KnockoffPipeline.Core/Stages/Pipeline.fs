@@ -1,1 +1,63 @@
 namespace KnockoffPipeline.Core
+
+open KnockoffPipeline.Model
+
+/// The data once missing values are dealt with.
+type internal Completed =
+    {
+        /// One table, or one for each imputation.
+        Tables: Table list
+        IsImputed: bool
+        Warnings: string list
+    }
+
+/// The stages in their order: load, decompose, generate knockoffs, select, aggregate.
+module internal Pipeline =
+    let complete (context: RunContext) (settings: MissingSettings) (table: Table) : Completed =
+        let kept = Missing.apply settings.Rule table
+        let tables = Impute.complete context settings kept.Table
+
+        {
+            Tables = tables
+            IsImputed = not (LanguagePrimitives.PhysicalEquality tables.Head kept.Table)
+            Warnings = kept.Warnings
+        }
+
+    /// The levels that a pipeline analyses.
+    let levels (settings: PipelineSettings) (table: Table) : Level list =
+        if settings.ByLevel && not (isNull table.Cluster) then [ Level.Within; Level.Between ] else [ Level.Pooled ]
+
+    /// The regression of each level that is asked for.
+    let regressions (context: RunContext) (settings: PipelineSettings) (levels: Level list) (table: Table) : Regression list =
+        let data = Load.dataset table
+        let split = Decompose.split context data
+        let within = lazy (split |> Decompose.within data.Clusters.Value |> Screen.run)
+
+        let regression level =
+            match level with
+            | Level.Within -> within.Value
+            | Level.Between ->
+                split
+                |> Decompose.between settings.Between.Means data.Clusters.Value
+                |> Weights.apply settings.Between.Weights data.Clusters.Value within
+                |> Screen.run
+            | _ -> split |> Decompose.pooled settings.Pooled.Means |> Screen.run
+
+        List.map regression levels
+
+    /// Each level's draws, pooled over the completed tables. Every level is planned, and may be refused, before any draw.
+    let evidence (context: RunContext) (settings: PipelineSettings) (levels: Level list) (completed: Completed) : Evidence list =
+        let ofTable (imputation: int) (table: Table) =
+            let within (level: Level) =
+                { context with Key = context.Key.With(Words.level level).With(int64 imputation) }
+
+            regressions context settings levels table
+            |> List.map (fun regression -> Plan.make context (settings.For regression.Data.Level) regression)
+            |> List.map2 (within >> Evidence.gather) levels
+
+        completed.Tables |> List.mapi ofTable |> List.transpose |> List.map Evidence.pool
+
+    /// The selection at each of the given levels.
+    let select (context: RunContext) (settings: PipelineSettings) (levels: Level list) (completed: Completed) : LevelResult list =
+        evidence context settings levels completed
+        |> List.map (fun found -> Aggregate.decide context (settings.For found.Level) found)

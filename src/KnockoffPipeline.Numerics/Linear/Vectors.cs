@@ -132,6 +132,20 @@ internal static class Vectors
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
+    /// <summary>Pearson's correlation; 0 if either is constant.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Correlation(double[] x, double[] y)
+    {
+        double meanX = Mean(x), meanY = Mean(y), xx = 0, xy = 0, yy = 0;
+        for (var i = 0; i < x.Length; i++)
+        {
+            double a = x[i] - meanX, b = y[i] - meanY;
+            (xx, xy, yy) = (xx + a * a, xy + a * b, yy + b * b);
+        }
+
+        return xx > 0 && yy > 0 ? xy / Math.Sqrt(xx) / Math.Sqrt(yy) : 0;
+    }
+
     public static double[] Filled(int length, double value)
     {
         var x = GC.AllocateUninitializedArray<double>(length);

@@ -1,0 +1,87 @@
+# The default method beside the paper's, on data that break the paper's assumptions. docs/error-rates.md has the results.
+format: 1
+seed: 1
+replicates: 500
+
+# The paper's design, which each scenario changes.
+simulate:
+  clusters: 300
+  size: 5
+  within:
+    count: 20
+    correlation:
+      - {rho: 0.15}
+      - {among: [X1-X6, X17-X20], rho: 0.6}
+      - {among: X7-X16, rho: 0.3}
+    trend: 0.1
+  between:
+    count: 20
+    correlation:
+      - {rho: 0.15}
+      - {among: [X1-X5, Z1-Z5], rho: 0.6}
+      - {among: [X6-X10, Z6-Z10], rho: 0.6}
+      - {among: [X11-X15, Z11-Z15], rho: 0.6}
+      - {among: [X16-X20, Z16-Z20], rho: 0.3}
+      - {among: [X1-X5, Z1-Z5], matched: [X6-X10, Z6-Z10], rho: 0.3}
+      - {among: [X1-X5, Z1-Z5], matched: [X16-X20, Z16-Z20], rho: 0.3}
+      - {among: [X6-X10, Z6-Z10], matched: [X16-X20, Z16-Z20], rho: 0.3}
+  binary: [Z1, Z2, Z6, Z7, Z11, Z12, Z16, Z17]
+  effects:
+    within: {X1: 1, X7: 1, X2: 0.5, X8: 0.5}
+    between: {X1: 1, X13: 1, Z13: 1, Z1: 1, X7: 0.5, X19: 0.5, Z19: 0.5, Z7: 0.5}
+  errors: {cluster-variance: 4, variance: 1}
+
+scenarios:
+  - name: paper
+  - name: unequal-clusters
+    size: {log-mean: 1.6, log-sd: 1, min: 1, max: 200}
+  - name: factors
+    categorical: {X2: 3, X3: 2, X8: 2, X9: [0.5, 0.3, 0.19, 0.01], Z3: 5, Z13: 4, Z18: [0.6, 0.38, 0.02]}
+  - name: t3-errors
+    errors: {t: 3}
+  - name: skewed
+    skewed: [X1-X20, Z3-Z5, Z8-Z10, Z13-Z15, Z18-Z20]
+  - name: binary-response
+    response: binary
+    errors: {cluster-variance: 1}
+  - name: 30-clusters
+    clusters: 30
+  - name: no-effect
+    effects: {scale: 0}
+
+  # Panels with weak level-1 effects and no level-2 predictors.
+  - &panel
+    name: independent-200x10
+    clusters: 200
+    size: 10
+    within: {trend: 0}
+    between: {count: 0, correlation: []}
+    binary: []
+    effects: {between: {}, scale: 0.15}
+    errors: {cluster-variance: 1}
+  - &serial
+    <<: *panel
+    name: serial-200x10
+    within: {trend: 0, serial: 0.8}
+    errors: {cluster-variance: 1, serial: 0.8}
+  - {<<: *serial, name: serial-50x20, clusters: 50, size: 20}
+  - {<<: *panel, name: slopes-25x40, clusters: 25, size: 40, errors: {cluster-variance: 1, slope-sd: 0.25}}
+  - {<<: *panel, name: independent-10x100, clusters: 10, size: 100, effects: {between: {}, scale: 0.25}}
+  - {<<: *panel, name: independent-5x200, clusters: 5, size: 200, effects: {between: {}, scale: 0.25}}
+
+  # Enough effects for the FDR and the k-FWER to find some.
+  - name: many-effects
+    within: {count: 60, correlation: {rho: 0.3, decay: true}}
+    between: {count: 0, correlation: {rho: 0.3, decay: true}}
+    binary: []
+    effects: {within: {X1-X25: 0.14}, between: {X1-X25: 0.27}}
+    errors: {cluster-variance: 1}
+
+methods:
+  - name: default
+  - {name: default-fdr, select: {control: {fdr: 0.1}}}
+  - {name: default-kfwer, select: {control: {kfwer: {k: 2, alpha: 0.1}}}}
+  - name: paper
+    decompose: {weights: size}
+    knockoffs: {generator: sparse-sequential}
+    select: {selector: lasso-cv}

@@ -1,0 +1,64 @@
+namespace KnockoffPipeline.Core
+
+open System
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Numerics
+
+/// One draw of knockoffs.
+type internal Draw =
+    | Rows of design: Design * knockoffs: float[][] * response: Response
+    | Sampled of moments: Moments
+
+/// The third stage: prepares a level's generator once, and gives the function that makes each draw from its own stream.
+module internal Generate =
+    let private sampled (context: RunContext) (calls: PluginCalls) (plan: Plan) (generator: IFixedXGenerator) =
+        let regression = plan.Regression
+
+        let problem, noise =
+            match plan.Cautious with
+            | Some cautious -> Robust.problem regression (Robust.compare context regression) cautious, MomentForm.UnitVariance
+            | None -> regression.Problem, MomentForm.Estimated(regression.ResidualSquares, regression.Freedom)
+
+        let canonical = MomentForm.canonical regression.Variables problem
+        let gram = canonical.Problem.Gram
+        let s = calls.Call(context.Key.With "prepare", fun call -> generator.SolveS(gram, call))
+        let isFeasible = Array.min (calls.Finite(s, gram.Length, "values of S")) > 0.0 && SMatrix.Slack(gram, s).IsFullRank
+        calls.Require(isFeasible, "returned an S for which S or 2G − S is not positive definite")
+        let sample = MomentForm.sampler canonical noise s
+        fun (key: StreamKey) -> Sampled(sample (key.Open()))
+
+    let private rows (context: RunContext) (calls: PluginCalls) (plan: Plan) =
+        let views = RowForm.views plan
+        let design = views.ForGenerator
+        let sampler = calls.Call(context.Key.With "prepare", fun call -> plan.Method.Generator.Prepare(design, call))
+        calls.Present(sampler, "sampler") |> ignore
+        let shared = Collections.Generic.HashSet<float[]>(design.Columns)
+
+        let convert (column: float[]) =
+            let own = if shared.Contains column then Array.copy column else column
+            views.Convert(calls.Finite(own, design.Rows, "rows"))
+            own
+
+        fun (key: StreamKey) ->
+            let knockoffs = calls.Sized(calls.Call(key, sampler.Draw), design.Columns.Length, "columns")
+            Rows(views.ForSelector, Array.map convert knockoffs, views.Response)
+
+    let prepare (context: RunContext) (calls: PluginCalls) (plan: Plan) : StreamKey -> Draw =
+        match plan.Method.Generator with
+        | :? IFixedXGenerator as generator when plan.Method.SamplesMoments -> sampled context calls plan generator
+        | _ -> rows context calls plan
+
+    /// Each variable's correlation with its knockoff, averaged over a factor's columns.
+    let correlations (variables: Variable[]) (draw: Draw) : float[] =
+        let ofColumn =
+            match draw with
+            | Sampled moments -> fun j -> moments.Gram[j][j + moments.Gram.Length / 2]
+            | Rows(design, knockoffs, _) -> fun j -> Vectors.Correlation(design.Columns[j], knockoffs[j])
+
+        let result = Array.zeroCreate variables.Length
+
+        for v in 0 .. variables.Length - 1 do
+            for j in variables[v].Start .. variables[v].Start + variables[v].Width - 1 do
+                result[v] <- result[v] + ofColumn j / float variables[v].Width
+
+        result

@@ -1,0 +1,61 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Formats;
+
+/// <summary>Reads a study strictly, and goes on after a problem so as to report them all.</summary>
+internal static class StudyReader
+{
+    /// <summary>The study, which is whole only if no problem was added, and its plugins, which the caller disposes.</summary>
+    public static (StudySettings Study, IPluginCatalog Catalog) Parse(YamlDocument document, Discovery discover, Problems problems)
+    {
+        var given = document.Parse(problems);
+        if (given["load"] is not null && given["scenarios"] is null)
+            throw new InputException($"{document.Name}: this is a pipeline, not a study. Run it with 'knockoff run'.");
+        PipelineReader.CheckFormat(given);
+        var root = (Mapping)StudyShape.Study.Check(given, "the study", problems)!;
+        var catalog = discover(PipelineReader.PluginFolders(root, document, problems));
+        var stages = new StagesReader(document, catalog, problems);
+
+        var scenarioCells = Cells(root, "scenarios", StudyShape.Simulation, item => Complete(root.Section("simulate"), item), problems);
+        var methodCells = Cells(root, "methods", StudyShape.Method([]), item => item, problems);
+        if (root["scenarios"] is Sequence { Items.Count: 0 } none)
+            problems.Add(none.Place, "the list of scenarios is empty.");
+        Scenario[] scenarios = [.. scenarioCells.Select(cell => new ScenarioReader(cell.Cell, problems).Read(cell.Name))];
+        StudyMethod[] methods = [.. methodCells.Select(cell => Method(cell.Name, cell.Cell, stages)).OfType<StudyMethod>()];
+
+        var (seed, alsoPooled) = (PipelineReader.Seed(root), root.Flag("pooled") ?? false);
+        var definition = string.Join('\n', scenarioCells.Concat(methodCells).Select(cell => $"{YamlText.Value(cell.Name)} {YamlText.Flow(cell.Cell)}"));
+        return (new StudySettings(seed, root.Whole("replicates") ?? 100, alsoPooled, scenarios, methods, $"{seed} {alsoPooled}\n{definition}"), catalog);
+    }
+
+    // A set of coefficients replaces the shared one whole, or a scenario could not take an effect away.
+    private static Mapping Complete(Mapping shared, Mapping scenario) => scenario["effects"] is Mapping effects
+        ? shared.Merge(scenario).With("effects", shared.Section("effects").Merge(effects, [.. effects.Entries.Select(entry => entry.Key)]))
+        : shared.Merge(scenario);
+
+    private static List<(string Name, Mapping Cell)> Cells(Mapping root, string key, MapShape shape, Func<Mapping, Mapping> complete, Problems problems)
+    {
+        var what = key[..^1];
+        var cells = new List<(string Name, Mapping Cell)>();
+        foreach (var item in root.Items(key).Cast<Mapping>())
+        {
+            if (item["name"] is null or Scalar { IsNothing: true })
+                problems.Add(item.Place, $"a {what} needs a 'name'.");
+            cells.AddRange(Grid.Expand(complete(item), shape, what, problems));
+        }
+
+        foreach (var twins in cells.GroupBy(cell => cell.Name).Where(group => group.Count() > 1 && group.Key.Length > 0))
+            problems.Add(twins.Last().Cell.Place, $"two {key} have the name '{twins.Key}'.");
+        return cells;
+    }
+
+    private static StudyMethod? Method(string name, Mapping method, StagesReader stages)
+    {
+        var load = new LoadSettings { Missing = StagesReader.ReadMissing(method.Section("load")), Adjust = method.Section("load").Names("adjust") };
+        return stages.Read(method, load) is { } settings ? new StudyMethod(name, settings, YamlText.Flow(WithoutTargets(method))) : null;
+    }
+
+    private static Mapping WithoutTargets(Mapping map) => new(map.Place, [.. map.Without("name", "control", "aggregate").Entries
+        .Select(entry => entry is { Key: not "options", Value: Mapping inner } ? entry with { Value = WithoutTargets(inner) } : entry)
+        .Where(entry => entry.Value is not Mapping { Entries.Count: 0 })]);
+}

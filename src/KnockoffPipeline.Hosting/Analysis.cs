@@ -1,0 +1,90 @@
+using KnockoffPipeline.Core;
+using KnockoffPipeline.Formats;
+using KnockoffPipeline.Model;
+using KnockoffPipeline.Reporting;
+
+namespace KnockoffPipeline.Hosting;
+
+/// <summary>A pipeline with its plugins and its data, all checked. Disposing it ends the plugins.</summary>
+internal sealed class Analysis : IDisposable
+{
+    private readonly IPluginCatalog catalog;
+    private readonly PipelineSettings settings;
+    private readonly LoadedTable loaded;
+
+    private Analysis(IPluginCatalog catalog, PipelineSettings settings, LoadedTable loaded) =>
+        (this.catalog, this.settings, this.loaded) = (catalog, settings, loaded);
+
+    /// <summary>Reads a pipeline and its data. All that is wrong with the YAML or with its names comes in one exception.</summary>
+    /// <param name="document">The pipeline.</param>
+    /// <param name="pluginFolders">Besides those that the pipeline lists.</param>
+    /// <param name="seed">Overrides the pipeline's.</param>
+    /// <param name="fromMemory">Gives the data in place of <c>load.file</c>.</param>
+    /// <param name="cancellation">Ends the reading early.</param>
+    public static Analysis Open(
+        YamlDocument document,
+        IReadOnlyList<string> pluginFolders,
+        long? seed,
+        Func<LoadSettings, Problems, LoadedTable>? fromMemory,
+        CancellationToken cancellation)
+    {
+        var problems = new Problems();
+        var (load, settings, catalog) = PipelineReader.Parse(
+            document, listed => PluginCatalog.Discover([.. pluginFolders, .. listed]), problems, needsFile: fromMemory is null);
+        try
+        {
+            if (fromMemory is null && load.File is null)
+                problems.ThrowIfAny();
+            var loaded = fromMemory is null ? TableLoader.Load(load, problems, cancellation) : fromMemory(load, problems);
+            problems.ThrowIfAny();
+            string[] folders = [.. pluginFolders.Select(Path.GetFullPath).Union(settings!.PluginFolders)];
+            return new Analysis(catalog, settings with { Seed = seed ?? settings.Seed, PluginFolders = folders }, loaded);
+        }
+        catch
+        {
+            catalog.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Writes result.json, selection.csv, pipeline.yaml and the report, replacing either all or none.</summary>
+    public static void Save(RunResult result, string folder)
+    {
+        OutputFolder.CheckForRun(folder);
+        ResultFolder.Save(folder, ResultFiles.ForRun(result).Concat(RunReport.Render(result)));
+    }
+
+    public RunResult Run(Execution execution)
+    {
+        MemoryBudget.Check(loaded.Table, settings, execution.ThreadCount);
+        var context = execution.Context(settings.Seed, catalog, explain: true);
+        var completed = Pipeline.complete(context, settings.Load.Missing, loaded.Table);
+        var selections = Pipeline.select(context, settings, Pipeline.levels(settings, loaded.Table), completed);
+        LevelResult[] levels = [.. selections];
+        var provenance = new Provenance(
+            Execution.Version,
+            settings.Seed,
+            Path.GetFileName(settings.Load.File),
+            loaded.Sha256,
+            Execution.Used(catalog, levels.SelectMany(level => new[] { level.Method?.Generator, level.Method?.Selector })),
+            PipelineWriter.Write(settings, loaded.Table, levels));
+        return new RunResult(
+            Summary.ofData(loaded, completed.Tables, completed.IsImputed),
+            levels,
+            Refit.fit(completed.Tables, selections),
+            [.. Warnings, .. completed.Warnings, .. levels.SelectMany(level => level.Warnings)],
+            provenance);
+    }
+
+    /// <summary>What the pipeline and the file give cause for, before any analysis.</summary>
+    public IEnumerable<string> Warnings => settings.Warnings.Concat(loaded.Warnings);
+
+    public DecoyVerdict[] CheckWithDecoys(int runs, Execution execution)
+    {
+        var doubled = loaded.Table with { Predictors = [.. loaded.Table.Predictors, .. loaded.Table.Predictors] };
+        MemoryBudget.Check(doubled, settings, 1, execution.ThreadCount);
+        return [.. Decoys.check(execution.Context(settings.Seed, catalog, explain: false), settings, runs, loaded.Table)];
+    }
+
+    public void Dispose() => catalog.Dispose();
+}
