@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace KnockoffPipeline.Tests;
 
-/// <summary>The fixture that tests/oracles/penalised.R makes.</summary>
+/// <summary>The fixture that tests/oracles/penalised/penalised.R makes.</summary>
 internal sealed record Oracle(
     double[][] X,
     double[] Weights,
@@ -15,7 +15,7 @@ internal sealed record Oracle(
     double[][] Jackknife)
 {
     public static Oracle Data { get; } =
-        JsonSerializer.Deserialize<Oracle>(File.ReadAllText(Repository.PathOf("tests/oracles/penalised.json")), JsonSerializerOptions.Web)!;
+        JsonSerializer.Deserialize<Oracle>(File.ReadAllText(Repository.PathOf("tests/oracles/penalised/penalised.json")), JsonSerializerOptions.Web)!;
 
     internal sealed record Fit(string Family, double Alpha, bool Weighted, double Lambda, double[][] Coefficients);
 
