@@ -1,16 +1,27 @@
 using System.CommandLine;
 using System.Text;
+using KnockoffPipeline.Cli;
 
 Console.OutputEncoding = new UTF8Encoding(false);
-var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.");
+var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.")
+{
+    RunCommand.Create(),
+    CheckCommand.Create(),
+    ReportCommand.Create(),
+    StudyCommand.Create(),
+    StudyCommand.CreateMerge(),
+    SubmitCommand.Create(),
+    SimulateCommand.Create(),
+    SchemaCommand.Create(),
+};
 
 var parsed = root.Parse(args);
 if (parsed.Errors.Count > 0 && args.Length > 0)
 {
     foreach (var error in parsed.Errors)
-        KnockoffPipeline.Cli.Terminal.Error(error.Message);
+        Terminal.Error(error.Message);
     Console.Error.WriteLine("Add --help to see the usage.");
-    return KnockoffPipeline.Cli.ExitStatus.WrongInput;
+    return ExitStatus.WrongInput;
 }
 
 return (args.Length > 0 ? parsed : root.Parse("--help")).Invoke(new InvocationConfiguration { ProcessTerminationTimeout = null });
