@@ -12,20 +12,20 @@ internal static class Grid
     {
         if (item["name"] is Sequence names)
             throw new InputException($"{names.Place}: 'name' takes one name, not a list.");
-        foreach (var (suffix, node) in Expand(item, shape, "", problems))
+        foreach (var (suffix, node) in Cells(item, shape, "", problems))
         {
             var cell = (Mapping)shape.Check(node, what, problems)!;
             yield return ((cell.Text("name") ?? "") + suffix, cell);
         }
     }
 
-    private static List<(string Suffix, Node Node)> Expand(Node node, Shape? shape, string key, Problems problems)
+    private static List<(string Suffix, Node Node)> Cells(Node node, Shape? shape, string key, Problems problems)
     {
         if (node is Sequence axis && shape is { TakesList: false })
         {
             if (axis.Items.Count == 0)
                 problems.Add(axis.Place, $"the list under '{key}' is empty.");
-            return Limited(axis, axis.Items.SelectMany(item => Expand(item, shape, key, problems)).Select(cell => (Label(key, cell.Node), cell.Node)));
+            return Limited(axis, axis.Items.SelectMany(item => Cells(item, shape, key, problems)).Select(cell => (Label(key, cell.Node), cell.Node)));
         }
 
         List<(string Suffix, Node Node)> cells = [("", node)];
@@ -33,7 +33,7 @@ internal static class Grid
         {
             if (entry.Value is Scalar)
                 continue;
-            var values = Expand(entry.Value, shape!.Child(entry.Key), entry.Key, problems);
+            var values = Cells(entry.Value, shape!.Child(entry.Key), entry.Key, problems);
             cells = Limited(node, cells.SelectMany(cell => values.Select(value =>
                 (cell.Suffix + value.Suffix, (Node)((Mapping)cell.Node).With(entry.Key, value.Node)))));
         }

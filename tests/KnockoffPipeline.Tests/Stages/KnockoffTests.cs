@@ -107,7 +107,7 @@ public class KnockoffTests
         {
             var table = Stages.Simulate("clusters: 150, size: 2, within: {count: 10, correlation: {rho: 0.4}}, effects: {within: {X1: 1, X2: 1}}", replicate);
             var settings = Stages.Settings($"decompose: {{errors: {errors}}}, knockoffs: {{generator: {generator}, draws: 1}}");
-            var plan = Plan.make(Stages.Context(), settings.Within, Stages.Regression(table, Level.Within)).ResultValue;
+            var plan = PlanModule.make(Stages.Context(), settings.Within, Stages.Regression(table, Level.Within)).ResultValue;
             return Select.run(Stages.Context(replicate, explain: false), plan).W[0][2..].Where(w => w != 0);
         }).ToList();
 
@@ -118,7 +118,7 @@ public class KnockoffTests
     private static Func<int, Draw> Generator(Level level, string generator, string selector, Table table)
     {
         var settings = Stages.Settings($"knockoffs: {{generator: {generator}}}, select: {{selector: {selector}}}").For(level);
-        var plan = Plan.make(Stages.Context(), settings, Stages.Regression(table, level)).ResultValue;
+        var plan = PlanModule.make(Stages.Context(), settings, Stages.Regression(table, level)).ResultValue;
         var draw = Generate.prepare(Stages.Context(), new PluginCalls(Stages.Context(), level, plan.Method.Generator, plan.Method.GeneratorOptions), plan);
         return index => draw.Invoke(StreamKey.FromSeed(index));
     }
