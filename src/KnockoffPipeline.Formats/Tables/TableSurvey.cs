@@ -9,6 +9,8 @@ internal sealed record SurveyedColumn(TypedColumn Typed, ColumnProfile Profile, 
 
     public Role Role => Typed.Plan.Role;
 
+    public int Missing => Column.Values.Length - Profile.Filled;
+
     /// <summary>Why it is no predictor after all. Whatever the pipeline says about a column outweighs a guess.</summary>
     public Remark? SetAsideFor =>
         Role == Role.Candidate && (Typed.Plan.Type == DeclaredType.None || Profile.Filled == 0) && Remarks is [{ Disqualifies: true } remark]

@@ -51,17 +51,17 @@ internal sealed class DelimitedSource : TableSource
 
     protected override void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation)
     {
-        var linesAbove = HeaderLine!.Value - 1;
-        using var reader = dialect.Open(OpenAt(HeaderLine.Value));
-        var nextLine = linesAbove + 1L;
+        long nextLine = HeaderLine!.Value;
         try
         {
-            reader.MoveNext();
+            using var text = OpenAt(HeaderLine.Value);
+            using var reader = dialect.Open(text);
+            nextLine += reader.MoveNext() ? Dialect.LinesIn(reader.Current) : 0;
             for (var rows = 0; reader.MoveNext();)
             {
                 var row = reader.Current;
-                var line = linesAbove + (long)row.LineNumberFrom;
-                nextLine = linesAbove + (long)row.LineNumberToExcl;
+                var line = nextLine;
+                nextLine += Dialect.LinesIn(row);
                 if (IsBlank(row))
                     continue;
                 if (row.ColCount != buffers.Length || nextLine != line + 1 || row.Span.Length > DataLimits.CellLength)

@@ -35,6 +35,10 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
         return inside.Contains('"') ? inside.ToString().Replace("\"\"", "\"") : inside;
     }
 
+    /// <summary>The lines that a row takes up. Sep's own line numbers are off at the start of a table without a header.</summary>
+    public static int LinesIn(SepReader.Row row) =>
+        row.Span.ContainsAny('\r', '\n') ? 1 + row.Span.Count('\r') + row.Span.Count('\n') - row.Span.Count("\r\n") : 1;
+
     public SepReader Open(TextReader text) => new SepReaderOptions(Sep.New(Delimiter))
     {
         HasHeader = false,
@@ -47,13 +51,13 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
     {
         var rows = new List<SampleRow>();
         using var reader = Open(new StringReader(head));
-        while (rows.Count < HeaderRow.SampleSize && reader.MoveNext())
+        for (var line = firstLine; rows.Count < HeaderRow.SampleSize && reader.MoveNext(); line += LinesIn(reader.Current))
         {
             var row = reader.Current;
             var cells = new string[Math.Min(row.ColCount, DataLimits.Columns + 1)];
             for (var column = 0; column < cells.Length; column++)
                 cells[column] = CellText.Trim(Unquote(row[column].Span)).ToString();
-            rows.Add(new SampleRow(firstLine - 1 + row.LineNumberFrom, cells));
+            rows.Add(new SampleRow(line, cells));
         }
 
         return rows;
