@@ -12,6 +12,7 @@ var root = new RootCommand("Selects the predictors that matter in clustered data
     StudyCommand.CreateMerge(),
     SubmitCommand.Create(),
     SimulateCommand.Create(),
+    PluginsCommand.Create(),
     SchemaCommand.Create(),
 };
 
