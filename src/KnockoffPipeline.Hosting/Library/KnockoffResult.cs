@@ -1,0 +1,84 @@
+using KnockoffPipeline.Hosting;
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline;
+
+/// <summary>What a run found.</summary>
+public sealed class KnockoffResult
+{
+    private readonly RunResult run;
+
+    internal KnockoffResult(RunResult run) => (this.run, Levels) = (run, [.. run.Levels.Select(level => new KnockoffLevel(level))]);
+
+    /// <summary>The within and between levels, or the pooled one.</summary>
+    public IReadOnlyList<KnockoffLevel> Levels { get; }
+
+    /// <summary>Sentences that the reader of the result should see, such as rows dropped or assumptions in doubt.</summary>
+    public IReadOnlyList<string> Warnings => run.Warnings;
+
+    /// <summary>Writes the files of <c>knockoff run</c>, the report included, to a folder that is created if need be.</summary>
+    /// <exception cref="KnockoffInputException">The folder cannot take the results.</exception>
+    public void Save(string folder) => Knockoffs.WithPublicExceptions(() =>
+    {
+        Analysis.Save(run, folder);
+        return folder;
+    });
+}
+
+/// <summary>The part of the variation that a selection is about.</summary>
+public enum KnockoffLevelKind
+{
+    /// <summary>Level 1: deviations from the cluster means.</summary>
+    Within,
+
+    /// <summary>Level 2: one row for each cluster.</summary>
+    Between,
+
+    /// <summary>All rows as they are: data without clusters, or <c>by: none</c>.</summary>
+    Pooled,
+}
+
+/// <summary>The selection at one level.</summary>
+public sealed class KnockoffLevel
+{
+    private readonly LevelResult level;
+
+    internal KnockoffLevel(LevelResult level) => (this.level, Variables) = (level, [.. level.Variables.Select(variable => new KnockoffVariable(variable))]);
+
+    /// <summary>Which level this is.</summary>
+    public KnockoffLevelKind Kind => level.Name switch
+    {
+        Level.Within => KnockoffLevelKind.Within,
+        Level.Between => KnockoffLevelKind.Between,
+        _ => KnockoffLevelKind.Pooled,
+    };
+
+    /// <summary>The variables that were up for selection, in the order of the predictors.</summary>
+    public IReadOnlyList<KnockoffVariable> Variables { get; }
+
+    /// <summary>What is guaranteed, and under which assumptions; null if the level could not be analysed.</summary>
+    public string? Guarantee => level.Guarantee;
+
+    /// <summary>Why nothing is selected; null if something is.</summary>
+    public string? WhyEmpty => level.WhyEmpty;
+}
+
+/// <summary>The verdict on one variable at one level.</summary>
+public sealed class KnockoffVariable
+{
+    private readonly VariableResult variable;
+
+    internal KnockoffVariable(VariableResult variable) => this.variable = variable;
+
+    /// <summary>The column's name.</summary>
+    public string Name => variable.Name;
+
+    /// <summary>Whether it is selected.</summary>
+    public bool Selected => variable.Selected;
+
+    /// <summary>The share of draws that selected it.</summary>
+    public double Frequency => variable.Frequency;
+
+    /// <summary>Whether it is within Monte Carlo error of the threshold, so that another seed may decide otherwise.</summary>
+    public bool Borderline => variable.Borderline;
+}
