@@ -33,7 +33,7 @@ internal enum TermRole { Intercept, Adjust, Selected }
 /// <param name="Name">The variable's name, with the category added for a factor of three or more.</param>
 /// <param name="Level">Where it was selected; for other roles, between if it is constant within clusters.</param>
 /// <param name="Role">Why it is in the model.</param>
-/// <param name="Contrast">What a dummy compares, such as "yes vs no".</param>
+/// <param name="Contrast">What a dummy compares, such as "yes vs no", or "vs north" when the name holds the category.</param>
 /// <param name="Estimate">The change in the response for one unit of the term.</param>
 /// <param name="Se">The model-based standard error.</param>
 /// <param name="RobustSe">The sandwich standard error, by cluster where there are several.</param>

@@ -34,8 +34,11 @@ module internal RefitTerms =
         | labels ->
             Array.init (labels.Count - 1) (fun index ->
                 let label = labels[index + 1]
-                let termName = if labels.Count > 2 then name + ": " + label else name
-                term termName (Some(label + " vs " + labels[0])) (index + 1))
+
+                if labels.Count > 2 then
+                    term (name + ": " + label) (Some("vs " + labels[0])) (index + 1)
+                else
+                    term name (Some(label + " vs " + labels[0])) 1)
 
     /// The level of what is constant within clusters.
     let upperLevel (table: Table) : Level =

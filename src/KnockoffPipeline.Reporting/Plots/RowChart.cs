@@ -8,13 +8,13 @@ internal static class RowChart
     /// <summary>As many rows as print on one page with their caption, even when names take two lines.</summary>
     public const int MostRows = 30;
 
-    private const double WidestName = 250;
     private const double Gap = 34;
     private const double Top = 6;
 
     public static Figure Draw(string name, string description, List<string> rowNames, List<Panel> panels)
     {
-        var lines = rowNames.ConvertAll(rowName => Labels.Fit(rowName, WidestName));
+        var widestName = panels.Count == 1 ? 380 : 250;
+        var lines = rowNames.ConvertAll(rowName => Labels.Fit(rowName, widestName));
         var left = 60.0;
         foreach (var line in lines.SelectMany(fitted => fitted))
             left = Math.Max(left, Labels.Width(line) + 14);

@@ -16,7 +16,8 @@ internal static class LevelSection
         if (level.Method!.Generator is not null)
             WriteFigures(page, level, ranked);
         var columns = RunWording.Columns(level);
-        columns.Insert(1, new("Enters as", false, variable => level.Name == Level.Between && variable.Part == Part.Between ? "cluster mean" : ""));
+        if (level.Name == Level.Between)
+            columns.Insert(1, new("Enters as", false, variable => RunWording.IsClusterMean(variable, run.Data) ? "cluster mean" : "itself"));
         page.FoldedTable($"All {Numbers.Count(ranked.Count, "variable")}", ranked, columns, variable => variable.Selected ? "selected" : "");
         if (run.Refit is not null)
             RefitSection.WriteEffects(page, run.Refit, level.Name);

@@ -23,7 +23,8 @@ internal sealed class MethodsSection(RunResult run)
     {
         var adjust = RunWording.Adjustments(run.Data) is { Count: > 0 } names ? $", adjusting for {RunWording.Series(names)}" : "";
         var predictors = Numbers.Count(run.Data.Columns.Count(column => column.Role == ColumnRole.Predictor), "candidate");
-        return $"We selected predictors of {RunWording.Response(run.Data)} from {predictors}{adjust}, on {RunWording.Size(run.Data)}, "
+        var how = run.Levels.Any(level => level.Method?.Generator is not null) ? $" by knockoffs{references.Cite(References.Knockoffs)}" : "";
+        return $"We selected predictors of {RunWording.Response(run.Data)} from {predictors}{how}{adjust}, on {RunWording.Size(run.Data)}, "
             + $"with KnockoffPipeline {run.Provenance.Version} (seed {run.Provenance.Seed}).{DataSection.Missing(run.Data)}";
     }
 
@@ -65,10 +66,13 @@ internal sealed class MethodsSection(RunResult run)
         var sentences = levels.ConvertAll(level => level.Guarantee!.TrimEnd('.').Split(". "));
         var shared = sentences.SelectMany(own => own.Skip(1)).Distinct().Where(sentence => sentences.TrueForAll(own => own.Contains(sentence))).ToList();
         for (var i = 0; i < levels.Count; i++)
-            yield return $"{Place(levels[i])}: {string.Join(". ", sentences[i].Except(shared))}.";
+            yield return After(Place(levels[i]), string.Join(". ", sentences[i].Except(shared)));
         if (shared.Count > 0)
-            yield return $"{(levels.Count > 1 ? "At both levels: " : "")}{string.Join(". ", shared)}.";
+            yield return levels.Count > 1 ? After("At both levels", string.Join(". ", shared)) : $"{string.Join(". ", shared)}.";
     }
+
+    private static string After(string place, string text) =>
+        text is [var first, >= 'a' and <= 'z', ..] ? $"{place}, {char.ToLowerInvariant(first)}{text[1..]}." : $"{place}, {text}.";
 
     private string Place(LevelResult level) => level.Name == Level.Pooled ? "On all rows" : RunWording.Title(level.Name, run.Data);
 
@@ -78,7 +82,7 @@ internal sealed class MethodsSection(RunResult run)
         if (method.Generator is null)
             return $"selected variables with {Plugin(method.Selector, "selector")}, which uses no knockoffs and bounds no error rate.";
         var each = run.Data.Imputations > 1 ? " for each completed data set" : "";
-        return $"drew {Numbers.Count(method.Draws, "set")} of knockoffs{references.Cite(References.Knockoffs)}{each} with "
+        return $"drew {Numbers.Count(method.Draws, "set")} of knockoffs{each} with "
             + $"{Plugin(method.Generator, "generator")}, compared each variable with its knockoff by {Plugin(method.Selector, "selector")}, "
             + $"and {Rule(level)}, with a target of {Target(level.Control)}.";
     }
@@ -114,10 +118,10 @@ internal sealed class MethodsSection(RunResult run)
         List<string> details = [];
         if (method.Weights is { } weights)
         {
-            details.Add("clusters were weighted " + weights switch
+            details.Add("each cluster was weighted " + weights switch
             {
-                Weighting.Precision => "by the estimated precision of their mean response",
-                Weighting.Size => "by their size",
+                Weighting.Precision => "by the estimated precision of its mean response",
+                Weighting.Size => "by its size",
                 _ => "equally",
             });
         }

@@ -16,7 +16,7 @@ internal static class QualitySection
         page.Paragraph(
             "A knockoff is a stand-in for a variable: it has the same ties to the other predictors and no effect of its own. When the other "
             + "predictors nearly determine a variable, its knockoff must be nearly a copy, and even a real effect is hard to find. "
-            + "Lower correlations are better. Filled marks are selected.");
+            + "Lower correlations are better. As above, filled marks are selected and diamonds are borderline.");
         foreach (var level in levels)
         {
             page.Add($"<h3>{RunWording.Title(level.Name, run.Data)}</h3>");

@@ -61,7 +61,7 @@ internal static class RefitSection
         new("Compares", false, term => term.Contrast ?? ""),
         new("Estimate", true, term => Numbers.Beside(term.Estimate, term.Se)),
         new("SE", true, term => Numbers.Beside(term.Se, term.Se)),
-        new("Robust SE", true, term => Numbers.Beside(term.RobustSe, term.Se)),
+        new("Robust\u00a0SE", true, term => Numbers.Beside(term.RobustSe, term.Se)),
         new("95% interval", true, term => $"{Numbers.Beside(term.Low, term.Se)} to {Numbers.Beside(term.High, term.Se)}"),
     ];
 

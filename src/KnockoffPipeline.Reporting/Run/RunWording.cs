@@ -27,6 +27,10 @@ internal static class RunWording
 
     public static bool WasAnalysed(LevelResult level) => level.Method is not null && level.Variables.Count > 0;
 
+    /// <summary>Whether a variable is the cluster mean of a column that varies within clusters.</summary>
+    public static bool IsClusterMean(VariableResult variable, DataSummary data) =>
+        variable.Part == Part.Between && data.Columns.Any(column => column.Level == Level.Within && column.Name == variable.Column);
+
     /// <summary>One line for each reason.</summary>
     public static List<string> LeftOut(IEnumerable<LeftOut> leftOut) =>
         [.. leftOut.GroupBy(item => item.Reason, item => item.Name).Select(names => $"{string.Join(", ", names)}: {names.Key.TrimEnd('.')}.")];

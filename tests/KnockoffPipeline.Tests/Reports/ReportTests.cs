@@ -75,7 +75,7 @@ public partial class ReportTests
 
     [Fact]
     public void The_methods_paragraph_keeps_every_condition_of_a_guarantee() => Assert.Contains(
-        "Within clusters: At most 0.5. If Within. Between clusters: At most 0.5. If Between. At both levels: If linear.",
+        "Within clusters, at most 0.5. If Within. Between clusters, at most 0.5. If Between. At both levels, if linear.",
         TextOf(With(level => level with { Guarantee = $"At most 0.5. If linear. If {level.Name}." })));
 
     [Fact]
