@@ -50,7 +50,7 @@ internal sealed class Panel
     {
         (this.across, this.up) = (across, up);
         model.Axes.Add(Axis(across, AxisPosition.Bottom, 64));
-        model.Axes.Add(Axis(up, AxisPosition.Left, 30));
+        model.Axes.Add(Axis(up, AxisPosition.Left, 26));
     }
 
     public void Segment(double x1, double y1, double x2, double y2, OxyColor colour, double thickness) =>

@@ -102,7 +102,7 @@ internal sealed class MethodsSection(RunResult run)
 
         var threshold = $"applied the knockoff threshold for the number of false selections{references.Cite(References.PferThreshold)}";
         return several && level.Threshold is { } share
-            ? $"{threshold}. We kept the variables chosen in at least {Numbers.Short(Math.Round(100 * share, 2))}% of all draws{references.Cite(References.Derandomizing)}"
+            ? $"{threshold}. We kept the variables chosen in at least {Numbers.Short(100 * RunWording.ShareOfDraws(share))}% of all draws{references.Cite(References.Derandomizing)}"
             : threshold;
     }
 

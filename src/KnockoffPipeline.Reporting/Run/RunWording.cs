@@ -48,13 +48,15 @@ internal static class RunWording
     public static List<TableColumn<VariableResult>> Columns(LevelResult level)
     {
         List<TableColumn<VariableResult>> columns = [new("Variable", false, variable => variable.Name), new("Direction", false, Direction)];
-        // Rounded down, so that 500 of 1001 draws is not shown as reaching one half.
-        columns.Add(new("Frequency", true, variable => Numbers.Fixed(Math.Floor(variable.Frequency * 1000 + 1e-9) / 1000, 3)));
+        columns.Add(new("Frequency", true, variable => Numbers.Fixed(ShareOfDraws(variable.Frequency), 3)));
         if (level.Variables.Any(variable => variable.EValue is not null))
             columns.Add(new("E-value", true, variable => variable.EValue is { } eValue ? Numbers.Fixed(eValue, 2) : ""));
         columns.Add(new("Selected", false, variable => (variable.Selected ? "yes" : "no") + (variable.Borderline ? ", borderline" : "")));
         return columns;
     }
+
+    /// <summary>Rounded down to three decimals, so that 500 of 1001 draws is not shown as reaching one half.</summary>
+    public static double ShareOfDraws(double share) => Math.Floor(share * 1000 + 1e-9) / 1000;
 
     public static string RateName(Control control) => control.Kind switch
     {
@@ -76,7 +78,7 @@ internal static class RunWording
         if (method.Generator is not null)
             parts.Add($"target {Target(level.Control)}");
         if (level.Threshold is { } threshold)
-            parts.Add($"frequency threshold {Numbers.Short(Math.Round(threshold, 4))}");
+            parts.Add($"frequency threshold {Numbers.Short(ShareOfDraws(threshold))}");
         if (EValueThreshold(level) is { } eValue)
             parts.Add($"e-value threshold {Numbers.Significant(eValue)}");
         return $"{string.Join(", ", parts)}. {method.Reason}".TrimEnd();

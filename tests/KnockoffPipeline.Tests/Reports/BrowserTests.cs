@@ -36,6 +36,8 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
         """;
 
     [Theory]
+    [InlineData("run-stored")]
+    [InlineData("study-stored")]
     [InlineData("run-5")]
     [InlineData("run-500")]
     [InlineData("run-long")]
@@ -103,6 +105,8 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
 
     private static IEnumerable<(string Name, string Text)> Files(string name) => name switch
     {
+        "run-stored" => RunReport.Render(RunJson.Read(SampleResults.Stored(RunJson.FileName))),
+        "study-stored" => StudyReport.Render(StudyJson.Read(SampleResults.Stored(StudyJson.FileName))),
         "run-5" => RunReport.Render(SampleResults.Run(SampleResults.PlainNames)),
         "run-500" => RunReport.Render(SampleResults.Run(SampleResults.Numbered(500))),
         "run-long" => RunReport.Render(SampleResults.Run(SampleResults.LongNames)),

@@ -21,6 +21,9 @@ internal static class SampleResults
         "Продолжительность ЕЖЕДНЕВНОЙ поездки на работу в минутах", "عدد سنوات التعليم المكتملة للأم", "ηλικία", "교육 수준",
     ];
 
+    /// <summary>The path of a real result of format 1. Every later release must open these: never regenerate them.</summary>
+    public static string Stored(string name) => Repository.PathOf($"tests/KnockoffPipeline.Tests/Reports/Format1/{name}");
+
     public static string[] Numbered(int count) => [.. Enumerable.Range(1, count).Select(number => $"marker_{number}")];
 
     public static RunResult Run(params string[] names)
