@@ -8,6 +8,9 @@ namespace KnockoffPipeline.Hosting;
 /// <summary>Loads one assembly into a context of its own and makes an instance of each plugin in it.</summary>
 internal static class PluginAssembly
 {
+    // Contexts are never unloaded, so a program that runs many pipelines must not make new ones for each.
+    private static readonly Dictionary<string, Assembly> Opened = [];
+
     /// <summary>Adds to the three lists: all that was constructed, what can be used, and what cannot.</summary>
     public static void Load(string path, List<IPlugin> instances, List<LoadedPlugin> plugins, List<UnusablePlugin> unusable)
     {
@@ -15,7 +18,7 @@ internal static class PluginAssembly
         string version;
         try
         {
-            var assembly = Open(path);
+            var assembly = OpenOnce(path);
             if (Incompatibility(assembly) is { } reason)
             {
                 unusable.Add(new(null, path, reason));
@@ -48,6 +51,16 @@ internal static class PluginAssembly
             {
                 unusable.Add(new(null, path, $"{type.FullName} failed to start: {Explain(failure)}"));
             }
+        }
+    }
+
+    private static Assembly OpenOnce(string path)
+    {
+        lock (Opened)
+        {
+            if (!Opened.TryGetValue(path, out var assembly))
+                Opened[path] = assembly = Open(path);
+            return assembly;
         }
     }
 

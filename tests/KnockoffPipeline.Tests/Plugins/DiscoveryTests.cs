@@ -29,6 +29,14 @@ public sealed class DiscoveryTests : IDisposable
     }
 
     [Fact]
+    public void A_second_catalog_has_new_instances_of_the_same_classes()
+    {
+        using var catalog = PluginCatalog.Only(null);
+        Assert.NotSame(Bundled.Catalog.Plugins[0].Plugin, catalog.Plugins[0].Plugin);
+        Assert.Same(Bundled.Catalog.Plugins[0].Plugin.GetType(), catalog.Plugins[0].Plugin.GetType());
+    }
+
+    [Fact]
     public void A_plugin_gets_its_own_version_of_one_of_the_hosts_dependencies()
     {
         Assert.NotEqual(16, typeof(YamlDotNet.Core.Parser).Assembly.GetName().Version!.Major);
