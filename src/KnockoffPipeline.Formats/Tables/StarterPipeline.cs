@@ -49,7 +49,7 @@ internal sealed class StarterPipeline
             ("sheet", load.Sheet),
             ("encoding", load.Encoding),
             ("delimiter", load.Delimiter == '\t' ? "tab" : load.Delimiter?.ToString()),
-            ("decimal", survey.DecimalMark == ',' ? "," : load.DecimalMark?.ToString()),
+            ("decimal", survey.DecimalMark?.ToString()),
         ];
         foreach (var (key, value) in options.Where(option => option.Value is not null))
             Line($"  {key}: {Scalar(value!)}");

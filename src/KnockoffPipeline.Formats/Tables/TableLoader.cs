@@ -78,7 +78,8 @@ internal static class TableLoader
         });
         columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
 
-        var survey = new TableSurvey(source.Name, source.Description, reader.DecimalMark, source.Warnings, columns);
+        var mark = source.PresumesPoint && reader.DecimalMark == '.' ? load.DecimalMark : reader.DecimalMark;
+        var survey = new TableSurvey(source.Name, source.Description, mark, source.Warnings, columns);
         survey.Check(problems);
         problems.ThrowIfAny();
         return survey;

@@ -21,7 +21,7 @@ internal sealed record SurveyedColumn(TypedColumn Typed, ColumnProfile Profile, 
 /// <summary>All that reading a table found.</summary>
 /// <param name="Source">What messages call the table.</param>
 /// <param name="Description">How it was read.</param>
-/// <param name="DecimalMark">Its decimal mark, if any number has one.</param>
+/// <param name="DecimalMark">Its decimal mark, unless that goes without saying.</param>
 /// <param name="SourceWarnings">Guesses about the file that the user should check.</param>
 /// <param name="Columns">The columns in use, and those set aside.</param>
 internal sealed record TableSurvey(
@@ -104,6 +104,8 @@ internal sealed record TableSurvey(
             Concern.Time =>
                 $"{name} looks like time. Predictors that merely share a trend with the response can be selected unless time is " +
                 "in the model: list it under 'adjust', and under 'categorical' too for an effect of each period.",
+            Concern.ManyCategories =>
+                $"{fate} So many cost power. Merge the rare ones; if they are numbers with a unit, remove the unit.",
             Concern.MissingCode => $"In {name}, {remark.Clause}, but it is analysed as it stands. If it is one, list it under 'missing-codes'.",
             _ => column.SetAsideFor is null || column.Profile.Filled == 0 ? fate : $"{fate} List it under 'predictors' to use it.",
         };

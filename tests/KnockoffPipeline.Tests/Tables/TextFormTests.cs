@@ -35,7 +35,8 @@ public class TextFormTests
         ["delimiters that end the rows only"] = Clean.Replace("\n", ",\n").Replace("town,", "town"),
         ["R's row numbers"] = Numbered("\"\",", row => $"\"{row}\","),
         ["pandas' row numbers"] = Numbered(",", row => $"{row - 1},"),
-        ["row names without a header"] = Numbered("", row => $"r{row},"),
+        ["row names without a header"] = Numbered("", row => $"\"r{row}\","),
+        ["an accent stored apart"] = Clean.Replace("0,Köln", "0,Ko\u0308ln"),
         ["all quoted"] = "\"" + Clean.TrimEnd().Replace(",", "\",\"").Replace("\n", "\"\n\"") + "\"\n",
         ["a line break in a cell"] = Clean.Replace("New York", "\"New\r\nYork\""),
         ["spaces"] = Clean.Replace(",", " , ").Replace("New York", " \"New  York\""),
@@ -142,6 +143,7 @@ public class TextFormTests
     [InlineData("id,y,x\n1,2,\"a\"\n1,3,5\"\n2,4,6\"\n2,5,a\n", "data.csv, line 3, column 'x': '5\" 2,4,6\"' has a quotation mark")]
     [InlineData("id,y,x,x\n1,2,3,4\n", "data.csv, line 1: columns 3 and 4 have the same name, 'x'")]
     [InlineData("id,y,x\n1,2,3\n2,3,4\nTotal,5,7\n", "line 4, column 'id': 'Total' marks the last row as a summary")]
+    [InlineData("id,y,x\n1,2,3,5\n2,3,4,5\n3,4,5,5\n", "line 2: the row '1,2,3,5' has 4 cells")]
     [InlineData("id,y,x\n", "has a header but no rows")]
     [InlineData("", "is empty")]
     [InlineData("1,2,3\n4,5,6\n", "add a row of names")]

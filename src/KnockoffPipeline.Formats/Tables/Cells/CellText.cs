@@ -10,12 +10,12 @@ internal static class CellText
     /// <summary>Without the spaces, seen or unseen, at either end.</summary>
     public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> text) => text.Trim().Trim("\ufeff\u200b\u200e\u200f\u001a").Trim();
 
-    /// <summary>Trimmed, with one plain space for each run of spaces and line breaks.</summary>
+    /// <summary>Trimmed, with one plain space for each run of spaces and line breaks, and accents joined to their letters.</summary>
     public static string Tidy(string text)
     {
         var trimmed = Trim(text);
         return trimmed.ContainsAnyExceptInRange('!', '~')
-            ? string.Join(' ', trimmed.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
+            ? string.Join(' ', Accents.Compose(trimmed.ToString()).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
             : trimmed.Length == text.Length ? text : trimmed.ToString();
     }
 

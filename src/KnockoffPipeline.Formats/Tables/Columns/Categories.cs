@@ -1,3 +1,4 @@
+using System.Text;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
@@ -85,10 +86,32 @@ internal static class Categories
                 $"{(isCluster ? "clusters" : "categories")}, since labels are text. If they are the same, write them alike.");
         }
 
+        if (!isCluster && sorted.Count <= DataLimits.Categories && NearTwins(sorted) is { } near)
+            warnings.Add($"In {column.Shown}, {CellText.ShowSome(near)} count as different categories. If they are the same, write them alike.");
         if (sorted.Count > 4 && column.Missing.Exists(word => word.Text == "NA") && sorted.TrueForAll(category => category.Label is [>= 'A' and <= 'Z', >= 'A' and <= 'Z']))
             warnings.Add($"In {column.Shown}, 'NA' counts as missing among other two-letter codes. If it is a code too, set 'not-missing: [NA]'.");
         if (isCluster && column.Missing.Find(word => NumberText.ValueOf(word.Text) >= 0) is { } id)
             warnings.Add($"The cluster id {CellText.Show(id.Text)} is among the 'missing-codes'. If it is a real cluster, give the codes column by column.");
+    }
+
+    // Labels that differ only in punctuation, or in the width of their letters.
+    private static List<string>? NearTwins(List<Category> categories)
+    {
+        var seen = new Dictionary<string, string>();
+        foreach (var category in categories.Where(category => double.IsInfinity(category.Number)))
+        {
+            var outline = new StringBuilder();
+            foreach (var letter in category.Label)
+            {
+                if (!" _.,;:!'’".Contains(letter))
+                    outline.Append(letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter);
+            }
+
+            if (!seen.TryAdd(outline.ToString(), category.Label))
+                return [seen[outline.ToString()], category.Label];
+        }
+
+        return null;
     }
 
     private sealed class Category(string firstSpelling)

@@ -15,6 +15,8 @@ internal enum Concern
     /// <summary>Numbers that may be labels.</summary>
     Labels,
 
+    ManyCategories,
+
     MissingCode,
 }
 
@@ -33,6 +35,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
     // Fewer rows than this may all differ by chance.
     private const int FewestIds = 20;
     private const int MostLabels = 100;
+    private const int ManyLabels = 30;
     private const int MostLevelTwoLabels = 20;
     private const int MostNumberedLabels = 9;
     private readonly ColumnProfile profile = new(typed.Column, cluster);
@@ -52,6 +55,8 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
             remarks.Add(new Remark(Concern.Time, "it looks like time"));
         else if (role is not (Role.Cluster or Role.Response) && LooksLikeLabels() is { } clause)
             remarks.Add(new Remark(Concern.Labels, clause));
+        else if (role is Role.Predictor or Role.Candidate && typed is { Plan.Type: DeclaredType.None, Column.Categories.Count: > ManyLabels and var labels })
+            remarks.Add(new Remark(Concern.ManyCategories, $"it has {labels} categories"));
         if (role != Role.Cluster && MissingCode() is { } code)
             remarks.Add(new Remark(Concern.MissingCode, $"{code} may be a code for a missing value", code));
         return remarks;

@@ -27,10 +27,8 @@ internal sealed class DelimitedSource : TableSource
             sample.RemoveAt(0);
         var header = HeaderRow.Find(sample, load) ?? throw HeaderRow.NotFound(Name, load);
 
-        // R's write.table leaves out the header of its row names.
-        var body = sample.Where(row => row.Line > header.Line && row.Filled > 0).SkipLast(1).ToList();
-        var hasRowNames = body.Count > 1 && body.All(row => row.Cells.Length == header.Cells.Length + 1) &&
-            body.Count(row => row.Cells[^1].Length > 0) * 2 > body.Count && body.DistinctBy(row => row.Cells[0]).Count() == body.Count;
+        // With commas, a cell too many in each row is more often a decimal comma, unless the rows start with R's quotes.
+        var hasRowNames = (dialect.Delimiter != ',' || head.Contains("\n\"", StringComparison.Ordinal)) && HasRowNames(header, sample);
         Headers = hasRowNames ? ["", .. header.Cells] : header.Cells;
         fewestCells = header.Reach + (hasRowNames ? 1 : 0);
         HeaderLine = header.Line;
@@ -88,6 +86,14 @@ internal sealed class DelimitedSource : TableSource
             var cell = column < row.ColCount ? row[column].Span : [];
             buffer.AddText(cell is [.., '"' or ' '] ? Dialect.Unquote(cell) : cell);
         }
+    }
+
+    // R's write.table leaves out the header of its row names. The sample's last row may be cut short.
+    private static bool HasRowNames(SampleRow header, List<SampleRow> sample)
+    {
+        var body = sample.Where(row => row.Line > header.Line && row.Filled > 0).SkipLast(1).ToList();
+        return body.Count > 1 && body.All(row => row.Cells.Length == header.Cells.Length + 1) &&
+            body.Count(row => row.Cells[^1].Length > 0) * 2 > body.Count && body.DistinctBy(row => row.Cells[0]).Count() == body.Count;
     }
 
     // Excel's first line, sep=;

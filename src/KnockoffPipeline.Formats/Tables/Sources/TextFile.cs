@@ -97,7 +97,7 @@ internal sealed class TextFile
         using var stream = OpenBytes();
         var packedBytes = new FileInfo(path).Length;
         var chunk = new byte[TableFiles.ChunkBytes];
-        var (total, carried, last, lineEnd) = (0L, 0, (byte)'\n', (byte)0);
+        var (total, carried, endsAfterText, lineEnd) = (0L, 0, 0, (byte)0);
         long? firstNonUtf8 = null;
         for (int read; (read = stream.ReadAtLeast(chunk.AsSpan(carried), chunk.Length - carried, throwOnEndOfStream: false)) > 0;)
         {
@@ -108,7 +108,7 @@ internal sealed class TextFile
             var bytes = chunk.AsSpan(0, carried + read);
             if (lineEnd == 0)
                 lineEnd = (byte)(bytes.Contains((byte)'\r') && !bytes.Contains((byte)'\n') ? '\r' : '\n');
-            last = bytes[^1];
+            endsAfterText = bytes[bytes.TrimEnd("\r\n"u8).Length..].Count(lineEnd);
             carried = bytes.Length == chunk.Length ? OpenSequence(bytes) : 0;
             var whole = bytes[..^carried];
             if (firstNonUtf8 is null && !Utf8.IsValid(whole))
@@ -119,7 +119,7 @@ internal sealed class TextFile
 
         if (gzipped)
             CheckComplete(total);
-        Lines += last is (byte)'\n' or (byte)'\r' ? 0 : 1;
+        Lines += 1 - endsAfterText;
         return firstNonUtf8 ?? (Utf8.IsValid(chunk.AsSpan(0, carried)) ? null : Lines);
     }
 
