@@ -5,6 +5,7 @@ using KnockoffPipeline.Cli;
 Console.OutputEncoding = new UTF8Encoding(false);
 var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.")
 {
+    InitCommand.Create(),
     RunCommand.Create(),
     CheckCommand.Create(),
     ReportCommand.Create(),

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text;
 using KnockoffPipeline.Model;
 
@@ -43,7 +42,7 @@ internal sealed class StarterPipeline
     private void WriteFile(LoadSettings load, TableSurvey survey)
     {
         Line("  # A full path, so that this file works from any folder. A relative path starts from this file's folder.");
-        Line($"  file: {Scalar(load.File!)}");
+        Line($"  file: {YamlText.Value(load.File!)}");
         (string Key, string? Value)[] options =
         [
             ("sheet", load.Sheet),
@@ -52,7 +51,7 @@ internal sealed class StarterPipeline
             ("decimal", survey.DecimalMark?.ToString()),
         ];
         foreach (var (key, value) in options.Where(option => option.Value is not null))
-            Line($"  {key}: {Scalar(value!)}");
+            Line($"  {key}: {YamlText.Value(value!)}");
         if (load.HeaderLine is { } line)
             Line($"  header-line: {line}");
     }
@@ -60,17 +59,17 @@ internal sealed class StarterPipeline
     private void WriteRoles(LoadSettings load, TableSurvey survey)
     {
         if (survey.Cluster is { } cluster)
-            Line($"  cluster: {Scalar(cluster.Name)}", $"{cluster.Categories!.Count:N0} clusters in {cluster.Values.Length:N0} rows");
+            Line($"  cluster: {YamlText.Value(cluster.Name)}", $"{cluster.Categories!.Count:N0} clusters in {cluster.Values.Length:N0} rows");
         else
             Line("  # cluster: COLUMN", "if the rows come in groups; without it they count as independent");
-        Line($"  response: {Scalar(survey.Response.Name)}", survey.Response.Categories is [var no, var yes] ? $"{no} counts as 0 and {yes} as 1" : null);
+        Line($"  response: {YamlText.Value(survey.Response.Name)}", survey.Response.Categories is [var no, var yes] ? $"{no} counts as 0 and {yes} as 1" : null);
 
         var excluded = load.Exclude.Select(column => (column.Name, Reason: (string?)null))
             .Concat(survey.Columns.Select(column => (column.Column.Name, Reason: ExclusionReason(column, survey))).Where(column => column.Reason is not null))
             .ToList();
         Line(excluded.Count == 0 ? "  exclude: []" : "  exclude:", "every other column is a predictor");
         foreach (var (name, reason) in excluded)
-            Line($"    - {Scalar(name)}", reason);
+            Line($"    - {YamlText.Value(name)}", reason);
     }
 
     private void WriteSuggestions(LoadSettings load, TableSurvey survey)
@@ -79,21 +78,21 @@ internal sealed class StarterPipeline
             [.. survey.Kept.Where(column => column.Remarks.Any(remark => remark.Concern == concern)).Select(column => column.Column.Name)];
         var (times, labels) = (With(Concern.Time), With(Concern.Labels));
         if (times.Count > 0)
-            Line($"  # adjust: {List(times)}", "looks like time: always in the model, never up for selection");
+            Line($"  # adjust: {YamlText.Value(times)}", "looks like time: always in the model, never up for selection");
         if (load.Categorical.Count > 0)
-            Line($"  categorical: {List(load.Categorical.Select(column => column.Name))}", labels.Count > 0 ? $"perhaps also {List(labels)}" : null);
+            Line($"  categorical: {YamlText.Value(load.Categorical.Select(column => column.Name))}", labels.Count > 0 ? $"perhaps also {YamlText.Value(labels)}" : null);
         else if (labels.Count > 0)
-            Line($"  # categorical: {List(labels)}", "if these numbers are labels");
+            Line($"  # categorical: {YamlText.Value(labels)}", "if these numbers are labels");
         else if (times.Count > 0)
-            Line($"  # categorical: {List(times)}", "for an effect of each period in place of a trend");
+            Line($"  # categorical: {YamlText.Value(times)}", "for an effect of each period in place of a trend");
     }
 
     private void WriteMissing(LoadSettings load, TableSurvey survey)
     {
         var likely = survey.Kept.SelectMany(column => column.Remarks.Where(remark => remark.Code is not null)
-            .Select(remark => $"{Scalar(column.Column.Name)}: [{remark.Code}]")).ToList();
+            .Select(remark => $"{YamlText.Value(column.Column.Name)}: [{remark.Code}]")).ToList();
         if (load.MissingCodes.Count > 0)
-            Line($"  missing-codes: {List(load.MissingCodes)}");
+            Line($"  missing-codes: {YamlText.Value(load.MissingCodes)}");
         else if (likely.Count > 0)
             Line($"  # missing-codes: {{{string.Join(", ", likely)}}}", "if these stand for missing values");
 
@@ -105,23 +104,9 @@ internal sealed class StarterPipeline
     }
 
     private void Line(string content, string? comment = null) => text
-        .Append(comment is null ? content : $"{content.PadRight(CommentColumn)}  # {Escape(comment)}").Append('\n');
+        .Append(comment is null ? content : $"{content.PadRight(CommentColumn)}  # {OneLine(comment)}").Append('\n');
 
-    private static string List(IEnumerable<string> items) => $"[{string.Join(", ", items.Select(Scalar))}]";
-
-    // Bare only where every YAML reader would take it for text.
-    private static string Scalar(string value)
-    {
-        var bare = value.Length > 0 && (char.IsLetter(value[0]) || value[0] == '/') &&
-            value.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' or '/' or '-') &&
-            value.ToLowerInvariant() is not ("y" or "n" or "yes" or "no" or "on" or "off" or "true" or "false" or "null");
-        return bare ? value : $"\"{Escape(value.Replace("\\", "\\\\").Replace("\"", "\\\""))}\"";
-    }
-
-    // What would end a line of YAML, or steer a terminal.
-    private static string Escape(string value) => string.Concat(value.Select(letter =>
-        char.GetUnicodeCategory(letter) is UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator
-            or UnicodeCategory.ParagraphSeparator or UnicodeCategory.OtherNotAssigned || letter == '\ufffd'
-            ? $"\\u{(int)letter:x4}"
-            : letter.ToString()));
+    // A comment can hold a user's label, which must not end the line.
+    private static string OneLine(string comment) => string.Concat(comment.Select(letter =>
+        char.IsControl(letter) || letter is '\u2028' or '\u2029' or '\ufeff' or >= '\ufffe' ? ' ' : letter));
 }
