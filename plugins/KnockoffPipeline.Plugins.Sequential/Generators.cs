@@ -8,7 +8,7 @@ internal sealed class SequentialGenerator : IGenerator
 {
     public PluginInfo Info { get; } = new("sequential", "Samples each knockoff from a lasso regression; keeps binary and categorical columns so.")
     {
-        Options = [NormalScores.Option],
+        Options = [NormalScores.Option, SequentialSampler.RefitOption],
         KeepsKinds = true,
         Citation = "Kormaksson, M., Kelly, L. J., Zhu, X., Haemmerle, S., Pricop, L. and Ohlssen, D. (2021). Sequential knockoffs "
             + "for continuous and categorical predictors. Statistics in Medicine, 40(14), 3313–3328.",
@@ -23,7 +23,7 @@ internal sealed class SparseSequentialGenerator : IGenerator
 {
     public PluginInfo Info { get; } = new("sparse-sequential", "The sequential generator on each variable's neighbours in a graphical lasso.")
     {
-        Options = [NormalScores.Option],
+        Options = [NormalScores.Option, SequentialSampler.RefitOption],
         KeepsKinds = true,
         Citation = "Zimmermann, M. R., Baillie, M., Kormaksson, M., Ohlssen, D. and Sechidis, K. (2024). All that glitters is not "
             + "gold: type-I error controlled variable selection from clinical trial data. Clinical Pharmacology & Therapeutics, "

@@ -13,9 +13,12 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
     // The variance of a normal prior on standardised log-odds: too wide to matter, except that it keeps separated fits finite.
     private const double PriorVariance = 25;
 
+    public static PluginOption RefitOption { get; } = PluginOption.Flag(
+        "refit", true, "Refit without penalty on the predictors that a lasso keeps; its shrinkage makes knockoffs too weak.");
+
     public double[][] Draw(PluginContext context)
     {
-        var draw = new OneDraw(design, new Rng(context.Random.NextBits()));
+        var draw = new OneDraw(design, new Rng(context.Random.NextBits()), context.Options.Flag(RefitOption.Name));
         foreach (var u in draw.Rng.Permutation(design.Units.Length))
         {
             context.Cancellation.ThrowIfCancellationRequested();
@@ -36,14 +39,16 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
     {
         private readonly WorkingDesign design;
         private readonly int p, rows;
+        private readonly bool refits;
         private readonly Folds folds;
         private readonly GrowingGrams grams;
 
         // [1, X, X̃], as in the Gram matrices; null where no knockoff is drawn yet.
         private readonly double[][] columns;
 
-        public OneDraw(WorkingDesign design, Rng rng)
+        public OneDraw(WorkingDesign design, Rng rng, bool refits)
         {
+            this.refits = refits;
             (this.design, Rng, p, rows) = (design, rng, design.Columns.Length, design.Original.Rows);
             folds = Folds.Draw(rows, FoldCount, rng);
             grams = new GrowingGrams(design.Columns, folds);
@@ -76,6 +81,8 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
             var fit = penalised
                 ? LinearNet.CrossValidate(grams.ByFold, predictors, 1 + column, Lasso(100, predictors.Length))
                 : LeastSquares(predictors, 1 + column);
+            if (penalised && Kept(predictors, k => fit.Coefficients[k] != 0) is { } kept)
+                return SampleNumeric(column, kept, penalised: false) && fit.Converged;
             Vectors.ShiftAndMultiply(fit.Coefficients, fit.Coefficients, 0, fit.Scales);
             var knockoff = new double[rows];
             Vectors.AddCombination(knockoff, 1, Columns(predictors), fit.Coefficients);
@@ -98,6 +105,8 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
             var (fit, converged) = penalised
                 ? LogisticCv.Run(problem, null, folds, Lasso(40, predictors.Length))
                 : NearlyUnpenalised(problem);
+            if (penalised && Kept(predictors, k => fit.Coefficients.Any(equation => equation[1 + k] != 0)) is { } kept)
+                return SampleClasses(unit, kept, penalised: false) && converged;
             var dummies = Matrices.Zeros(rows, problem.ClassCount);
             var chances = new double[problem.ClassCount];
             for (var i = 0; i < rows; i++)
@@ -115,6 +124,10 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
 
             return converged;
         }
+
+        // The predictors to refit on; null if there is to be no refit, or they are still too many for one.
+        private int[]? Kept(int[] predictors, Func<int, bool> isKept) =>
+            refits && predictors.Where((_, k) => isKept(k)).ToArray() is var kept && 2 * kept.Length < design.Original.DegreesOfFreedom ? kept : null;
 
         private CvOptions Lasso(int lambdas, int predictors) =>
             new(1, lambdas, CvOptions.UsualRatio(rows, predictors), OneStandardError: true);

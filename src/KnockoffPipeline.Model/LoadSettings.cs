@@ -6,7 +6,7 @@ internal sealed record ColumnName(string Name, string? Place = null);
 internal enum MissingRule { Drop, Impute, Fail }
 
 /// <summary>What to do about missing values: <c>load.missing</c>, <c>imputations</c> and <c>impute-from-response</c>.</summary>
-internal sealed record MissingSettings(MissingRule Rule = MissingRule.Drop, int Imputations = 5, bool FromResponse = true);
+internal sealed record MissingSettings(MissingRule Rule = MissingRule.Drop, int Imputations = 10, bool FromResponse = true);
 
 /// <summary>The <c>load</c> block. Null means "work it out from the file".</summary>
 internal sealed record LoadSettings

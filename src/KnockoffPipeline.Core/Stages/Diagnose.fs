@@ -51,8 +51,8 @@ let private understatedVariances (context: RunContext) (plan: Plan) : string lis
     let units = float (Robust.units regression.Data)
     // The jackknife is too large by about the mean leverage, and uncertain by about √(2/clusters).
     let limit = float regression.Freedom / float regression.ResidualFreedom * (1.3 + 3.0 * sqrt (2.0 / units))
-    let meanRatio (comparison: Robust.Comparison) = Array.average (Matrices.Diagonal comparison.Ratios)
-    let ratios = Robust.compare context regression |> Array.map meanRatio
+    let meanRatio (block: Covariance.Block) = Array.average (Matrices.Diagonal block.Ratios)
+    let ratios = Robust.covariances context regression |> Array.map meanRatio
     let suspects = Array.zip regression.Variables ratios |> Array.filter (fun (_, ratio) -> ratio > limit)
 
     let cause, remedy =
@@ -110,6 +110,8 @@ let private methodLimits (plan: Plan) : string list =
             Plan.shortage plan.Regression + ". The method used instead bounds the error only approximately; fewer predictors would avoid it."
         if plan.IsFallback && plan.Settings.Errors = ErrorModel.Robust then
             "robust errors were asked for, but the method that had to be used assumes independent ones."
+        if modelsPredictors && plan.ImputationCovariances.IsSome then
+            "this method takes imputed values for observed ones, so its error rate rises with their share. The default method allows for them."
         if data.Level = Level.Pooled && data.Clusters.IsSome && plan.Cautious.IsNone then
             "rows of one cluster are treated as independent, so the error rate is not under control. Use this only for comparison."
         if modelsPredictors && discrete.Length > 0 then

@@ -11,15 +11,35 @@ type internal Draw =
 
 /// The third stage: prepares a level's generator once, and gives the function that makes each draw from its own stream.
 module internal Generate =
+    /// The level's problem, with the variances that robust errors and imputation call for.
+    let private corrected (context: RunContext) (plan: Plan) : GramProblem =
+        let regression = plan.Regression
+
+        let robust (cautious: bool[]) =
+            (cautious, Robust.covariances context regression)
+            ||> Array.map2 (fun isCautious block -> if isCautious then Covariance.atLeastModelled block else block)
+
+        let widen (added: Map<string * int, float[][]>) (variable: Variable) (block: Covariance.Block) =
+            added.TryFind(variable.Name, variable.Width) |> Option.fold (fun old more -> Covariance.add 1.0 more old) block
+
+        match Option.map robust plan.Cautious, plan.ImputationCovariances with
+        | None, None -> regression.Problem
+        | Some blocks, None -> Covariance.problem regression blocks
+        | blocks, Some added ->
+            blocks
+            |> Option.defaultWith (fun () -> Covariance.modelled regression)
+            |> Array.map2 (widen added) regression.Variables
+            |> Covariance.problem regression
+
     let private sampled (context: RunContext) (calls: PluginCalls) (plan: Plan) (generator: IFixedXGenerator) =
         let regression = plan.Regression
 
-        let problem, noise =
+        let noise =
             match plan.Cautious with
-            | Some cautious -> Robust.problem regression (Robust.compare context regression) cautious, MomentForm.UnitVariance
-            | None -> regression.Problem, MomentForm.Estimated(regression.ResidualSquares, regression.Freedom)
+            | Some _ -> MomentForm.Known regression.ResidualVariance
+            | None -> MomentForm.Estimated(regression.ResidualSquares, regression.Freedom)
 
-        let canonical = MomentForm.canonical regression.Variables problem
+        let canonical = MomentForm.canonical regression.Variables (corrected context plan)
         let gram = canonical.Problem.Gram
         let s = calls.Call(context.Key.With "prepare", fun call -> generator.SolveS(gram, call))
         let isFeasible = Array.min (calls.Finite(s, gram.Length, "values of S")) > 0.0 && SMatrix.Slack(gram, s).IsFullRank

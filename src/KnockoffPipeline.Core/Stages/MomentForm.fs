@@ -108,8 +108,7 @@ let canonical (variables: Variable[]) (problem: GramProblem) : Canonical =
 type Noise =
     /// The least-squares residual sum, with the dimension of the space in which y lies.
     | Estimated of residualSquares: float * freedom: int
-    /// The problem is scaled to a variance of 1.
-    | UnitVariance
+    | Known of variance: float
 
 /// A known variance is passed on to selectors as one that is estimated from this many degrees of freedom.
 let private plentyOfFreedom = 1_000_000
@@ -136,7 +135,7 @@ let sampler (canonical: Canonical) (noise: Noise) (s: float[]) : Rng -> Moments 
 
         let scale, variance, freedom =
             match noise with
-            | UnitVariance -> 1.0, 1.0, plentyOfFreedom
+            | Known variance -> sqrt variance, variance, plentyOfFreedom
             | Estimated(squares, freedom) ->
                 let rest = rng.NextChiSquare(float (freedom - 2 * p))
                 let share = squares / (dot z z + rest)

@@ -47,12 +47,25 @@ module internal Pipeline =
 
     /// Each level's draws, pooled over the completed tables. Every level is planned, and may be refused, before any draw.
     let evidence (context: RunContext) (settings: PipelineSettings) (levels: Level list) (completed: Completed) : Evidence list =
+        let imputationCovariances =
+            if completed.IsImputed then
+                completed.Tables
+                |> List.map (regressions context settings levels >> List.map Covariance.estimates)
+                |> List.transpose
+                |> List.map (Covariance.betweenImputations >> Some)
+            else
+                levels |> List.map (fun _ -> None)
+
+        let plan (added: Map<string * int, float[][]> option) (regression: Regression) =
+            Plan.make context (settings.For regression.Data.Level) regression
+            |> Result.map (fun made -> { made with ImputationCovariances = added })
+
         let ofTable (imputation: int) (table: Table) =
             let within (level: Level) =
                 { context with Key = context.Key.With(Words.level level).With(int64 imputation) }
 
             regressions context settings levels table
-            |> List.map (fun regression -> Plan.make context (settings.For regression.Data.Level) regression)
+            |> List.map2 plan imputationCovariances
             |> List.map2 (within >> Evidence.gather) levels
 
         completed.Tables |> List.mapi ofTable |> List.transpose |> List.map Evidence.pool

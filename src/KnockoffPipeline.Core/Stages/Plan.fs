@@ -14,6 +14,8 @@ type internal Plan =
         IsFallback: bool
         /// Under robust errors, for each variable, whether it takes the larger of the jackknife's and the model's variance.
         Cautious: bool[] option
+        /// With imputed data, what they add to the covariance of each variable, by its name and width.
+        ImputationCovariances: Map<string * int, float[][]> option
     }
 
     member this.Draws: int =
@@ -159,6 +161,7 @@ module internal Plan =
                 Method = if isShort then settings.Fallback else settings.Method
                 IsFallback = isShort
                 Cautious = None
+                ImputationCovariances = None
             }
 
         match impasse regression with

@@ -1,6 +1,4 @@
-/// Errors that may depend on each other within a cluster, or differ in variance. Fixed-X knockoffs need only an estimate
-/// b and its covariance V. V here has the jackknife's variances and the model's correlations, since the full jackknife
-/// matrix is too noisy unless the clusters far outnumber the predictors.
+/// Errors that may depend on each other within a cluster, or differ in variance: the leave-one-cluster-out jackknife.
 module internal KnockoffPipeline.Core.Robust
 
 open System
@@ -66,37 +64,12 @@ let spreads (regression: Regression) : Spread[] =
 
     Array.map spread regression.Variables
 
-/// One variable's covariance by the model, M = R'R, and by the jackknife, as R'KR. K's eigenvalues are variance ratios.
-type Comparison = { Model: Cholesky; Ratios: float[][] }
-
-let compare (context: RunContext) (regression: Regression) : Comparison[] =
+/// Each variable's jackknife covariance.
+let covariances (context: RunContext) (regression: Regression) : Covariance.Block[] =
     let count = float (units regression.Data)
-    let jackknife = Jackknife.SquaredChanges(regression.Rows, clustering regression.Data, context.Parallel)
-    let inverse = Cholesky(regression.Problem.Gram, 1e-15).Inverse()
-    let scale = (count - 1.0) / count * float regression.ResidualFreedom / regression.ResidualSquares
+    let changes = Jackknife.SquaredChanges(regression.Rows, clustering regression.Data, context.Parallel)
 
-    regression.Variables
-    |> Array.map (fun variable ->
-        let model = Cholesky(Matrices.Block(inverse, variable.Start, variable.Width), 1e-15)
-        let own = Matrices.Block(jackknife, regression.FixedCount + variable.Start, variable.Width)
-        let ratios = Matrices.Congruence(own, model.InverseUpper())
-
-        for column in ratios do
-            Vectors.Scale(column.AsSpan(), scale)
-
-        { Model = model; Ratios = ratios })
-
-/// G = V⁻¹ and c = V⁻¹b: a problem with noise of variance 1. A cautious variable takes the larger of the two variances
-/// in each direction.
-let problem (regression: Regression) (comparisons: Comparison[]) (cautious: bool[]) : GramProblem =
-    let deviation = sqrt (regression.ResidualSquares / float regression.ResidualFreedom)
-
-    // D⁻¹ = R'K^(−1/2)R'⁻¹ for V = D·M·D'. It changes with a factor's coding just as the coefficients do.
-    let shrink (comparison: Comparison) (isCautious: bool) =
-        let floor = if isCautious then 1.0 else 1e-6
-        let root = Matrices.MapEigenvalues(comparison.Ratios, fun ratio -> 1.0 / (deviation * sqrt (max floor ratio)))
-        let left = MatrixProduct.Multiply(Matrices.Transpose comparison.Model.Upper, root)
-        MatrixProduct.Multiply(left, Matrices.Transpose(comparison.Model.InverseUpper()))
-
-    let gram = Matrices.Congruence(regression.Problem.Gram, Matrices.BlockDiagonal(Array.map2 shrink comparisons cautious))
-    GramProblem(gram, Matrices.Apply(gram, regression.Estimates.Value))
+    (regression.Variables, Covariance.modelled regression)
+    ||> Array.map2 (fun variable block ->
+        let own = Matrices.Block(changes, regression.FixedCount + variable.Start, variable.Width)
+        { block with Ratios = Matrices.Zeros(variable.Width, variable.Width) } |> Covariance.add ((count - 1.0) / count) own)

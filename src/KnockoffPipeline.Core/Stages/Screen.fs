@@ -28,6 +28,8 @@ type internal Regression =
 
     member this.ResidualFreedom: int = this.Freedom - this.Width
 
+    member this.ResidualVariance: float = this.ResidualSquares / float this.ResidualFreedom
+
     member this.Columns: float[][] = Array.sub this.Rows.Columns this.FixedCount this.Width
 
 /// Finds the columns that others determine exactly. Of each set of aliases the first is kept and the rest are named.

@@ -6,7 +6,7 @@ open KnockoffPipeline.Numerics
 
 let private withinVariance (within: Regression) : float =
     if not within.Data.HasResponse then 0.0
-    elif within.ResidualFreedom > 0 then within.ResidualSquares / float within.ResidualFreedom
+    elif within.ResidualFreedom > 0 then within.ResidualVariance
     else within.Problem.ResponseSquares / float (max 1 within.Freedom)
 
 /// One over the variance of each cluster's mean response, τ² + σ²/n. σ² is from the within residuals and τ² from the

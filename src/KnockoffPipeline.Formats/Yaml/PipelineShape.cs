@@ -22,7 +22,7 @@ internal static class PipelineShape
     public static Key[] MissingKeys { get; } =
     [
         new("missing", new ChoiceShape("drop", "impute", "fail"), "What to do about missing values. Default drop."),
-        new("imputations", NumberShape.Count(2, 200), "The number of completed data sets. Default 5."),
+        new("imputations", NumberShape.Count(2, 200), "The number of completed data sets. Default 10."),
         new("impute-from-response", new FlagShape(), "Whether the response helps to impute predictors. Default true."),
     ];
 

@@ -42,8 +42,8 @@ internal sealed class CvCurve(double[] foldWeights)
     private int best;
     private double bestError;
 
-    /// <summary>Whether the latest error is more than a standard error above the least.</summary>
-    public bool HasRisen => means[^1] > means[best] + bestError;
+    /// <summary>Whether the latest error is clearly above the least. Near the null model, standard errors alone are too small to tell.</summary>
+    public bool HasRisen => means[^1] > 1.05 * means[best] + bestError;
 
     /// <summary>Takes each fold's summed loss at the next λ.</summary>
     public void Add(double[] losses)

@@ -131,8 +131,10 @@ public class KnockoffTests
     {
         var scatters = draws.ConvertAll(draw => Designs.Scatter([.. draw.X, .. draw.Knockoffs]));
         var (p, own) = (draws[0].X.Length, scatters[0]);
+        // The last two columns at the between level are the dummies of one factor, which are swapped together.
+        static bool SameVariable(int i, int j) => i == j || (i >= 6 && j >= 6);
         double Gap(int i, int j, int a, int b) => Math.Abs(scatters.Average(scatter => scatter[a][b]) - own[i][j]) / Math.Sqrt(own[i][i] * own[j][j]);
-        return Enumerable.Range(0, p).SelectMany(i => Enumerable.Range(0, p).Select(j => Math.Max(Gap(i, j, p + i, p + j), i == j ? 0 : Gap(i, j, i, p + j)))).Max();
+        return Enumerable.Range(0, p).SelectMany(i => Enumerable.Range(0, p).Select(j => Math.Max(Gap(i, j, p + i, p + j), SameVariable(i, j) ? 0 : Gap(i, j, i, p + j)))).Max();
     }
 
     // The two-sample Kolmogorov-Smirnov statistic for equal sizes, whose 99.9% point is 1.95.

@@ -7,7 +7,7 @@ namespace KnockoffPipeline.Tests;
 public class MissingValueTests
 {
     private const string Complete = "clusters: 500, size: {min: 1, max: 8}, within: {count: 3, correlation: {rho: 0.5}}, between: {count: 3, correlation: {rho: 0.4}}, "
-        + "categorical: {X3: 3, Z2: 2, Z3: 4}, effects: {within: {X1: 1}, between: {X1: -1, Z1: 1}}";
+        + "categorical: {X3: 3, Z2: 2, Z3: 4}, effects: {within: {X1: 1}, between: {X1: -1, Z1: 2}}";
 
     private static readonly Table Full = Stages.Simulate(Complete);
     private static readonly Table Gappy = Stages.Simulate(Complete + ", missing: {columns: [X1, X3, Z1-Z3], share: 0.25, on-response: 1}");
