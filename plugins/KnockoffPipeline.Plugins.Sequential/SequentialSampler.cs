@@ -19,11 +19,17 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
     public double[][] Draw(PluginContext context)
     {
         var draw = new OneDraw(design, new Rng(context.Random.NextBits()), context.Options.Flag(RefitOption.Name));
+        bool[][]? linked = neighbours?.Select(row => row.ToArray()).ToArray();
         foreach (var u in draw.Rng.Permutation(design.Units.Length))
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            var predictors = draw.Predictors(other => other != u && (neighbours?[u][other] ?? true));
-            var penalised = predictors.Length > 0 && (neighbours is null || 2 * predictors.Length >= design.Original.DegreesOfFreedom);
+            var used = linked?[u];
+            var predictors = draw.Predictors(u, used);
+            if (used is not null && !draw.AreFew(predictors))
+                predictors = draw.Predictors(u, used = neighbours![u]);
+            if (used is not null)
+                Link(linked!, used);
+            var penalised = predictors.Length > 0 && (used is null || !draw.AreFew(predictors));
             var unit = design.Units[u];
             var converged = unit.Kind == VariableKind.Numeric
                 ? draw.SampleNumeric(unit.Start, predictors, penalised)
@@ -33,6 +39,17 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
         }
 
         return design.Restore(draw.Knockoffs);
+    }
+
+    // A knockoff depends on all that its regression used, so given it, those units depend on each other. Later regressions
+    // take that in for as long as they need no penalty; without it the covariances are not quite swap-invariant.
+    private static void Link(bool[][] linked, bool[] used)
+    {
+        for (var a = 0; a < used.Length; a++)
+        {
+            for (var b = 0; used[a] && b < used.Length; b++)
+                linked[a][b] |= used[b];
+        }
     }
 
     private sealed class OneDraw
@@ -59,13 +76,17 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
 
         public double[][] Knockoffs => columns[(1 + p)..];
 
-        public int[] Predictors(Func<int, bool> isUsed)
+        public bool AreFew(int[] predictors) => 2 * predictors.Length < design.Original.DegreesOfFreedom;
+
+        public int[] Predictors(int target, bool[]? used)
         {
             var predictors = new List<int>();
             for (var u = 0; u < design.Units.Length; u++)
             {
+                if (u == target || used?[u] == false)
+                    continue;
                 var unit = design.Units[u];
-                for (var j = 1 + unit.Start; j < 1 + unit.Start + unit.Width && isUsed(u); j++)
+                for (var j = 1 + unit.Start; j < 1 + unit.Start + unit.Width; j++)
                 {
                     predictors.Add(j);
                     if (columns[p + j] is not null)
@@ -127,7 +148,7 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
 
         // The predictors to refit on; null if there is to be no refit, or they are still too many for one.
         private int[]? Kept(int[] predictors, Func<int, bool> isKept) =>
-            refits && predictors.Where((_, k) => isKept(k)).ToArray() is var kept && 2 * kept.Length < design.Original.DegreesOfFreedom ? kept : null;
+            refits && predictors.Where((_, k) => isKept(k)).ToArray() is var kept && AreFew(kept) ? kept : null;
 
         private CvOptions Lasso(int lambdas, int predictors) =>
             new(1, lambdas, CvOptions.UsualRatio(rows, predictors), OneStandardError: true);

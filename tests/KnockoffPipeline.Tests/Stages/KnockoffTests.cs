@@ -25,9 +25,9 @@ public class KnockoffTests
             Assert.InRange(Asymmetry(Rows(level, $"{generator}, options: {{{options}}}", 40)), 0, generator == "fixed-x" ? 1e-9 : 0.04);
     }
 
-    // The lasso at the one-standard-error penalty shrinks each regression, and so the knockoffs' correlations.
+    // A lasso at the one-standard-error penalty drops weak predictors, which no refit brings back.
     [Fact]
-    public void Sequential_knockoffs_are_far_nearer_to_swap_invariance_than_shuffled_rows()
+    public void Sequential_knockoffs_are_nearer_to_swap_invariance_with_the_refit_and_far_nearer_than_shuffled_rows()
     {
         foreach (var level in new[] { Level.Within, Level.Between })
         {
@@ -35,7 +35,7 @@ public class KnockoffTests
             var shuffled = draws.ConvertAll(draw => (draw.X, Array.ConvertAll(draw.X, column => column.Reverse().ToArray())));
 
             Assert.True(Asymmetry(shuffled) > 0.4);
-            Assert.InRange(Asymmetry(draws), 0, 0.2);
+            Assert.InRange(Asymmetry(draws), 0, Math.Min(0.2, Asymmetry(Rows(level, "sequential, options: {refit: false}", 10))));
         }
     }
 

@@ -9,8 +9,10 @@ public class MissingValueTests
     private const string Complete = "clusters: 500, size: {min: 1, max: 8}, within: {count: 3, correlation: {rho: 0.5}}, between: {count: 3, correlation: {rho: 0.4}}, "
         + "categorical: {X3: 3, Z2: 2, Z3: 4}, effects: {within: {X1: 1}, between: {X1: -1, Z1: 2}}";
 
+    private const string Incomplete = Complete + ", missing: {columns: [X1, X3, Z1-Z3], share: 0.25, on-response: 1}";
+
     private static readonly Table Full = Stages.Simulate(Complete);
-    private static readonly Table Gappy = Stages.Simulate(Complete + ", missing: {columns: [X1, X3, Z1-Z3], share: 0.25, on-response: 1}");
+    private static readonly Table Gappy = Stages.Simulate(Incomplete);
 
     [Fact]
     public void Dropping_reports_the_rows_the_clusters_and_the_columns_responsible()
@@ -52,14 +54,21 @@ public class MissingValueTests
     [Fact]
     public void Imputation_restores_the_effects_at_both_levels_and_the_mean_that_dropping_biases()
     {
-        var tables = Impute(Gappy);
-        static double[] Effects(Table table) =>
-            [Stages.Regression(table, Level.Within).Estimates.Value[0], .. Matrices.Pick(Stages.Regression(table, Level.Between).Estimates.Value, [0, 4])];
+        // The within and between effects of X1, the effect of Z1, and the mean of Z1.
+        static double[] Figures(Table table) =>
+        [
+            Stages.Regression(table, Level.Within).Estimates.Value[0],
+            .. Matrices.Pick(Stages.Regression(table, Level.Between).Estimates.Value, [0, 4]),
+            table.Predictors[3].Values.Average(),
+        ];
+        static double[] Mean(string scenario, MissingRule rule) => [.. Matrices.Transpose([.. Enumerable.Range(1, 8)
+            .SelectMany(replicate => Pipeline.complete(Stages.Context(replicate), new MissingSettings(rule, 2), Stages.Simulate(scenario, replicate)).Tables)
+            .Select(Figures)]).Select(values => values.Average())];
 
-        Close.To(Effects(Full), [.. Matrices.Transpose([.. tables.Select(Effects)]).Select(values => values.Average())], 0.1);
-        var truth = Full.Predictors[3].Values.Average();
-        Assert.Equal(truth, tables.Average(table => table.Predictors[3].Values.Average()), 0.05);
-        Assert.NotInRange(Gappy.Predictors[3].Values.Where(double.IsFinite).Average(), truth - 0.08, truth + 0.08);
+        var full = Mean(Complete, MissingRule.Fail);
+
+        Close.To(full, Mean(Incomplete, MissingRule.Impute), 0.06);
+        Assert.True(Mean(Incomplete, MissingRule.Drop)[3] < full[3] - 0.2);
     }
 
     [Fact]

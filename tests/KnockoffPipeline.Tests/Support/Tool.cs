@@ -2,7 +2,14 @@ using System.Diagnostics;
 
 namespace KnockoffPipeline.Tests;
 
-internal sealed record Outcome(int Status, string Output, string Errors);
+internal sealed record Outcome(int Status, string Output, string Errors)
+{
+    public Outcome Succeeded()
+    {
+        Assert.True(Status == 0, $"Exit status {Status}: {Errors}");
+        return this;
+    }
+}
 
 /// <summary>Runs the built <c>knockoff</c> as a user would, in a process of its own.</summary>
 internal static class Tool
@@ -29,6 +36,19 @@ internal static class Tool
         var output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return new Outcome(process.ExitCode, output, errors.Result);
+    }
+
+    /// <summary>Sends a signal, such as INT, once a condition that is polled every 10 ms holds. Returns the exit status.</summary>
+    public static int Interrupt(ProcessStartInfo start, string signal, Func<bool> isTime)
+    {
+        using var process = Process.Start(start)!;
+        while (!isTime())
+            Assert.False(process.WaitForExit(10), "The process ended before it could be interrupted.");
+        using var kill = Process.Start("sh", ["-c", $"kill -{signal} {process.Id}"]);
+        if (process.WaitForExit(TimeSpan.FromMinutes(1)))
+            return process.ExitCode;
+        process.Kill();
+        throw new TimeoutException($"The process went on after the signal {signal}.");
     }
 
     /// <summary>The full path of a program on the PATH, or null.</summary>
