@@ -21,7 +21,7 @@ public class ArchitectureTests
     public void A_layer_uses_only_what_is_below_it_and_never_a_plugin(string layer, string allowed)
     {
         var used = Assembly.Load(Prefix + layer).GetReferencedAssemblies().Select(name => name.Name!.Replace(Prefix, ""))
-            .Where(name => !name.StartsWith("System", StringComparison.Ordinal) && name != "netstandard");
+            .Where(name => !name.StartsWith("System", StringComparison.Ordinal) && name is not ("netstandard" or "Microsoft.Win32.Primitives"));
 
         Assert.Empty(used.Except(allowed.Split(' ')));
     }

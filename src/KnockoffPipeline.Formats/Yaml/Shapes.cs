@@ -173,7 +173,8 @@ internal sealed class MapShape(params IReadOnlyList<Key> keys) : Shape
             property["description"] = key.Help;
         }
 
-        var required = new JsonArray([.. keys.Where(key => key.IsRequired).Select(key => (JsonNode)key.Name)]);
+        // A scenario may take a required key from those that all share.
+        var required = new JsonArray([.. keys.Where(key => key.IsRequired && !grids).Select(key => (JsonNode)key.Name)]);
         var schema = new JsonObject { ["type"] = "object", ["properties"] = properties, ["required"] = required, ["additionalProperties"] = false };
         Refine?.Invoke(schema, grids);
         return schema;

@@ -65,9 +65,7 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
         }
         catch (Exception failure) when (failure is YamlException or InvalidOperationException)
         {
-            var mark = (failure as YamlException)?.Start ?? parser.Current?.End ?? Mark.Empty;
-            var cause = failure is YamlException ? failure.Message : "A bracket or a quote may be left open.";
-            throw new InputException($"{Place(mark)}: this is not valid YAML. {cause}{Advice(mark)}");
+            throw new InputException(Explain(failure, parser));
         }
     }
 
@@ -87,12 +85,16 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
 
     private string Place(Mark mark) => $"{Name}, line {mark.Line}";
 
-    private string Advice(Mark mark)
+    private string Explain(Exception failure, Parser parser)
     {
-        var near = Text.Split('\n').Skip((int)mark.Line - 1).Take(2).ToList();
-        return near.Any(line => line.TrimStart(' ').StartsWith('\t')) ? " Indent with spaces, not tabs."
-            : near.Any(line => line.Contains('\\')) ? " Put a path with backslashes in single quotes."
-            : "";
+        var lines = Text.Split('\n');
+        var line = (int)Math.Max((failure as YamlException)?.Start.Line ?? 1, parser.Current?.Start.Line ?? 1);
+        var tabbed = Array.FindIndex(lines, Math.Min(line - 1, lines.Length), text => text.TrimStart(' ').StartsWith('\t'));
+        if (tabbed >= 0 && (tabbed <= line || failure.Message.Contains("tab")))
+            return $"{Name}, line {tabbed + 1}: this is not valid YAML. Indent with spaces, not tabs.";
+        var cause = failure is YamlException ? failure.Message : "A bracket or a quote may be left open.";
+        var advice = lines.Skip(line - 1).Take(2).Any(text => text.Contains('\\')) ? " Put a path with backslashes in single quotes." : "";
+        return $"{Name}, line {line}: this is not valid YAML. {cause}{advice}";
     }
 
     private sealed class Builder(YamlDocument document, Parser parser, Problems problems)

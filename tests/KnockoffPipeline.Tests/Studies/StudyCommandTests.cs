@@ -29,7 +29,7 @@ public sealed class StudyCommandTests : IDisposable
         Assert.Equal((2 * 3 * 4, 2 * 3 * 4 * 7), (summary.Length - 1, replicates.Length - 1));
         Assert.All(summary.Skip(1), row =>
         {
-            var wrong = replicates.Where(one => one[..3].SequenceEqual(row[..3])).Select(one => Number(one[5])).ToList();
+            var wrong = replicates.Where(one => one.Take(3).SequenceEqual(row.Take(3))).Select(one => Number(one[5])).ToList();
             Assert.Equal(wrong.Average(), Number(row[4]), 1e-4);
             Assert.Equal(Math.Sqrt(wrong.Sum(count => Math.Pow(count - wrong.Average(), 2)) / 6 / 7), Number(row[5]), 1e-4);
         });

@@ -27,7 +27,7 @@ public class PipelineReaderTests
     [InlineData("seed: 1\nseed: 2", "line 3: the key 'seed' is given twice.")]
     [InlineData("levels: {between: {decompose: {by: none}}}", "has no key 'by'")]
     [InlineData("plugins: [nowhere]", "there is no folder of plugins")]
-    [InlineData("select:\n\tselector: lasso", "Indent with spaces")]
+    [InlineData("select:\n\tselector: lasso", "line 3: this is not valid YAML. Indent with spaces")]
     [InlineData("seed: [1", "not valid YAML")]
     [InlineData("seed: *other", "no anchor")]
     [InlineData("---\nseed: 1", "second YAML document")]
