@@ -6,7 +6,7 @@ namespace KnockoffPipeline.Plugins.Script;
 /// <summary>Hands each draw to a long-lived script. There is one process for each thread that needs one.</summary>
 internal sealed class ScriptSelector : IRowSelector, IDisposable
 {
-    private readonly ConcurrentDictionary<(string Interpreter, string File), ConcurrentStack<Child>> idle = new();
+    private readonly ConcurrentDictionary<string, ConcurrentStack<Child>> idle = new();
 
     public PluginInfo Info { get; } = new("script", "Your own statistic, computed by an R or Python script.")
     {
@@ -28,7 +28,7 @@ internal sealed class ScriptSelector : IRowSelector, IDisposable
         var pairs = new KnockoffPairs(design, knockoffs);
         var seed = context.Random.NextIndex(int.MaxValue);
 
-        var pool = idle.GetOrAdd((interpreter, file), _ => new());
+        var pool = idle.GetOrAdd($"{interpreter}\0{file}", _ => new());
         var child = pool.TryPop(out var waiting) ? waiting : new Child(interpreter, file);
         try
         {
@@ -50,7 +50,7 @@ internal sealed class ScriptSelector : IRowSelector, IDisposable
     /// <summary>Ends the scripts.</summary>
     public void Dispose()
     {
-        foreach (var pool in idle.Values)
+        foreach (var (_, pool) in idle)
         {
             while (pool.TryPop(out var child))
             {

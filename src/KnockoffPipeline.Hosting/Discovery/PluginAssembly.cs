@@ -1,7 +1,7 @@
 using System.Reflection;
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Model;
-using McMaster.NETCore.Plugins;
+using McMaster.NETCore.Plugins.Loader;
 
 namespace KnockoffPipeline.Hosting;
 
@@ -67,10 +67,13 @@ internal static class PluginAssembly
     // Bundled plugins take all they need from the host, so that its kernels are compiled once. Others share only the contract.
     private static Assembly Open(string path)
     {
-        var config = new PluginConfig(path) { PreferSharedTypes = PluginFolders.IsBundled(path) };
-        if (!config.PreferSharedTypes)
-            config.SharedAssemblies.Add(typeof(IPlugin).Assembly.GetName());
-        return new PluginLoader(config).LoadDefaultAssembly();
+        // Not PluginLoader: it reads the host's runtime configuration with a reflection-based serialiser, which slows every start.
+        var builder = new AssemblyLoadContextBuilder().SetMainAssemblyPath(path);
+        if (PluginFolders.IsBundled(path))
+            builder.PreferDefaultLoadContext(true);
+        else
+            builder.PreferDefaultLoadContextAssembly(typeof(IPlugin).Assembly.GetName());
+        return builder.Build().LoadFromAssemblyPath(path);
     }
 
     private static bool IsPlugin(Type type) =>
