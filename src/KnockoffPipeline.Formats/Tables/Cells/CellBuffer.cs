@@ -70,13 +70,12 @@ internal sealed class CellBuffer
         return values;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddText(ReadOnlySpan<char> cell)
     {
         if (routineMarks != 0 && PlainDecimal.TryParse(cell, out var value, out var marks) && ((routineMarks >> (int)marks) & 1) != 0)
             Append(value);
         else
-            Append(Interpret(CellText.Trim(cell)));
+            Append(Interpret(cell));
     }
 
     public void AddNumber(double value)
@@ -110,6 +109,7 @@ internal sealed class CellBuffer
 
     private double Interpret(ReadOnlySpan<char> cell)
     {
+        cell = CellText.Trim(cell);
         if (cell.IsEmpty)
             return double.NaN;
         if (wordNumbers.TryGetValue(cell, out var index))

@@ -56,19 +56,19 @@ internal static class PlainDecimal
         var places = 0;
         if (at < text.Length && text[at] is '.' or ',')
         {
-            var (isPoint, belowOne) = (text[at] == '.', digits == 0);
+            var isPoint = text[at] == '.';
             places = ReadFraction(text[++at..], ref digits);
             at += places;
-            if (places + whole > MostDigits && !(belowOne && text[(at - places)..at].TrimStart('0').Length <= MostDigits))
+            if (places + whole > MostDigits && !(text[start] == '0' && text[(at - places)..at].TrimStart('0').Length <= MostDigits))
                 return false;
-            marks = places == 3 && whole <= 3 && !belowOne && at == text.Length
+            marks = places == 3 && whole <= 3 && at == text.Length && text[start] != '0'
                 ? (isPoint ? Marks.PointOrThousands : Marks.CommaOrThousands)
                 : (isPoint ? Marks.Point : Marks.Comma);
         }
 
         if (at < text.Length)
         {
-            if (!TryReadExponent(text[at..], out var exponent))
+            if (Exponent(text[at..]) is not { } exponent)
                 return false;
             places -= exponent;
             marks = marks == Marks.None ? Marks.Neutral : marks;
@@ -100,14 +100,9 @@ internal static class PlainDecimal
         return at;
     }
 
-    private static bool TryReadExponent(ReadOnlySpan<char> text, out int exponent)
-    {
-        exponent = 0;
-        if (text is not ['e' or 'E', '+' or '-', >= '0' and <= '9', >= '0' and <= '9'])
-            return false;
-        exponent = (((text[2] - '0') * 10) + (text[3] - '0')) * (text[1] == '-' ? -1 : 1);
-        return true;
-    }
+    private static int? Exponent(ReadOnlySpan<char> text) => text is ['e' or 'E', '+' or '-', >= '0' and <= '9', >= '0' and <= '9']
+        ? (((text[2] - '0') * 10) + (text[3] - '0')) * (text[1] == '-' ? -1 : 1)
+        : null;
 
     // digits / 10^places. One division of two exact doubles rounds correctly (Clinger 1990). Longer digits are split
     // into a double and a rest, and the quotient is corrected by its remainder, unless that lands too near a tie.

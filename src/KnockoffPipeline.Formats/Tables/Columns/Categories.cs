@@ -24,8 +24,9 @@ internal static class Categories
         }
 
         var ofWords = column.Words.ConvertAll(word => Add(CellText.Tidy(word.Text), word.Count));
-        var ofNumbers = ColumnKinds.DistinctNumbers(column.Values, int.MaxValue)
-            .ToDictionary(bits => bits, bits => Add(NumberText.Format(BitConverter.Int64BitsToDouble(bits)), 1));
+        var ofNumbers = new Dictionary<long, Category>();
+        foreach (var bits in ColumnKinds.DistinctNumbers(column.Values, int.MaxValue))
+            ofNumbers.Add(bits, Add(NumberText.Format(BitConverter.Int64BitsToDouble(bits)), 1));
         var sorted = Sort([.. byText.Values]);
         for (var index = 0; index < sorted.Count; index++)
             sorted[index].Index = index;
@@ -47,11 +48,23 @@ internal static class Categories
     private static List<Category> Sort(List<Category> categories)
     {
         // Cluster ids mostly come in order, and there may be millions.
-        if (Enumerable.Range(1, Math.Max(0, categories.Count - 1)).Any(index => Compare(categories[index - 1], categories[index]) > 0))
+        if (FirstPair(categories, (first, second) => Compare(first, second) > 0) > 0)
             categories.Sort(Compare);
         if (categories is [var first, var second] && Denies(second.Label, first.Label) && !Denies(first.Label, second.Label))
             categories.Reverse();
         return categories;
+    }
+
+    // The index of the second of the first two neighbours that pass a test, or 0.
+    private static int FirstPair(List<Category> categories, Func<Category, Category, bool> test)
+    {
+        for (var index = 1; index < categories.Count; index++)
+        {
+            if (test(categories[index - 1], categories[index]))
+                return index;
+        }
+
+        return 0;
     }
 
     private static int Compare(Category first, Category second)
@@ -77,8 +90,7 @@ internal static class Categories
         }
 
         // Long ids are equal as doubles without being the same number.
-        var twin = Enumerable.Range(1, Math.Max(0, sorted.Count - 1))
-            .FirstOrDefault(index => Math.Abs(sorted[index].Number) < 1e15 && sorted[index].Number == sorted[index - 1].Number);
+        var twin = FirstPair(sorted, (first, second) => Math.Abs(first.Number) < 1e15 && first.Number == second.Number);
         if (twin > 0)
         {
             warnings.Add(

@@ -22,15 +22,20 @@ internal sealed class ColumnPlanner
     private readonly TableSource source;
     private readonly Problems problems;
     private readonly string[] names;
-    private readonly ILookup<string, int> alike;
+    private readonly Dictionary<string, List<int>> alike = new(StringComparer.OrdinalIgnoreCase);
     private readonly string?[] listedUnder;
-    private readonly List<(int Index, Role Role)> roles = [];
+    private readonly List<Assignment> roles = [];
 
     private ColumnPlanner(TableSource source, Problems problems)
     {
         (this.source, this.problems) = (source, problems);
         names = [.. source.Headers.Select((header, index) => header.Length > 0 ? CellText.Tidy(header) : $"column {index + 1}")];
-        alike = Enumerable.Range(0, names.Length).ToLookup(index => names[index], StringComparer.OrdinalIgnoreCase);
+        for (var index = 0; index < names.Length; index++)
+        {
+            if (!alike.TryAdd(names[index], [index]))
+                alike[names[index]].Add(index);
+        }
+
         listedUnder = new string?[names.Length];
     }
 
@@ -53,7 +58,7 @@ internal sealed class ColumnPlanner
         for (var index = 0; load.Predictors is null && index < names.Length; index++)
         {
             if (listedUnder[index] is null)
-                roles.Add((index, Role.Candidate));
+                roles.Add(new Assignment(index, Role.Candidate));
         }
 
         var types = DeclaredTypes(load);
@@ -87,7 +92,7 @@ internal sealed class ColumnPlanner
             foreach (var index in Find(column))
             {
                 if (listedUnder[index] is not { } earlier)
-                    roles.Add((index, role));
+                    roles.Add(new Assignment(index, role));
                 else if (earlier == key)
                     problems.Add(column.Place, $"{CellText.Show(column.Name)} is listed twice under '{key}'.");
                 else
@@ -100,8 +105,8 @@ internal sealed class ColumnPlanner
     private DeclaredType[] DeclaredTypes(LoadSettings load)
     {
         var types = new DeclaredType[names.Length];
-        foreach (var index in load.Categorical.SelectMany(Find))
-            types[index] = DeclaredType.Categorical;
+        foreach (var column in load.Categorical)
+            Find(column).ForEach(index => types[index] = DeclaredType.Categorical);
         foreach (var column in load.Numeric)
         {
             foreach (var index in Find(column))
@@ -121,7 +126,7 @@ internal sealed class ColumnPlanner
     private List<int> Find(ColumnName column)
     {
         var wanted = CellText.Tidy(column.Name);
-        var near = alike[wanted].ToList();
+        var near = alike.GetValueOrDefault(wanted) ?? [];
         var exact = near.FindAll(index => names[index] == wanted);
         if (exact.Count > 0 || near.Count == 1)
             return exact.Count > 0 ? exact : near;
@@ -139,4 +144,6 @@ internal sealed class ColumnPlanner
             return $"Its header reads as {CellText.ShowSome(names)}: add a row of names, or set 'header-line'.";
         return Spelling.Hint(wanted, names.Select(name => name.Length > 200 ? name[..200] : name));
     }
+
+    private sealed record Assignment(int Index, Role Role);
 }

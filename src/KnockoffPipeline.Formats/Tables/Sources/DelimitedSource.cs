@@ -79,11 +79,12 @@ internal sealed class DelimitedSource : TableSource
 
     private static void AddCells(SepReader.Row row, CellBuffer?[] buffers)
     {
+        var cells = row.ColCount;
         for (var column = 0; column < buffers.Length; column++)
         {
             if (buffers[column] is not { } buffer)
                 continue;
-            var cell = column < row.ColCount ? row[column].Span : [];
+            var cell = column < cells ? row[column].Span : [];
             buffer.AddText(cell is [.., '"' or ' '] ? Dialect.Unquote(cell) : cell);
         }
     }

@@ -20,10 +20,22 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
                 : throw new InputException($"{CellText.Show($"{delimiter}")} cannot be the delimiter. Use a tab or a sign such as , ; or |.");
         }
 
-        var present = Usual.Where(head.Contains).Select(candidate => For(head, candidate)).ToList();
+        var present = new List<Dialect>();
+        foreach (var candidate in Usual)
+        {
+            if (head.Contains(candidate))
+                present.Add(For(head, candidate));
+        }
+
         if (present.Count <= 1 && !head.Contains(' '))
             return present.FirstOrDefault() ?? For(head, ',');
-        var (best, score) = present.Select(dialect => (dialect, dialect.Score(head))).DefaultIfEmpty((For(head, ','), 0)).MaxBy(pair => pair.Item2);
+        var (best, score) = (present.FirstOrDefault() ?? For(head, ','), 0);
+        foreach (var dialect in present)
+        {
+            if (dialect.Score(head) is var own && own > score)
+                (best, score) = (dialect, own);
+        }
+
         return score == 0 && For(head, ' ').Score(head) > 0 ? For(head, ' ') : best;
     }
 

@@ -28,7 +28,7 @@ internal static class HeaderRow
             return filled.Find(row => row.Line == line);
         if (filled.Count == 0)
             return null;
-        var typical = filled.Select(row => row.Filled).Order().ElementAt(filled.Count * 3 / 4);
+        var typical = filled.OrderBy(row => row.Filled).ToList()[filled.Count * 3 / 4].Filled;
         SampleRow? best = null;
         var mostNames = -1;
         foreach (var row in filled.Where(row => row.Filled * 2 > typical))

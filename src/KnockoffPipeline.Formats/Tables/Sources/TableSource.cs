@@ -5,7 +5,7 @@ namespace KnockoffPipeline.Formats;
 internal abstract class TableSource(string name) : IDisposable
 {
     // Where the distance between a row and its line changes: after blank rows and cells with line breaks.
-    private readonly List<(int Row, long Line)> jumps = [];
+    private readonly List<Jump> jumps = [];
 
     public string Name { get; protected set; } = name;
 
@@ -41,7 +41,7 @@ internal abstract class TableSource(string name) : IDisposable
     /// <summary>Where a row of the body, from 0, stands in the file.</summary>
     public string PlaceOfRow(int row)
     {
-        var jump = jumps.LastOrDefault(jump => jump.Row <= row, (Row: 0, Line: 1));
+        var jump = jumps.LastOrDefault(jump => jump.Row <= row, new Jump(0, 1));
         return PlaceOfLine(jump.Line + row - jump.Row);
     }
 
@@ -56,6 +56,8 @@ internal abstract class TableSource(string name) : IDisposable
     protected void NoteLine(int row, long line)
     {
         if (jumps.Count == 0 || jumps[^1].Line - jumps[^1].Row != line - row)
-            jumps.Add((row, line));
+            jumps.Add(new Jump(row, line));
     }
+
+    private readonly record struct Jump(int Row, long Line);
 }
