@@ -90,7 +90,7 @@ internal sealed class StarterPipeline
     private void WriteMissing(LoadSettings load, TableSurvey survey)
     {
         var likely = survey.Kept.SelectMany(column => column.Remarks.Where(remark => remark.Code is not null)
-            .Select(remark => $"{YamlText.Value(column.Column.Name)}: [{remark.Code}]")).ToList();
+            .Select(remark => $"{YamlText.Value(column.Column.Name)}: [{YamlText.Value(remark.Code!)}]")).ToList();
         if (load.MissingCodes.Count > 0)
             Line($"  missing-codes: {YamlText.Value(load.MissingCodes)}");
         else if (likely.Count > 0)

@@ -33,6 +33,7 @@ public class ColumnAdviceTests
         ["height"] = row => row % 50 == 0 ? -99 : 50 + (row % 160),
         ["weight"] = row => $"{50 + (row % 40)} kg",
         ["sector"] = row => row % 3 == 0 ? "Trade" : "Trade.",
+        ["smoker"] = row => new[] { "yes", "no", "?" }[row % 3],
         ["score"] = row => row % 50 == 0 ? 9999 : row % 100,
     };
 
@@ -75,10 +76,11 @@ public class ColumnAdviceTests
     [InlineData("year", "'year' looks like time")]
     [InlineData("den", "'den' (it holds only the numbers 1 to 4)")]
     [InlineData("area", "'area' (it has numbers such as 00)")]
-    [InlineData("height", "-99 may be a code for a missing value")]
+    [InlineData("height", "'-99' may be a code for a missing value")]
     [InlineData("weight", "it has 40 categories")]
     [InlineData("sector", "'Trade', 'Trade.' count as different categories")]
-    [InlineData("score", "9999 may be a code for a missing value")]
+    [InlineData("smoker", "'?' may be a code for a missing value")]
+    [InlineData("score", "'9999' may be a code for a missing value")]
     public void Doubtful_predictors_are_kept_with_a_warning(string name, string warning)
     {
         var loaded = Load(name);

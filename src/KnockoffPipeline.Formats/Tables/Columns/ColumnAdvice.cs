@@ -58,7 +58,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
         else if (role is Role.Predictor or Role.Candidate && typed is { Plan.Type: DeclaredType.None, Column.Categories.Count: > ManyLabels and var labels })
             remarks.Add(new Remark(Concern.ManyCategories, $"it has {labels} categories"));
         if (role != Role.Cluster && MissingCode() is { } code)
-            remarks.Add(new Remark(Concern.MissingCode, $"{code} may be a code for a missing value", code));
+            remarks.Add(new Remark(Concern.MissingCode, $"{CellText.Show(code)} may be a code for a missing value", code));
         return remarks;
     }
 
@@ -126,10 +126,14 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
         return distinct <= MostNumberedLabels && profile.Least == 1 && profile.Most == distinct ? $"it holds only the numbers 1 to {distinct}" : null;
     }
 
+    private static bool SuggestsMissing(string label) =>
+        label is "?" or "--" or "Na" or "N.A." or "n.a." or ['#', .., '!' or '?'] || label.Equals("missing", StringComparison.OrdinalIgnoreCase) ||
+        (NumberText.ValueOf(label) is < 0 and var value && ColumnProfile.IsUsualCode(value));
+
     private string? MissingCode()
     {
         if (typed.Column.Categories is { } labels)
-            return labels.FirstOrDefault(label => NumberText.ValueOf(label) is < 0 and var value && ColumnProfile.IsUsualCode(value));
+            return labels.FirstOrDefault(SuggestsMissing);
         return typed.Kind == ColumnKind.Numbers && profile.LikelyMissingCode() is { } code ? NumberText.Format(code) : null;
     }
 }
