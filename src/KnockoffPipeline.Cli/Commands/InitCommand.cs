@@ -28,10 +28,13 @@ internal static class InitCommand
         };
         return command.Does((parsed, cancellation) =>
         {
-            List<ColumnName> Named(Option<string[]> option) => [.. (parsed.GetValue(option) ?? []).Select(name => new ColumnName(name, option.Name))];
+            List<ColumnName> Named(Option<string[]> option) =>
+                [.. (parsed.GetValue(option) ?? []).Select(name => new ColumnName(name, option.Name))];
             var load = new LoadSettings
             {
-                File = parsed.GetValue(data) is { Length: > 0 } path ? Path.GetFullPath(path) : throw new InputException("DATA is empty. Name the data file."),
+                File = parsed.GetValue(data) is { Length: > 0 } path
+                    ? Path.GetFullPath(path)
+                    : throw new InputException("DATA is empty. Name the data file."),
                 Cluster = parsed.GetValue(cluster) is { } name ? new ColumnName(name, cluster.Name) : null,
                 Response = new ColumnName(parsed.GetValue(response)!, response.Name),
                 Exclude = Named(exclude),
@@ -108,7 +111,8 @@ internal static class InitCommand
         _ => throw new InputException($"--delimiter takes one character or tab, not '{given}'."),
     };
 
-    private static Option<string?> Text(string name, string value, string description) => new(name) { Description = description, HelpName = value };
+    private static Option<string?> Text(string name, string value, string description) =>
+        new(name) { Description = description, HelpName = value };
 
     private static Option<string[]> Repeated(string name, string value, string description) =>
         new(name) { Description = $"{description}; may be repeated.", HelpName = value };

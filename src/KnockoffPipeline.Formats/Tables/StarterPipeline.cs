@@ -27,7 +27,8 @@ internal sealed class StarterPipeline
         pipeline.WriteSuggestions(load, survey);
         pipeline.WriteMissing(load, survey);
         pipeline.Line("select:");
-        pipeline.Line("  control: {pfer: 1}", $"at most 1 false selection expected{(survey.Cluster is null ? "" : " at each level")}; or {{fdr: 0.1}}");
+        pipeline.Line("  control: {pfer: 1}",
+            $"at most 1 false selection expected{(survey.Cluster is null ? "" : " at each level")}; or {{fdr: 0.1}}");
         return pipeline.text.ToString();
     }
 
@@ -35,7 +36,8 @@ internal sealed class StarterPipeline
     public static string? ExclusionReason(SurveyedColumn column, TableSurvey survey)
     {
         static bool IsSparse(SurveyedColumn column) => column.Missing > column.Profile.Filled;
-        var replaceable = column.Role == Role.Candidate && IsSparse(column) && survey.Kept.Any(other => other.Role == Role.Candidate && !IsSparse(other));
+        var replaceable = column.Role == Role.Candidate && IsSparse(column) &&
+            survey.Kept.Any(other => other.Role == Role.Candidate && !IsSparse(other));
         return column.SetAsideFor?.Clause ?? (replaceable ? "most of its values are missing" : null);
     }
 
@@ -62,10 +64,12 @@ internal sealed class StarterPipeline
             Line($"  cluster: {YamlText.Value(cluster.Name)}", $"{cluster.Categories!.Count:N0} clusters in {cluster.Values.Length:N0} rows");
         else
             Line("  # cluster: COLUMN", "if the rows come in groups; without it they count as independent");
-        Line($"  response: {YamlText.Value(survey.Response.Name)}", survey.Response.Categories is [var no, var yes] ? $"{no} counts as 0 and {yes} as 1" : null);
+        Line($"  response: {YamlText.Value(survey.Response.Name)}",
+            survey.Response.Categories is [var no, var yes] ? $"{no} counts as 0 and {yes} as 1" : null);
 
         var excluded = load.Exclude.Select(column => (column.Name, Reason: (string?)null))
-            .Concat(survey.Columns.Select(column => (column.Column.Name, Reason: ExclusionReason(column, survey))).Where(column => column.Reason is not null))
+            .Concat(survey.Columns.Select(column => (column.Column.Name, Reason: ExclusionReason(column, survey)))
+                .Where(column => column.Reason is not null))
             .ToList();
         Line(excluded.Count == 0 ? "  exclude: []" : "  exclude:", "every other column is a predictor");
         foreach (var (name, reason) in excluded)
@@ -80,11 +84,18 @@ internal sealed class StarterPipeline
         if (times.Count > 0)
             Line($"  # adjust: {YamlText.Value(times)}", "looks like time: always in the model, never up for selection");
         if (load.Categorical.Count > 0)
-            Line($"  categorical: {YamlText.Value(load.Categorical.Select(column => column.Name))}", labels.Count > 0 ? $"perhaps also {YamlText.Value(labels)}" : null);
+        {
+            Line($"  categorical: {YamlText.Value(load.Categorical.Select(column => column.Name))}",
+                labels.Count > 0 ? $"perhaps also {YamlText.Value(labels)}" : null);
+        }
         else if (labels.Count > 0)
+        {
             Line($"  # categorical: {YamlText.Value(labels)}", "if these numbers are labels");
+        }
         else if (times.Count > 0)
+        {
             Line($"  # categorical: {YamlText.Value(times)}", "for an effect of each period in place of a trend");
+        }
     }
 
     private void WriteMissing(LoadSettings load, TableSurvey survey)

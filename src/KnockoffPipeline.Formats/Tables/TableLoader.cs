@@ -13,7 +13,8 @@ internal static class TableLoader
         using var source = Open(load, problems, cancellation);
         using var abandoned = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var token = abandoned.Token;
-        var hash = Task.Factory.StartNew(() => TableFiles.Sha256(load.File!, token), token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var hash =
+            Task.Factory.StartNew(() => TableFiles.Sha256(load.File!, token), token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         try
         {
             return Survey(source, load, problems, cancellation).ToTable(hash.GetAwaiter().GetResult());

@@ -37,7 +37,8 @@ internal sealed record TableSurvey(
     {
         List<Column> With(Func<Role, bool> wanted) => [.. Kept.Where(column => wanted(column.Role)).Select(column => column.Column)];
         var table = new Table(Cluster, Response, With(role => role is Role.Predictor or Role.Candidate), With(role => role == Role.Adjust));
-        var setAside = Columns.Where(column => column.SetAsideFor is not null).Select(column => new LeftOut(column.Column.Name, column.SetAsideFor!.Clause));
+        var setAside = Columns.Where(column => column.SetAsideFor is not null)
+            .Select(column => new LeftOut(column.Column.Name, column.SetAsideFor!.Clause));
         return new LoadedTable(table, sha256, [.. setAside], Warnings());
     }
 
@@ -54,7 +55,8 @@ internal sealed record TableSurvey(
         {
             var reasons = Columns.Where(column => column.SetAsideFor is not null).Take(5)
                 .Select(column => $" {CellText.Show(column.Column.Name)} is set aside: {column.SetAsideFor!.Clause}.");
-            problems.Add(Source, $"no column is left as a predictor.{string.Concat(reasons)} List the columns to select from under 'predictors'.");
+            problems.Add(Source,
+                $"no column is left as a predictor.{string.Concat(reasons)} List the columns to select from under 'predictors'.");
         }
     }
 
@@ -95,7 +97,8 @@ internal sealed record TableSurvey(
     private static string Sentence(SurveyedColumn column, Remark remark)
     {
         var name = CellText.Show(column.Column.Name);
-        var fate = column.SetAsideFor is null ? $"{name} is kept as a predictor, but {remark.Clause}." : $"{name} is set aside: {remark.Clause}.";
+        var fate =
+            column.SetAsideFor is null ? $"{name} is kept as a predictor, but {remark.Clause}." : $"{name} is set aside: {remark.Clause}.";
         return remark.Concern switch
         {
             Concern.HigherGrouping =>

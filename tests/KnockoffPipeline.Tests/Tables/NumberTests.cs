@@ -89,7 +89,8 @@ public class NumberTests
     public void Mixed_marks_and_units_are_refused()
     {
         Assert.Contains("line 3, column 'x': '2,5' has another decimal mark than '1.5'", Refusal(With(["1.5", "2,5"], delimiter: ';')));
-        Assert.Contains("'2,5' does not fit the 'decimal' mark", Refusal(With(["1.5", "2,5", "3"], delimiter: ';'), Usual with { DecimalMark = '.' }));
+        Assert.Contains("'2,5' does not fit the 'decimal' mark",
+            Refusal(With(["1.5", "2,5", "3"], delimiter: ';'), Usual with { DecimalMark = '.' }));
         Assert.Contains("line 3, column 'x': '20%' has a unit", Refusal(With(["10", "20%", "30"])));
         Assert.Contains("line 4, column 'x': '€3'", Refusal(With(["$1", "$2", "€3"])));
     }

@@ -89,7 +89,8 @@ public class TypedSourceTests
         Assert.Equal(Visits, Dump(TableLoader.FromMemory(columns, Usual, new Problems())));
 
         columns[2].Item2 = [1, 2, double.PositiveInfinity, 4];
-        Assert.Contains("the data, row 3, column 'dose': 'Infinity' is infinite", Refusal(() => TableLoader.FromMemory(columns, Usual, new Problems())));
+        Assert.Contains("the data, row 3, column 'dose': 'Infinity' is infinite",
+            Refusal(() => TableLoader.FromMemory(columns, Usual, new Problems())));
         columns[2].Item2 = [1];
         Assert.Contains("'dose' has 1 values", Refusal(() => TableLoader.FromMemory(columns, Usual, new Problems())));
     }

@@ -6,7 +6,8 @@ namespace KnockoffPipeline.Formats;
 internal static class DateText
 {
     private static readonly string[] Times = ["", " H:mm", " H:mm:ss.FFFFFFFK", "'T'H:mmK", "'T'H:mm:ss.FFFFFFFK", " h:mm tt", " h:mm:ss tt"];
-    private static readonly string[] Certain = ["yyyy-M-d", "yyyy/M/d", "yyyy.M.d", "d-MMM-yyyy", "d-MMM-yy", "d MMM yyyy", "ddMMMyyyy", "d MMMM yyyy", "MMM d, yyyy", "MMMM d, yyyy"];
+    private static readonly string[] Certain =
+        ["yyyy-M-d", "yyyy/M/d", "yyyy.M.d", "d-MMM-yyyy", "d-MMM-yy", "d MMM yyyy", "ddMMMyyyy", "d MMMM yyyy", "MMM d, yyyy", "MMMM d, yyyy"];
     private static readonly string[] DayFirst = WithTimes([.. Certain, "d.M.yyyy", "d/M/yyyy", "d-M-yyyy", "d/M/yy", "dd.MM.yy"]);
     private static readonly string[] MonthFirst = WithTimes([.. Certain, "M/d/yyyy", "M-d-yyyy", "M/d/yy"]);
 

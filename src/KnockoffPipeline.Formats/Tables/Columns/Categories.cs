@@ -7,7 +7,8 @@ namespace KnockoffPipeline.Formats;
 internal static class Categories
 {
     private static readonly string[] Negatives =
-        ["no", "n", "false", "0", "none", "never", "absent", "negative", "control", "placebo", "off", "nein", "non", "nee", "nej", "nei", "falsch", "faux"];
+        ["no", "n", "false", "0", "none", "never", "absent", "negative", "control", "placebo", "off", "nein", "non", "nee", "nej", "nei",
+            "falsch", "faux"];
 
     private static readonly string[] Negations = ["no ", "no_", "not ", "not_", "non-", "non ", "non_"];
 
@@ -100,8 +101,13 @@ internal static class Categories
 
         if (!isCluster && sorted.Count <= DataLimits.Categories && NearTwins(sorted) is { } near)
             warnings.Add($"In {column.Shown}, {CellText.ShowSome(near)} count as different categories. If they are the same, write them alike.");
-        if (sorted.Count > 4 && column.Missing.Exists(word => word.Text == "NA") && sorted.TrueForAll(category => category.Label is [>= 'A' and <= 'Z', >= 'A' and <= 'Z']))
-            warnings.Add($"In {column.Shown}, 'NA' counts as missing among other two-letter codes. If it is a code too, set 'not-missing: [NA]'.");
+        if (sorted.Count > 4 && column.Missing.Exists(word => word.Text == "NA") &&
+            sorted.TrueForAll(category => category.Label is [>= 'A' and <= 'Z', >= 'A' and <= 'Z']))
+        {
+            warnings.Add(
+                $"In {column.Shown}, 'NA' counts as missing among other two-letter codes. If it is a code too, set 'not-missing: [NA]'.");
+        }
+
         if (isCluster && column.Missing.Find(word => NumberText.ValueOf(word.Text) >= 0) is { } id)
             warnings.Add($"The cluster id {CellText.Show(id.Text)} is among the 'missing-codes'. If it is a real cluster, give the codes column by column.");
     }

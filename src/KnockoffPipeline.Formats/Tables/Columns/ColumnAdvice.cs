@@ -52,11 +52,19 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
             return [unfit];
         var remarks = new List<Remark>();
         if (role is Role.Predictor or Role.Candidate && IsTime())
+        {
             remarks.Add(new Remark(Concern.Time, "it looks like time"));
+        }
         else if (role is not (Role.Cluster or Role.Response) && LooksLikeLabels() is { } clause)
+        {
             remarks.Add(new Remark(Concern.Labels, clause));
-        else if (role is Role.Predictor or Role.Candidate && typed is { Plan.Type: DeclaredType.None, Column.Categories.Count: > ManyLabels and var labels })
+        }
+        else if (role is Role.Predictor or Role.Candidate &&
+            typed is { Plan.Type: DeclaredType.None, Column.Categories.Count: > ManyLabels and var labels })
+        {
             remarks.Add(new Remark(Concern.ManyCategories, $"it has {labels} categories"));
+        }
+
         if (role != Role.Cluster && MissingCode() is { } code)
             remarks.Add(new Remark(Concern.MissingCode, $"{CellText.Show(code)} may be a code for a missing value", code));
         return remarks;
@@ -76,7 +84,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
     {
         var mostlyDifferent = labels * 2L > profile.Filled && (labels >= FewestIds || profile.Filled * 2L < typed.Column.Values.Length);
         return mostlyDifferent || (labels > MostLabels && !profile.IsConstantInClusters())
-            ? $"it looks like ids or free text, with {labels:N0} different value{(labels == 1 ? "" : "s")} in {profile.Filled:N0} cell{(profile.Filled == 1 ? "" : "s")}"
+            ? $"it looks like ids or free text (filled cells: {profile.Filled:N0}, different values: {labels:N0})"
             : null;
     }
 
@@ -85,10 +93,13 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
     {
         var named = typed.Plan.Unnamed || typed.Code is not null || ColumnNames.IsId(name);
         var span = profile.Most - profile.Least + 1;
-        var dense = profile.Filled >= FewestIds && span <= (double)profile.Filled * profile.Filled / 40 + profile.Filled && span <= 10.0 * profile.Filled;
+        var dense = profile.Filled >= FewestIds && span <= (double)profile.Filled * profile.Filled / 40 + profile.Filled &&
+            span <= 10.0 * profile.Filled;
         if (!(named || dense) || span < profile.Filled || !IsUndeclaredWholeNumbers || !profile.AllDifferent())
             return null;
-        return span == profile.Filled && profile.Least is 0 or 1 ? "it numbers the rows" : "it looks like an id, with a different whole number in each row";
+        return span == profile.Filled && profile.Least is 0 or 1
+            ? "it numbers the rows"
+            : "it looks like an id, with a different whole number in each row";
     }
 
     private Remark? Grouping()
@@ -123,11 +134,14 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
             return $"it has numbers such as {code}";
         if (ColumnNames.IsId(name))
             return "its name is that of an id or a code";
-        return distinct <= MostNumberedLabels && profile.Least == 1 && profile.Most == distinct ? $"it holds only the numbers 1 to {distinct}" : null;
+        return distinct <= MostNumberedLabels && profile.Least == 1 && profile.Most == distinct
+            ? $"it holds only the numbers 1 to {distinct}"
+            : null;
     }
 
     private static bool SuggestsMissing(string label) =>
-        label is "?" or "--" or "Na" or "N.A." or "n.a." or ['#', .., '!' or '?'] || label.Equals("missing", StringComparison.OrdinalIgnoreCase) ||
+        label is "?" or "--" or "Na" or "N.A." or "n.a." or ['#', .., '!' or '?'] ||
+            label.Equals("missing", StringComparison.OrdinalIgnoreCase) ||
         (NumberText.ValueOf(label) is < 0 and var value && ColumnProfile.IsUsualCode(value));
 
     private string? MissingCode()

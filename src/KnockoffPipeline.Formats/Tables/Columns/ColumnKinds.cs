@@ -16,16 +16,28 @@ internal static class ColumnKinds
     public static ColumnKind Decide(RawColumn column, Problems problems)
     {
         if (column.Words.Find(word => word.Text.Length > DataLimits.CellLength) is { } longest)
-            problems.Add(column.PlaceOf(longest), $"the cell has {longest.Text.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}.");
-        if (column.Words is [.., { Count: 1 } last] && last.Row == column.Values.Length - 1 && Totals.Contains(last.Text.TrimEnd(':').ToLowerInvariant()))
-            problems.Add(column.PlaceOf(last), $"{CellText.Show(last.Text)} marks the last row as a summary, not an observation. Remove that row.");
+        {
+            problems.Add(column.PlaceOf(longest),
+                $"the cell has {longest.Text.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}.");
+        }
+
+        if (column.Words is [.., { Count: 1 } last] && last.Row == column.Values.Length - 1 &&
+            Totals.Contains(last.Text.TrimEnd(':').ToLowerInvariant()))
+        {
+            problems.Add(column.PlaceOf(last),
+                $"{CellText.Show(last.Text)} marks the last row as a summary, not an observation. Remove that row.");
+        }
 
         if (column.Plan.Role == Role.Cluster || column.Plan.Type == DeclaredType.Categorical)
             return ColumnKind.Labels;
         if (column.Words.Count == 0)
         {
             if (column.Cells.WithUnit is { } priced && priced.Count < column.CountNumbers())
-                problems.Add(column.PlaceOf(priced), $"{CellText.Show(priced.Text)} has a unit that other numbers in the column lack. Write them all alike.");
+            {
+                problems.Add(column.PlaceOf(priced),
+                    $"{CellText.Show(priced.Text)} has a unit that other numbers in the column lack. Write them all alike.");
+            }
+
             return ColumnKind.Numbers;
         }
 

@@ -15,10 +15,12 @@ internal static class ColumnNames
     ];
 
     private static readonly string[] Individuals =
-        ["row", "record", "case", "obs", "person", "subject", "subj", "participant", "respondent", "patient", "pupil", "student", "child", "user"];
+        ["row", "record", "case", "obs", "person", "subject", "subj", "participant", "respondent", "patient", "pupil", "student", "child",
+            "user"];
 
     private static readonly string[] Times =
-        ["year", "yr", "wave", "time", "timepoint", "visit", "period", "occasion", "quarter", "month", "week", "day", "date", "session", "round", "trial", "t"];
+        ["year", "yr", "wave", "time", "timepoint", "visit", "period", "occasion", "quarter", "month", "week", "day", "date", "session",
+            "round", "trial", "t"];
 
     /// <summary>school_id, SchoolID and schoolid, but not paid or lipid.</summary>
     public static bool IsId(string name)
@@ -28,7 +30,8 @@ internal static class ColumnNames
             Groups.Concat(Individuals).Any(unit => words[^1] == $"{unit}id" || words[^1] == $"{unit}code"));
     }
 
-    public static bool IsGroup(string name) => Words(name) is [var word, .. var rest] && Groups.Contains(word) && rest is [] or ["name" or "no" or "nr"];
+    public static bool IsGroup(string name) =>
+        Words(name) is [var word, .. var rest] && Groups.Contains(word) && rest is [] or ["name" or "no" or "nr"];
 
     public static bool IsTime(string name) => Words(name) switch
     {
@@ -39,7 +42,8 @@ internal static class ColumnNames
     };
 
     /// <summary>The names that R, readr and pandas give a column without one.</summary>
-    public static bool IsPlaceholder(string name) => name is "...1" or "rownames" or "row.names" || name.StartsWith("Unnamed: ", StringComparison.Ordinal);
+    public static bool IsPlaceholder(string name) =>
+        name is "...1" or "rownames" or "row.names" || name.StartsWith("Unnamed: ", StringComparison.Ordinal);
 
     // Split at signs and at a capital after a small letter; in lower case.
     private static List<string> Words(string name)

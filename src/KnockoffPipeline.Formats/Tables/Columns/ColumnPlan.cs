@@ -73,13 +73,17 @@ internal sealed class ColumnPlanner
         foreach (var (index, role) in roles)
         {
             if (role != Role.Excluded)
-                plans.Add(new ColumnPlan(index, names[index], source.Headers[index].Length == 0, role, types[index], codes[index] ?? load.MissingCodes));
+            {
+                plans.Add(new ColumnPlan(index, names[index], source.Headers[index].Length == 0, role, types[index],
+                    codes[index] ?? load.MissingCodes));
+            }
         }
 
         foreach (var twins in plans.GroupBy(plan => plan.Name).Where(group => group.Count() > 1))
         {
             var positions = string.Join(" and ", twins.Take(5).Select(plan => plan.Index + 1));
-            problems.Add(source.HeaderPlace, $"columns {positions} have the same name, {CellText.Show(twins.Key)}. Give each a name of its own.");
+            problems.Add(source.HeaderPlace,
+                $"columns {positions} have the same name, {CellText.Show(twins.Key)}. Give each a name of its own.");
         }
 
         return plans;
@@ -92,11 +96,19 @@ internal sealed class ColumnPlanner
             foreach (var index in Find(column))
             {
                 if (listedUnder[index] is not { } earlier)
+                {
                     roles.Add(new Assignment(index, role));
+                }
                 else if (earlier == key)
+                {
                     problems.Add(column.Place, $"{CellText.Show(column.Name)} is listed twice under '{key}'.");
+                }
                 else
-                    problems.Add(column.Place, $"{CellText.Show(column.Name)} is under both '{earlier}' and '{key}'. A column can have one role only.");
+                {
+                    problems.Add(column.Place,
+                        $"{CellText.Show(column.Name)} is under both '{earlier}' and '{key}'. A column can have one role only.");
+                }
+
                 listedUnder[index] ??= key;
             }
         }
@@ -112,9 +124,15 @@ internal sealed class ColumnPlanner
             foreach (var index in Find(column))
             {
                 if (types[index] == DeclaredType.Categorical)
+                {
                     problems.Add(column.Place, $"{CellText.Show(column.Name)} is under both 'categorical' and 'numeric'. Keep one.");
+                }
                 else if (listedUnder[index] == "cluster")
-                    problems.Add(column.Place, $"{CellText.Show(column.Name)} is the cluster, whose ids are always text. Take it out of 'numeric'.");
+                {
+                    problems.Add(column.Place,
+                        $"{CellText.Show(column.Name)} is the cluster, whose ids are always text. Take it out of 'numeric'.");
+                }
+
                 types[index] = DeclaredType.Numeric;
             }
         }

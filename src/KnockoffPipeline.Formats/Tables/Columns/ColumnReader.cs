@@ -62,7 +62,12 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         if (kind == ColumnKind.Labels)
             return new TypedColumn(column.Plan, Categories.Encode(column, load.MatchCase, warnings), kind, null, warnings);
         if (kind == ColumnKind.Dates && column.Plan.Type != DeclaredType.Numeric)
-            warnings.Add($"{column.Shown} holds dates, which are analysed as days since 1970-01-01. List it under 'categorical' for an effect of each date, or under 'numeric' to confirm.");
+        {
+            warnings.Add(
+                $"{column.Shown} holds dates, which are analysed as days since 1970-01-01. " +
+                "List it under 'categorical' for an effect of each date, or under 'numeric' to confirm.");
+        }
+
         column.ReplaceWords(kind == ColumnKind.Dates ? Days(column) : []);
         return new TypedColumn(column.Plan, new Column(column.Plan.Name, column.Values), kind, column.Cells.FirstCode?.Text, warnings);
     }
@@ -80,9 +85,15 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
             ? new Word(NumberText.Format(column.Values[numberRow]), numberRow)
             : column.Words.ElementAtOrDefault(Array.FindIndex(days, double.IsNaN));
         if (stray is not null)
+        {
             problems.Add(column.PlaceOf(stray), $"{CellText.Show(stray.Text)} is not a date like the others in the column. {remedy}");
+        }
         else if (!other.Any(double.IsNaN) && column.Words.ElementAtOrDefault(days.AsSpan().CommonPrefixLength(other)) is { } open)
-            problems.Add(column.PlaceOf(open), $"{CellText.Show(open.Text)} could have the day or the month first, and no other date settles it. {remedy}");
+        {
+            problems.Add(column.PlaceOf(open),
+                $"{CellText.Show(open.Text)} could have the day or the month first, and no other date settles it. {remedy}");
+        }
+
         return days;
     }
 }

@@ -13,13 +13,15 @@ internal sealed class RawColumn
     public RawColumn(ColumnPlan plan, CellBuffer cells, TableSource source, LoadSettings load)
     {
         (Plan, Cells, this.source, Values) = (plan, cells, source, cells.TakeValues());
-        double[] codes = plan.MissingCodes.Count == 0 ? [] : [.. plan.MissingCodes.Select(code => NumberText.ValueOf(code.Trim())).OfType<double>()];
+        double[] codes =
+            plan.MissingCodes.Count == 0 ? [] : [.. plan.MissingCodes.Select(code => NumberText.ValueOf(code.Trim())).OfType<double>()];
         foreach (var code in codes)
             Values.AsSpan().Replace(code, double.NaN);
         foreach (var word in cells.Words)
         {
             var coded = plan.MissingCodes.Count > 0 && IsCode(word.Text, codes);
-            var usual = word.Text.Length <= 6 && MissingWords.Contains(word.Text) && !load.NotMissing.Any(kept => CellText.Alike(kept, word.Text));
+            var usual = word.Text.Length <= 6 && MissingWords.Contains(word.Text) &&
+                !load.NotMissing.Any(kept => CellText.Alike(kept, word.Text));
             (coded || usual ? Missing : Words).Add(word);
         }
     }

@@ -118,8 +118,13 @@ internal sealed class DelimitedSource : TableSource
         for (var column = 0; column < row.ColCount; column++)
         {
             var cell = row[column].Span.Trim(' ');
-            if (row[column].Span.ContainsAny('\r', '\n') && (cell is not ['"', .. var inside, '"'] || inside.ToString().Replace("\"\"", "").Contains('"')))
-                throw Broken(line, column, $"{CellText.Show(cell.ToString())} has a quotation mark that is not closed. Put the cell in quotes, and double each quote inside it.");
+            if (row[column].Span.ContainsAny('\r', '\n') &&
+                (cell is not ['"', .. var inside, '"'] || inside.ToString().Replace("\"\"", "").Contains('"')))
+            {
+                throw Broken(line, column, $"{CellText.Show(cell.ToString())} has a quotation mark that is not closed. " +
+                    "Put the cell in quotes, and double each quote inside it.");
+            }
+
             if (cell.Length > DataLimits.CellLength)
                 throw Broken(line, column, $"the cell has {cell.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}.");
             surplus |= column >= Headers.Length && !Dialect.Unquote(cell).IsWhiteSpace();

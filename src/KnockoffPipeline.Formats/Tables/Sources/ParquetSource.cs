@@ -5,67 +5,38 @@ using Parquet.Schema;
 namespace KnockoffPipeline.Formats;
 
 /// <summary>A Parquet file with flat columns.</summary>
-internal sealed class ParquetSource : TableSource
+internal sealed class ParquetSource : BinarySource
 {
-    private readonly Stream stream;
-    private readonly ParquetReader reader;
+    private ParquetReader reader = null!;
 
-    private ParquetSource(string name, Stream stream, CancellationToken cancellation)
-        : base(name)
+    private ParquetSource(string path, CancellationToken cancellation)
+        : base(path, "Parquet", "Write it again, or as CSV.") => Decode(() => ReadSchema(cancellation));
+
+    public static TableSource Open(string path, CancellationToken cancellation) => new ParquetSource(path, cancellation);
+
+    protected override void DecodeBody(CellBuffer?[] buffers, CancellationToken cancellation)
     {
-        this.stream = stream;
-        reader = ParquetReader.CreateAsync(stream, new ParquetOptions { TreatByteArrayAsString = true }, true, cancellation).GetAwaiter().GetResult();
+        for (var index = 0; index < reader.RowGroupCount; index++)
+        {
+            using var group = reader.OpenRowGroupReader(index);
+            foreach (var (field, buffer) in reader.Schema.Fields.Zip(buffers).Where(pair => pair.Second is not null))
+                ReadColumn(group, field, buffer!, cancellation).GetAwaiter().GetResult();
+        }
+    }
+
+    private void ReadSchema(CancellationToken cancellation)
+    {
+        var options = new ParquetOptions { TreatByteArrayAsString = true };
+        reader = ParquetReader.CreateAsync(Stream, options, leaveStreamOpen: true, cancellation).GetAwaiter().GetResult();
         var groups = reader.Metadata!.RowGroups;
         if (groups.Sum(group => group.TotalByteSize) > DataLimits.UnpackedBytes)
-            throw new InputException($"{name}: unpacks to more than the limit of {DataLimits.UnpackedBytes >> 30} GB. Save fewer columns.");
+            throw new InputException($"{Name}: unpacks to more than the limit of {DataLimits.UnpackedBytes >> 30} GB. Save fewer columns.");
 
         // pandas stores an index without a name under a name of its own.
         Headers = [.. reader.Schema.Fields.Select(field => field.Name == "__index_level_0__" ? "" : field.Name.Trim())];
         LikelyRows = groups.Sum(group => Math.Max(0, group.NumRows));
         Description = "Parquet";
     }
-
-    public static TableSource Open(string path, CancellationToken cancellation)
-    {
-        var stream = new BufferedStream(TableFiles.OpenRead(path));
-        try
-        {
-            return new ParquetSource(Path.GetFileName(path), stream, cancellation);
-        }
-        catch (Exception failure)
-        {
-            stream.Dispose();
-            if (TableFiles.MeansDamage(failure))
-                throw Damaged(Path.GetFileName(path), failure);
-            throw;
-        }
-    }
-
-    public override void Dispose()
-    {
-        stream.Dispose();
-        base.Dispose();
-    }
-
-    protected override void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation)
-    {
-        try
-        {
-            for (var index = 0; index < reader.RowGroupCount; index++)
-            {
-                using var group = reader.OpenRowGroupReader(index);
-                foreach (var (field, buffer) in reader.Schema.Fields.Zip(buffers).Where(pair => pair.Second is not null))
-                    ReadColumn(group, field, buffer!, cancellation).GetAwaiter().GetResult();
-            }
-        }
-        catch (Exception failure) when (TableFiles.MeansDamage(failure))
-        {
-            throw Damaged(Name, failure);
-        }
-    }
-
-    private static InputException Damaged(string name, Exception failure) =>
-        new($"{name}: cannot be read as Parquet ({failure.Message.ReplaceLineEndings(" ").TrimEnd('.')}). Write it again, or as CSV.");
 
     private Task ReadColumn(ParquetRowGroupReader group, Field field, CellBuffer buffer, CancellationToken cancellation)
     {
@@ -90,7 +61,8 @@ internal sealed class ParquetSource : TableSource
             TypeCode.DateTime => Read<DateTime>(),
             _ when flat?.ClrType == typeof(DateOnly) => Read<DateOnly>(),
             _ when flat?.ClrType == typeof(Guid) => Read<Guid>(),
-            _ when flat?.ClrType == typeof(string) || flat?.ClrType == typeof(ReadOnlyMemory<char>) => ReadText(group, flat, buffer, cancellation),
+            _ when flat?.ClrType == typeof(string) || flat?.ClrType == typeof(ReadOnlyMemory<char>) =>
+                ReadText(group, flat, buffer, cancellation),
             _ => throw new InputException(
                 $"{Name}, column {CellText.Show(field.Name)}: holds something other than numbers, text or dates, such as lists. List it under 'exclude'."),
         };
@@ -110,7 +82,8 @@ internal sealed class ParquetSource : TableSource
         // The values come packed, with a level for each row that says whether it has one.
         var values = new T[group.RowCount];
         var levels = field.IsNullable ? new int[values.Length] : null;
-        await group.ReadRawAsync(field, values.AsMemory(), levels is null ? default(Memory<int>?) : levels, null, cancellation).ConfigureAwait(false);
+        await group.ReadRawAsync(field, values.AsMemory(), levels is null ? default(Memory<int>?) : levels, null,
+            cancellation).ConfigureAwait(false);
         for (int row = 0, next = 0; row < values.Length; row++)
         {
             if (levels?[row] == 0)

@@ -49,10 +49,6 @@ internal static class TableFiles
         return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
 
-    /// <summary>Whether a library's exception means a bad file. Those for Excel and Parquet throw many kinds.</summary>
-    public static bool MeansDamage(Exception failure) =>
-        failure is not (InputException or OperationCanceledException or OutOfMemoryException);
-
     private static string NearestFile(string path)
     {
         var folder = Path.GetDirectoryName(path);

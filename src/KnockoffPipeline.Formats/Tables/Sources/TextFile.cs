@@ -24,7 +24,11 @@ internal sealed class TextFile
 
         var firstNonUtf8 = Survey(cancellation);
         if (firstNonUtf8 is not null && known is UTF8Encoding)
-            throw new InputException($"{Name}, line {firstNonUtf8}: is not valid UTF-8. Save the file again, or set 'encoding' to the right one.");
+        {
+            throw new InputException(
+                $"{Name}, line {firstNonUtf8}: is not valid UTF-8. Save the file again, or set 'encoding' to the right one.");
+        }
+
         GuessedAtLine = known is null ? firstNonUtf8 : null;
         Encoding = known ?? (firstNonUtf8 is null ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern)!);
     }

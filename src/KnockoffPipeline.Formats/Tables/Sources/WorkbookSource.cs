@@ -6,22 +6,39 @@ using KnockoffPipeline.Model;
 namespace KnockoffPipeline.Formats;
 
 /// <summary>One sheet of an xlsx or xls workbook.</summary>
-internal sealed class WorkbookSource : TableSource
+internal sealed class WorkbookSource : BinarySource
 {
-    private readonly IExcelDataReader reader;
-    private readonly int sheetIndex;
+    private IExcelDataReader reader = null!;
+    private int sheetIndex;
 
-    private WorkbookSource(string name, IExcelDataReader reader, LoadSettings load)
-        : base(name)
+    private WorkbookSource(string path, LoadSettings load, bool zipped)
+        : base(path, "a workbook", "Save it again as xlsx or CSV, without a password.") => Decode(() => FindTable(load, zipped));
+
+    private sealed record Sheet(int Index, string Name, bool Visible, int Rows, int Width, SampleRow? Header);
+
+    public static TableSource Open(string path, LoadSettings load, bool zipped) => new WorkbookSource(path, load, zipped);
+
+    protected override void DecodeBody(CellBuffer?[] buffers, CancellationToken cancellation)
     {
-        this.reader = reader;
+        reader.Reset();
+        for (var skipped = 0; skipped < sheetIndex; skipped++)
+            reader.NextResult();
+        ReadRows(buffers, cancellation);
+    }
+
+    private void FindTable(LoadSettings load, bool zipped)
+    {
+        if (zipped)
+            CheckArchive();
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        reader = ExcelReaderFactory.CreateReader(Stream);
         var sheets = new List<Sheet>();
         do
             sheets.Add(Look(sheets.Count, load));
         while (reader.NextResult());
 
         var sheet = load.Sheet is null ? Likeliest(sheets, load) : Named(sheets, load.Sheet);
-        Name = sheets.Count > 1 ? $"{name}, sheet {CellText.Show(sheet.Name)}" : name;
+        Name = sheets.Count > 1 ? $"{Name}, sheet {CellText.Show(sheet.Name)}" : Name;
         var header = sheet.Header ?? throw HeaderRow.NotFound(Name, load);
         sheetIndex = sheet.Index;
         Headers = header.Cells[..sheet.Width];
@@ -31,57 +48,11 @@ internal sealed class WorkbookSource : TableSource
         Description = $"sheet {CellText.Show(sheet.Name)} of a workbook, with the header in row {header.Line}";
     }
 
-    private sealed record Sheet(int Index, string Name, bool Visible, int Rows, int Width, SampleRow? Header);
-
-    public static TableSource Open(string path, LoadSettings load, bool zipped)
+    private void CheckArchive()
     {
-        var name = Path.GetFileName(path);
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        var stream = new BufferedStream(TableFiles.OpenRead(path));
-        try
-        {
-            if (zipped)
-                CheckArchive(name, stream);
-            return new WorkbookSource(name, ExcelReaderFactory.CreateReader(stream), load);
-        }
-        catch (Exception failure)
-        {
-            stream.Dispose();
-            if (TableFiles.MeansDamage(failure))
-                throw Damaged(name, failure);
-            throw;
-        }
-    }
-
-    public override void Dispose()
-    {
-        reader.Dispose();
-        base.Dispose();
-    }
-
-    protected override void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation)
-    {
-        try
-        {
-            reader.Reset();
-            for (var skipped = 0; skipped < sheetIndex; skipped++)
-                reader.NextResult();
-            ReadRows(buffers, cancellation);
-        }
-        catch (Exception failure) when (TableFiles.MeansDamage(failure))
-        {
-            throw Damaged(Name, failure);
-        }
-    }
-
-    private static InputException Damaged(string name, Exception failure) => new(
-        $"{name}: cannot be read as a workbook ({failure.Message.TrimEnd('.')}). Save it again as xlsx or CSV, without a password.");
-
-    private static void CheckArchive(string name, Stream stream)
-    {
-        using (var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true))
-            DataLimits.CheckUnpacked(name, stream.Length, archive.Entries.Sum(entry => entry.Length));
-        stream.Position = 0;
+        using (var archive = new ZipArchive(Stream, ZipArchiveMode.Read, leaveOpen: true))
+            DataLimits.CheckUnpacked(Name, Stream.Length, archive.Entries.Sum(entry => entry.Length));
+        Stream.Position = 0;
     }
 
     private void ReadRows(CellBuffer?[] buffers, CancellationToken cancellation)
@@ -107,7 +78,12 @@ internal sealed class WorkbookSource : TableSource
             if (reach == 0)
                 continue;
             if (reach > buffers.Length)
-                throw new InputException($"{PlaceOfLine(line)}, column {reach}: {CellText.Show(CellText.Of(cells[reach - 1]))} is outside the table. Remove it, or give its column a header.");
+            {
+                throw new InputException(
+                    $"{PlaceOfLine(line)}, column {reach}: {CellText.Show(CellText.Of(cells[reach - 1]))} is outside the table. " +
+                    "Remove it, or give its column a header.");
+            }
+
             NoteLine(rows++, line);
             for (var column = 0; column < buffers.Length; column++)
                 buffers[column]?.AddValue(cells[column]);
@@ -124,7 +100,10 @@ internal sealed class WorkbookSource : TableSource
         for (var line = 1; sample.Count < HeaderRow.SampleSize && reader.Read(); line++)
         {
             if (line >= (load.HeaderLine ?? 1))
-                sample.Add(new SampleRow(line, [.. Enumerable.Range(0, reader.FieldCount).Select(column => CellText.Trim(CellText.Of(Cell(column))).ToString())]));
+            {
+                sample.Add(new SampleRow(line,
+                    [.. Enumerable.Range(0, reader.FieldCount).Select(column => CellText.Trim(CellText.Of(Cell(column))).ToString())]));
+            }
         }
 
         var header = HeaderRow.Find(sample, load);
