@@ -33,6 +33,8 @@ simulate:
 
 scenarios:
   - name: paper
+  - name: paper-generating-means
+    means: generating
   - name: unequal-clusters
     size: {log-mean: 1.6, log-sd: 1, min: 1, max: 200}
   - name: factors
@@ -71,10 +73,10 @@ scenarios:
 
   # Enough effects for the FDR and the k-FWER to find some.
   - name: many-effects
-    within: {count: 60, correlation: {rho: 0.3, decay: true}}
+    within: {count: 40, correlation: {rho: 0.3, decay: true}}
     between: {count: 0, correlation: {rho: 0.3, decay: true}}
     binary: []
-    effects: {within: {X1-X25: 0.14}, between: {X1-X25: 0.27}}
+    effects: {within: {X1-X16: 0.12}, between: {X1-X16: 0.24}}
     errors: {cluster-variance: 1}
 
 methods:

@@ -3,44 +3,34 @@ using KnockoffPipeline.Numerics;
 namespace KnockoffPipeline.Plugins.Sequential;
 
 /// <summary>
-/// The Gram matrices, fold by fold and in total, of [1, X, the knockoffs so far]. Each knockoff adds one row and column,
-/// so that no regression of a numeric column goes back to the rows for its fit.
+/// The Gram matrix of [1, X, the knockoffs so far] in each fold. It catches up with new knockoffs when asked, a row and
+/// a column for each, so that no regression of a numeric column goes back to the rows for its fit.
 /// </summary>
-internal sealed class GrowingGrams
+/// <param name="columns">Filled in by the caller as knockoffs are drawn; null until then.</param>
+/// <param name="split">The folds; one fold gives the whole Gram matrix.</param>
+internal sealed class GrowingGrams(double[]?[] columns, Folds split)
 {
-    private readonly Clustering folds;
-    private readonly List<(int Index, double[] Sorted)> known = [];
+    private readonly Clustering folds = new(split.OfRow, split.Count);
+    private readonly double[]?[] sorted = new double[columns.Length][];
+    private readonly double[][][] grams = [.. Enumerable.Range(0, split.Count).Select(_ => Matrices.Zeros(columns.Length, columns.Length))];
 
-    /// <summary>Makes room for a knockoff of each column: column j is at 1 + j and its knockoff at 1 + p + j.</summary>
-    public GrowingGrams(double[][] columns, Folds split)
+    public double[][][] Current()
     {
-        folds = new Clustering(split.OfRow, split.Count);
-        var size = 2 * columns.Length + 1;
-        ByFold = [.. Enumerable.Range(0, split.Count).Select(_ => Matrices.Zeros(size, size))];
-        Total = Matrices.Zeros(size, size);
-        Add(0, Vectors.Filled(split.OfRow.Length, 1));
         for (var j = 0; j < columns.Length; j++)
-            Add(1 + j, columns[j]);
+        {
+            if (sorted[j] is null && columns[j] is { } column)
+                Add(j, sorted[j] = folds.Count == 1 ? column : folds.Sort(column));
+        }
+
+        return grams;
     }
 
-    public double[][][] ByFold { get; }
-
-    public double[][] Total { get; }
-
-    public void Add(int index, double[] column)
+    private void Add(int index, double[] column)
     {
-        var sorted = folds.Sort(column);
-        known.Add((index, sorted));
-        foreach (var (other, values) in known)
+        for (var other = 0; other < sorted.Length; other++)
         {
-            var total = 0.0;
-            for (var f = 0; f < ByFold.Length; f++)
-            {
-                var product = Vectors.Dot(sorted.AsSpan(folds.Starts[f], folds.Sizes[f]), values.AsSpan(folds.Starts[f]));
-                total += ByFold[f][index][other] = ByFold[f][other][index] = product;
-            }
-
-            Total[index][other] = Total[other][index] = total;
+            for (var f = 0; sorted[other] is { } known && f < grams.Length; f++)
+                grams[f][index][other] = grams[f][other][index] = Vectors.Dot(column.AsSpan(folds.Starts[f], folds.Sizes[f]), known.AsSpan(folds.Starts[f]));
         }
     }
 }

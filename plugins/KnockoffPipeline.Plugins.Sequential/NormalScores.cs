@@ -10,10 +10,22 @@ internal sealed class NormalScores
     private const double LargestTie = 0.1;
     private readonly double[] sortedValues, sortedScores;
 
+    // Where to start looking for a score. A binary search for each would be the largest cost of a draw.
+    private readonly int[] firstOfBin;
+    private readonly double binsPerUnit;
+
     private NormalScores(double[] scores, double[] sortedValues)
     {
         (Scores, this.sortedValues, sortedScores) = (scores, sortedValues, [.. scores]);
         Array.Sort(sortedScores);
+        firstOfBin = new int[2 * scores.Length];
+        binsPerUnit = firstOfBin.Length / Math.Max(sortedScores[^1] - sortedScores[0], 1e-300);
+        for (int bin = 0, place = 1; bin < firstOfBin.Length; bin++)
+        {
+            while (place < scores.Length - 1 && Bin(sortedScores[place]) < bin)
+                place++;
+            firstOfBin[bin] = place;
+        }
     }
 
     public static PluginOption Option { get; } = PluginOption.Flag(
@@ -50,11 +62,14 @@ internal sealed class NormalScores
     {
         for (var i = 0; i < scores.Length; i++)
         {
-            var found = Array.BinarySearch(sortedScores, scores[i]);
-            var above = Math.Clamp(found < 0 ? ~found : found, 1, sortedScores.Length - 1);
+            var above = firstOfBin[Bin(scores[i])];
+            while (above < sortedScores.Length - 1 && sortedScores[above] < scores[i])
+                above++;
             var gap = sortedScores[above] - sortedScores[above - 1];
             var share = gap > 0 ? Math.Clamp((scores[i] - sortedScores[above - 1]) / gap, 0, 1) : 0;
             scores[i] = double.Lerp(sortedValues[above - 1], sortedValues[above], share);
         }
     }
+
+    private int Bin(double score) => Math.Clamp((int)((score - sortedScores[0]) * binsPerUnit), 0, firstOfBin.Length - 1);
 }

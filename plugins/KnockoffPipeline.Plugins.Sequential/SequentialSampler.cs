@@ -58,7 +58,8 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
         private readonly int p, rows;
         private readonly bool refits;
         private readonly Folds folds;
-        private readonly GrowingGrams grams;
+        private readonly GrowingGrams total;
+        private GrowingGrams? byFold;
 
         // [1, X, X̃], as in the Gram matrices; null where no knockoff is drawn yet.
         private readonly double[][] columns;
@@ -68,8 +69,8 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
             this.refits = refits;
             (this.design, Rng, p, rows) = (design, rng, design.Columns.Length, design.Original.Rows);
             folds = Folds.Draw(rows, FoldCount, rng);
-            grams = new GrowingGrams(design.Columns, folds);
-            columns = [[], .. design.Columns, .. new double[p][]];
+            columns = [Vectors.Filled(rows, 1), .. design.Columns, .. new double[p][]];
+            total = new GrowingGrams(columns, new Folds(new int[rows], 1));
         }
 
         public Rng Rng { get; }
@@ -100,7 +101,7 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
         public bool SampleNumeric(int column, int[] predictors, bool penalised)
         {
             var fit = penalised
-                ? LinearNet.CrossValidate(grams.ByFold, predictors, 1 + column, Lasso(100, predictors.Length))
+                ? LinearNet.CrossValidate((byFold ??= new GrowingGrams(columns, folds)).Current(), predictors, 1 + column, Lasso(100, predictors.Length))
                 : LeastSquares(predictors, 1 + column);
             if (penalised && Kept(predictors, k => fit.Coefficients[k] != 0) is { } kept)
                 return SampleNumeric(column, kept, penalised: false) && fit.Converged;
@@ -116,7 +117,7 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
             Rng.FillNormal(noise);
             design.Original.Project?.Invoke(noise);
             Vectors.AddScaled(knockoff, deviation, noise);
-            Keep(column, knockoff);
+            columns[1 + p + column] = knockoff;
             return fit.Converged;
         }
 
@@ -140,7 +141,7 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
             for (var k = 0; k < unit.Width; k++)
             {
                 Vectors.Shift(dummies[k + 1], -design.Means[unit.Start + k]);
-                Keep(unit.Start + k, dummies[k + 1]);
+                columns[1 + p + unit.Start + k] = dummies[k + 1];
             }
 
             return converged;
@@ -157,8 +158,9 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
 
         private LinearFit LeastSquares(int[] predictors, int response)
         {
-            var scale = new Standardisation(grams.Total, predictors, response);
-            var problem = scale.Problem(grams.Total);
+            var gram = total.Current()[0];
+            var scale = new Standardisation(gram, predictors, response);
+            var problem = scale.Problem(gram);
             return new LinearFit(new Cholesky(problem.Gram).Solve(problem.Products), scale.Scales, 0, true);
         }
 
@@ -166,12 +168,6 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
         {
             var fit = new LogisticNet(problem, Vectors.Filled(rows, 1), 0);
             return (fit, fit.Solve(1 / (PriorVariance * rows), 1e-4));
-        }
-
-        private void Keep(int column, double[] knockoff)
-        {
-            columns[1 + p + column] = knockoff;
-            grams.Add(1 + p + column, knockoff);
         }
     }
 }

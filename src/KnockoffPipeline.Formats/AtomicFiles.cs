@@ -8,20 +8,26 @@ internal static class AtomicFiles
     /// <summary>Writes all under temporary names first, so that a failure on the way replaces none of them.</summary>
     /// <param name="folder">Created if need be.</param>
     /// <param name="files">Paths relative to the folder, with their text.</param>
-    public static void Write(string folder, IEnumerable<(string Name, string Text)> files)
+    public static void Write(string folder, IEnumerable<(string Name, string Text)> files) =>
+        WriteInPieces(folder, files.Select(file => (file.Name, (IEnumerable<string>)[file.Text])));
+
+    /// <summary>The same for texts that are too long to hold at once.</summary>
+    public static void WriteInPieces(string folder, IEnumerable<(string Name, IEnumerable<string> Pieces)> files)
     {
         var staged = new List<(string Temporary, string Final)>();
         try
         {
-            foreach (var (name, text) in files)
+            foreach (var (name, pieces) in files)
             {
                 var final = Path.GetFullPath(Path.Combine(folder, name));
                 Directory.CreateDirectory(Path.GetDirectoryName(final)!);
                 var temporary = $"{final}.{Path.GetRandomFileName()}.tmp";
                 using var stream = new FileStream(temporary, FileMode.CreateNew);
                 staged.Add((temporary, final));
-                stream.Write(Encoding.UTF8.GetBytes(text));
-                stream.Flush(flushToDisk: true);
+                foreach (var piece in pieces)
+                    stream.Write(Encoding.UTF8.GetBytes(piece));
+                // Waiting for the disk is slow, so it is kept for the files from which the others can be rebuilt.
+                stream.Flush(flushToDisk: name.EndsWith(".json", StringComparison.Ordinal));
             }
 
             foreach (var (temporary, final) in staged)

@@ -32,6 +32,12 @@ internal sealed record LevelSettings(Method Method)
     /// <summary>With <c>generator: auto</c>, what runs when there are too few rows for a fixed-X method.</summary>
     public Method? Fallback { get; init; }
 
+    /// <summary>What runs instead of <see cref="Fallback"/> when there are too many columns for a regression of each.</summary>
+    public Method? WideFallback { get; init; }
+
+    /// <summary>Every method that may run, the first choice first.</summary>
+    public IEnumerable<Method> Candidates => new[] { Method, Fallback, WideFallback }.OfType<Method>();
+
     public bool Means { get; init; } = true;
 
     public Weighting Weights { get; init; }

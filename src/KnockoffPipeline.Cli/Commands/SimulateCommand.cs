@@ -27,7 +27,7 @@ internal static class SimulateCommand
             MemoryBudget.Check(scenario, [], 1);
 
             var sample = Study.data(settings, scenario, parsed.GetValue(replicate) ?? 1);
-            AtomicFiles.Write(folder, [("data.csv", StudyFiles.Data(sample.Table, sample.Time)), ("truth.csv", StudyFiles.Truth(scenario))]);
+            AtomicFiles.WriteInPieces(folder, [("data.csv", StudyFiles.Data(sample.Table, sample.Time)), ("truth.csv", [StudyFiles.Truth(scenario)])]);
             if (scenario.GeneratingMeans)
                 Terminal.Warn("The effects are those of the generating means, which data.csv does not hold. For 'run', simulate with 'means: observed'.");
             Terminal.Note($"Wrote {Words.count(sample.Time.Length, "row")} of the scenario '{scenario.Name}' to {Path.Combine(folder, "data.csv")}, beside truth.csv.");

@@ -41,6 +41,9 @@ module internal Plan =
     /// Cross-validation and a model of the predictors need at least this many rows.
     let private fewestRows = 10
 
+    /// The usual fallback's time grows steeply with the columns, since every draw fits a regression of each.
+    let private widestForFallback = 200
+
     /// A predictor that varies in fewer clusters has no usable jackknife variance.
     let fewestClusters: int = 5
 
@@ -158,7 +161,10 @@ module internal Plan =
             {
                 Regression = regression
                 Settings = settings
-                Method = if isShort then settings.Fallback else settings.Method
+                Method =
+                    if not isShort then settings.Method
+                    elif regression.Width > widestForFallback then settings.WideFallback
+                    else settings.Fallback
                 IsFallback = isShort
                 Cautious = None
                 ImputationCovariances = None

@@ -11,15 +11,15 @@ internal static class StudyFiles
         .SelectMany(replicate => replicate.Tallies.Select(tally => Row(replicate, tally)))
         .Prepend("scenario,method,level,replicate,selected,false_selections,true_selections,true_effects,seconds,error\n"));
 
-    /// <summary>A simulated table; data with one level have no cluster and no time.</summary>
-    public static string Data(Table table, double[] time)
+    /// <summary>The lines of a simulated table; data with one level have no cluster and no time.</summary>
+    public static IEnumerable<string> Data(Table table, double[] time)
     {
         Column[] columns = [.. table.Cluster is null ? [] : new[] { table.Cluster, new Column(Scenario.TimeColumn, time) }, table.Response, .. table.Predictors];
         static object? Cell(Column column, int row) =>
             double.IsNaN(column.Values[row]) ? null : column.Categories?[(int)column.Values[row]] ?? (object)column.Values[row];
-        return string.Concat(Enumerable.Range(0, time.Length)
+        return Enumerable.Range(0, time.Length)
             .Select(row => CsvText.Line(columns.Select(column => Cell(column, row))))
-            .Prepend(CsvText.Line(columns.Select(column => column.Name))));
+            .Prepend(CsvText.Line(columns.Select(column => column.Name)));
     }
 
     /// <summary>One row for each variable of each level.</summary>

@@ -7,11 +7,11 @@ namespace KnockoffPipeline.Formats;
 internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog, Problems problems)
 {
     private const string Auto = "auto";
-    private const string ExactGenerator = "fixed-x", GeneralGenerator = "sparse-sequential";
+    private const string ExactGenerator = "fixed-x", GeneralGenerator = "sparse-sequential", QuickGenerator = "gaussian";
     private const string MomentSelector = "lasso", RowSelector = "lasso-cv";
 
-    /// <summary>The method and, under <c>generator: auto</c>, its fallback; null if a plugin cannot be had.</summary>
-    public (Method Method, Method? Fallback)? Read(Mapping knockoffs, Mapping select)
+    /// <summary>The method and, under <c>generator: auto</c>, its two fallbacks; null if a plugin cannot be had.</summary>
+    public Method[]? Read(Mapping knockoffs, Mapping select)
     {
         var (generatorName, selectorName) = (knockoffs.Text("generator") ?? Auto, select.Text("selector") ?? Auto);
         var generator = generatorName == Auto ? null : Generator(generatorName, knockoffs);
@@ -20,7 +20,7 @@ internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog
         IGenerator?[] generators = selector is IDirectSelector ? []
             : generatorName != Auto ? [generator]
             : selector is IRowSelector ? [Generator(GeneralGenerator, knockoffs)]
-            : [Generator(ExactGenerator, knockoffs), Generator(GeneralGenerator, knockoffs)];
+            : [Generator(ExactGenerator, knockoffs), Generator(GeneralGenerator, knockoffs), Generator(QuickGenerator, knockoffs)];
         ISelector?[] selectors = selectorName != Auto
             ? [selector]
             : [.. generators.Select(one => one is null ? null : Selector(one is IFixedXGenerator ? MomentSelector : RowSelector, select))];
@@ -34,7 +34,7 @@ internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog
             generatorOptions.ElementAtOrDefault(index),
             selectors[Math.Min(index, selectors.Length - 1)]!,
             selectorOptions[Math.Min(index, selectors.Length - 1)]);
-        return (Pair(0), generators.Length > 1 ? Pair(1) : null);
+        return [.. Enumerable.Range(0, Math.Max(1, generators.Length)).Select(Pair)];
     }
 
     public string NamesOf<T>() => string.Join(", ", catalog.Plugins.Where(loaded => loaded.Plugin is T).Select(loaded => loaded.Plugin.Info.Name));
@@ -61,14 +61,14 @@ internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog
         return null;
     }
 
-    // With "auto" either of two plugins may run, so an option need only be known to one.
+    // With "auto" any of several plugins may run, so an option need only be known to one.
     private OptionValues[]? Options(IReadOnlyList<IPlugin?> plugins, Mapping stage)
     {
         if (plugins.Contains(null))
             return null;
         var infos = plugins.Select(plugin => plugin!.Info).ToList();
-        var shape = new MapShape([.. infos.SelectMany(info => PipelineShape.Options(info).Keys)]);
-        var given = (Mapping)shape.Check(stage.Section("options"), $"options of {string.Join(" or ", infos.Select(info => info.Name))}", problems)!;
+        var shape = new MapShape([.. infos.SelectMany(info => PipelineShape.Options(info).Keys).DistinctBy(key => key.Name)]);
+        var given = (Mapping)shape.Check(stage.Section("options"), $"options of {string.Join(" or ", infos.Select(info => info.Name).Distinct())}", problems)!;
         return [.. infos.Select(info => new OptionValues(
             info, info.Options.Where(option => given[option.Name] is not null).ToDictionary(option => option.Name, option => Value(option, given))))];
     }

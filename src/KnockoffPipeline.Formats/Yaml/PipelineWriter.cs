@@ -57,7 +57,7 @@ internal sealed class PipelineWriter
     // A level that had nothing to analyse made no choice, and keeps "auto" so that it makes none again.
     private void Level(LevelSettings settings, MethodUsed? used)
     {
-        var method = used is { IsFallback: true } ? settings.Fallback! : settings.Method;
+        var method = settings.Candidates.First(candidate => used is null || candidate.Generator?.Info.Name == used.Generator);
         var isOpen = used is null && settings.Fallback is not null;
         Section("decompose", () =>
         {

@@ -47,7 +47,7 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
         var (decompose, knockoffs, select) = (stages.Section("decompose"), stages.Section("knockoffs"), stages.Section("select"));
         var control = ReadControl(select.Section("control"));
         CheckRule(stages.Section("aggregate"), control, knockoffs.Whole("draws"));
-        if (methods.Read(knockoffs, select) is not var (method, fallback))
+        if (methods.Read(knockoffs, select) is not [var method, .. var fallbacks])
             return null;
 
         var usual = new LevelSettings(method);
@@ -63,7 +63,8 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
             warnings.Add($"'{method.Selector.Info.Name}' uses no knockoffs, so 'knockoffs' and 'control' have no effect on it.");
         return usual with
         {
-            Fallback = fallback,
+            Fallback = fallbacks.ElementAtOrDefault(0),
+            WideFallback = fallbacks.ElementAtOrDefault(1),
             Means = decompose.Flag("means") ?? usual.Means,
             Weights = decompose.Choice<Weighting>("weights") ?? usual.Weights,
             Errors = errors,

@@ -12,7 +12,7 @@ internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, 
 {
     private IEnumerable<Method> Methods => Settings.Methods
         .SelectMany(method => new[] { method.Settings.Within, method.Settings.Between, method.Settings.Pooled })
-        .SelectMany(level => new[] { level.Method, level.Fallback }).OfType<Method>();
+        .SelectMany(level => level.Candidates);
 
     private IEnumerable<string?> PluginNames => Methods.SelectMany(method => new[] { method.Generator?.Info.Name, method.Selector.Info.Name });
 

@@ -13,6 +13,8 @@ internal sealed record LinearFit(double[] Coefficients, double[] Scales, double 
 /// </summary>
 internal static class LinearNet
 {
+    private const int WideFrom = 400;
+
     /// <summary>Cross-validates y on the columns, in one pass over the rows.</summary>
     public static LinearFit CrossValidate(double[][] columns, double[] y, double[]? weights, Folds folds, CvOptions options)
     {
@@ -35,22 +37,11 @@ internal static class LinearNet
             return new LinearFit(new double[predictors.Length], scale.Scales, 0, true);
 
         var grid = LambdaGrid.Geometric(whole.LargestLambda / options.Alpha, options.SmallestRatio, options.Lambdas);
-        var training = Matrices.Zeros(total.Length, total.Length);
-        var losses = new double[folds.Length][];
-        var converged = true;
-        for (var f = 0; f < folds.Length; f++)
-        {
-            Add(total, -1, folds[f], training);
-            var trainingScale = new Standardisation(training, predictors, response);
-            var path = Path(trainingScale.Problem(training), grid, options.Alpha);
-            losses[f] = path.SquaredErrors(trainingScale.Problem(folds[f]), grid);
-            Vectors.Scale(losses[f], trainingScale.Weight);
-            converged &= path.Converged;
-        }
-
-        var curve = new CvCurve(Array.ConvertAll(folds, fold => fold[0][0]));
-        foreach (var atLambda in Matrices.Transpose(losses))
-            curve.Add(atLambda);
+        // With many columns nearly all the time goes on the overfitted end of the path, so it is entered only step by step.
+        var step = predictors.Length > WideFrom ? Math.Max(1, grid.Length / 12) : grid.Length;
+        var (curve, converged) = (new CvCurve([]), true);
+        for (var count = 2 * step; count == 2 * step || (count - step < grid.Length && !curve.HasRisen); count += step)
+            (curve, converged) = Curve(folds, total, training => new Standardisation(training, predictors, response), grid[..Math.Min(count, grid.Length)], options.Alpha);
         var chosen = curve.Choose(options.OneStandardError);
         var final = Path(whole, grid[..(chosen + 1)], options.Alpha);
         return new LinearFit(final.At(grid[chosen]), scale.Scales, grid[chosen], converged && final.Converged);
@@ -63,6 +54,28 @@ internal static class LinearNet
             return LassoHomotopy.Trace(problem, grid[^1] * alpha);
         // glmnet scales y to unit variance before it applies the ridge, which this factor undoes.
         return CoordinateDescent.Path(problem, grid, alpha, (1 - alpha) / Math.Sqrt(problem.ResponseSquares), tolerance);
+    }
+
+    private static (CvCurve Curve, bool Converged) Curve(
+        double[][][] folds, double[][] total, Func<double[][], Standardisation> standardise, double[] grid, double alpha)
+    {
+        var training = Matrices.Zeros(total.Length, total.Length);
+        var losses = new double[folds.Length][];
+        var converged = true;
+        for (var f = 0; f < folds.Length; f++)
+        {
+            Add(total, -1, folds[f], training);
+            var scale = standardise(training);
+            var path = Path(scale.Problem(training), grid, alpha);
+            losses[f] = path.SquaredErrors(scale.Problem(folds[f]), grid);
+            Vectors.Scale(losses[f], scale.Weight);
+            converged &= path.Converged;
+        }
+
+        var curve = new CvCurve(Array.ConvertAll(folds, fold => fold[0][0]));
+        foreach (var atLambda in Matrices.Transpose(losses))
+            curve.Add(atLambda);
+        return (curve, converged);
     }
 
     private static void Add(double[][] first, double factor, double[][] second, double[][] target)

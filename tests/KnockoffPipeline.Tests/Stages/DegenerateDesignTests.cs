@@ -49,6 +49,15 @@ public class DegenerateDesignTests
     }
 
     [Fact]
+    public void With_hundreds_of_columns_auto_falls_back_on_the_quick_generator()
+    {
+        var pooled = Stages.Select(Stages.Simulate("clusters: 150, size: 1, between: {count: 250}, effects: {between: {Z1-Z3: 2}}"), "knockoffs: {draws: 3}")[0];
+
+        Assert.Equal("gaussian", pooled.Method!.Generator);
+        Assert.Equal(["Z1", "Z2", "Z3"], pooled.Selected().Take(3));
+    }
+
+    [Fact]
     public void Near_collinear_sets_are_named() =>
         AssertWarns(Plain.WithPredictors(Made("twin", row => X2[row] + 0.01 * Math.Sin(row * row))), "within level, 'X2' and 'twin' are nearly collinear");
 

@@ -89,17 +89,17 @@ public class PipelineReaderTests
     }
 
     [Theory]
-    [InlineData("", "fixed-x lasso, sparse-sequential lasso-cv")]
+    [InlineData("", "fixed-x lasso, sparse-sequential lasso-cv, gaussian lasso-cv")]
     [InlineData("knockoffs: {generator: gaussian}", "gaussian lasso-cv")]
     [InlineData("knockoffs: {generator: fixed-x}", "fixed-x lasso")]
     [InlineData("select: {selector: lasso-cv}", "sparse-sequential lasso-cv")]
-    [InlineData("select: {selector: mlr}", "fixed-x mlr, sparse-sequential mlr")]
+    [InlineData("select: {selector: mlr}", "fixed-x mlr, sparse-sequential mlr, gaussian mlr")]
     [InlineData("select: {selector: elastic-net}", " elastic-net")]
     public void Auto_completes_a_pairing(string yaml, string expected)
     {
         var within = Read(Load + yaml).Within;
 
-        Assert.Equal(expected, string.Join(", ", new[] { within.Method, within.Fallback }.OfType<Method>().Select(method => $"{method.Generator?.Info.Name} {method.Selector.Info.Name}")));
+        Assert.Equal(expected, string.Join(", ", within.Candidates.Select(method => $"{method.Generator?.Info.Name} {method.Selector.Info.Name}")));
     }
 
     [Fact]
