@@ -33,8 +33,6 @@ simulate:
 
 scenarios:
   - name: paper
-  - name: paper-generating-means
-    means: generating
   - name: unequal-clusters
     size: {log-mean: 1.6, log-sd: 1, min: 1, max: 200}
   - name: factors

@@ -167,7 +167,7 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
         private (LogisticNet, bool) NearlyUnpenalised(LogisticProblem problem)
         {
             var fit = new LogisticNet(problem, Vectors.Filled(rows, 1), 0);
-            return (fit, fit.Solve(1 / (PriorVariance * rows), 1e-4));
+            return (fit, fit.Solve(1 / (PriorVariance * rows), 1e-3));
         }
     }
 }

@@ -70,9 +70,11 @@ internal sealed class LogisticNet
         {
             var moved = false;
             for (var e = 0; e < Coefficients.Length; e++)
-                moved |= Improve(e, l1, l2, tolerance, refresh: step > 0, frozen: lambda == double.MaxValue);
+                moved |= Improve(e, l1, l2, tolerance, refresh: step > 0 && (step < 4 || step % 4 == 0), frozen: lambda == double.MaxValue);
             if (!moved)
                 return true;
+            if (alpha == 0 && Coefficients.Length > 1)
+                CentreOverClasses();
         }
 
         return false;
@@ -89,6 +91,19 @@ internal sealed class LogisticNet
         }
 
         return sum;
+    }
+
+    // Adding the same to every class's equation changes no probability, so steps on one class at a time would take very long
+    // to find the amount that the ridge prefers.
+    private void CentreOverClasses()
+    {
+        var share = Vectors.Filled(Coefficients.Length, 1.0 / Coefficients.Length);
+        foreach (var equations in new[] { Coefficients, linear })
+        {
+            var mean = Matrices.Apply(equations, share);
+            foreach (var equation in equations)
+                Vectors.AddScaled(equation, -1, mean);
+        }
     }
 
     // One proximal Newton step on an equation; false if it is optimal already.
