@@ -1,7 +1,7 @@
 # Dropping against imputing, with and without the response. docs/missing-values.md has the results.
 format: 1
 seed: 1
-replicates: 500
+replicates: 200
 
 # The paper's design, with gaps in six predictors: three at each level, true and null.
 simulate:
@@ -37,7 +37,8 @@ scenarios:
   - {name: on-response, missing: {on-response: 1}}
   - {name: half-on-response, missing: {share: 0.5, on-response: 1}}
 
+# Ten imputations of 101 draws are about as many draws as the 1001 of one data set.
 methods:
   - {name: drop, load: {missing: drop}}
-  - {name: impute, load: {missing: impute}}
-  - {name: impute-without-response, load: {missing: impute, impute-from-response: false}}
+  - {name: impute, knockoffs: {draws: 101}, load: {missing: impute}}
+  - {name: impute-without-response, knockoffs: {draws: 101}, load: {missing: impute, impute-from-response: false}}

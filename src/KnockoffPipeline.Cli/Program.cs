@@ -1,21 +1,17 @@
 using System.CommandLine;
 using System.Text;
 using KnockoffPipeline.Cli;
+using KnockoffPipeline.Hosting;
+
+// Before all else, and so before the arguments are parsed; a user who limits the threads gets no extra one.
+if (args is ["run", ..] && Environment.ProcessorCount > 1 && !Array.Exists(args, word => word.StartsWith("--threads", StringComparison.Ordinal)))
+    WarmUp.Start();
 
 Console.OutputEncoding = new UTF8Encoding(false);
-var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.")
-{
-    InitCommand.Create(),
-    RunCommand.Create(),
-    CheckCommand.Create(),
-    ReportCommand.Create(),
-    StudyCommand.Create(),
-    StudyCommand.CreateMerge(),
-    SubmitCommand.Create(),
-    SimulateCommand.Create(),
-    PluginsCommand.Create(),
-    SchemaCommand.Create(),
-};
+var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.");
+Command[] commands = args is ["run", ..] ? [RunCommand.Create()] : AllCommands();
+foreach (var command in commands)
+    root.Add(command);
 
 var parsed = root.Parse(args);
 if (parsed.Errors.Count > 0 && args.Length > 0)
@@ -27,3 +23,18 @@ if (parsed.Errors.Count > 0 && args.Length > 0)
 }
 
 return (args.Length > 0 ? parsed : root.Parse("--help")).Invoke(new InvocationConfiguration { ProcessTerminationTimeout = null });
+
+// Making them all takes a noticeable part of a short run.
+static Command[] AllCommands() =>
+[
+    InitCommand.Create(),
+    RunCommand.Create(),
+    CheckCommand.Create(),
+    ReportCommand.Create(),
+    StudyCommand.Create(),
+    StudyCommand.CreateMerge(),
+    SubmitCommand.Create(),
+    SimulateCommand.Create(),
+    PluginsCommand.Create(),
+    SchemaCommand.Create(),
+];

@@ -6,15 +6,8 @@ using KnockoffPipeline.Reporting;
 namespace KnockoffPipeline.Hosting;
 
 /// <summary>A pipeline with its plugins and its data, all checked. Disposing it ends the plugins.</summary>
-internal sealed class Analysis : IDisposable
+internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings, LoadedTable loaded) : IDisposable
 {
-    private readonly IPluginCatalog catalog;
-    private readonly PipelineSettings settings;
-    private readonly LoadedTable loaded;
-
-    private Analysis(IPluginCatalog catalog, PipelineSettings settings, LoadedTable loaded) =>
-        (this.catalog, this.settings, this.loaded) = (catalog, settings, loaded);
-
     /// <summary>Reads a pipeline and its data. All that is wrong with the YAML or with its names comes in one exception.</summary>
     /// <param name="document">The pipeline.</param>
     /// <param name="pluginFolders">Besides those that the pipeline lists.</param>

@@ -11,12 +11,16 @@ internal static class MemoryBudget
     /// <param name="copies">The analyses that run at once.</param>
     public static void Check(Table table, PipelineSettings settings, int threads, int copies = 1)
     {
-        var widths = table.Predictors.Concat(table.Adjust).Select(column => (column.Name, Width: Math.Max(1, (column.Categories?.Count ?? 2) - 1))).ToList();
-        var widest = widths.DefaultIfEmpty().MaxBy(column => column.Width);
-        var advice = widest.Width > 50
-            ? $"'{widest.Name}' alone has {widest.Width + 1:N0} categories; leave it out or merge some."
-            : "Use fewer predictors, draws or threads.";
-        Require(copies * Doubles(table.Response.Values.Length, widths.Sum(column => (double)column.Width), settings, threads), advice);
+        var (columns, widest, advice) = (0.0, 50, "Use fewer predictors, draws or threads.");
+        foreach (var column in table.Predictors.Concat(table.Adjust))
+        {
+            var categories = column.Categories?.Count ?? 2;
+            columns += Math.Max(1, categories - 1);
+            if (categories > widest)
+                (widest, advice) = (categories, $"'{column.Name}' alone has {categories:N0} categories; leave it out or merge some.");
+        }
+
+        Require(copies * Doubles(table.Response.Values.Length, columns, settings, threads), advice);
     }
 
     public static void Check(Scenario scenario, IEnumerable<StudyMethod> methods, int threads)

@@ -68,8 +68,7 @@ let private standardError (imputations: int) (values: float[]) : float =
         max (ofMean values) (values |> Array.splitInto imputations |> Array.map Vectors.Mean |> ofMean)
 
 let private spread (w: float[]) : Spread =
-    Array.Sort w
-    let quantile (share: float) = w[int (Math.Round(share * float (w.Length - 1)))]
+    let quantile (share: float) = OrderStatistics.At(w, int (Math.Round(share * float (w.Length - 1))))
     Spread(quantile 0.05, quantile 0.25, quantile 0.5, quantile 0.75, quantile 0.95)
 
 let private variables (explain: bool) (draws: Draws) (verdict: Verdict) : VariableResult[] =

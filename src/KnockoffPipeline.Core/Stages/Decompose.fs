@@ -91,7 +91,8 @@ module internal Decompose =
             let work k = parts[k] <- columns[k] |> Array.map (splitColumn data clusters sources[k])
             Parallel.For(0, sources.Length, context.Parallel, work) |> ignore
 
-        let byName = Array.zip (sources |> Array.map _.Name) parts |> dict
+        let byName = Collections.Generic.Dictionary<string, Parts[]>()
+        sources |> Array.iteri (fun k source -> byName[source.Name] <- parts[k])
         { Data = data; Parts = fun source -> byName[source.Name] }
 
     /// A term with its columns, or the reason why a predictor has none at a level.

@@ -39,10 +39,11 @@ let private support (clusters: Clustering) (columns: float[][]) : int =
 let spreads (regression: Regression) : Spread[] =
     let data = regression.Data
     let clusters = clustering data
+    let squares = Array.zeroCreate<float> clusters.Count
 
     let spread (variable: Variable) =
         let first = regression.FixedCount + variable.Start
-        let squares = Array.zeroCreate<float> clusters.Count
+        Array.Clear squares
 
         for j in first .. first + variable.Width - 1 do
             clusters.AddSquaresSorted(regression.Rows.Columns[j], regression.Rows.Shifts[j], squares)

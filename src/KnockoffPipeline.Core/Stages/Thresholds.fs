@@ -8,20 +8,26 @@ open KnockoffPipeline.Numerics
 /// are null on average (Janson and Su, 2016). Ties are broken at random, and a fractional v is rounded at random.
 let forPfer (v: float) (rng: Rng) (w: float[]) : bool[] =
     let mutable negativesLeft = floor (v + rng.NextUniform())
-    let order = rng.Permutation w.Length
-    let keys = Array.zeroCreate<float> w.Length
 
-    for place in 0 .. w.Length - 1 do
-        keys[place] <- -abs w[order[place]]
+    // The size of the v-th negative W; 0 if there are fewer.
+    let last =
+        if negativesLeft = 0.0 then infinity
+        elif negativesLeft > float w.Length then 0.0
+        else max 0.0 -(OrderStatistics.At(w.AsSpan().ToArray(), int negativesLeft - 1))
 
-    Array.Sort(keys, order)
     let selected = Array.zeroCreate w.Length
 
-    for j in order do
-        if w[j] < 0.0 then
+    for j in 0 .. w.Length - 1 do
+        selected[j] <- w[j] > last
+
+        if w[j] < -last then
             negativesLeft <- negativesLeft - 1.0
 
-        selected[j] <- w[j] > 0.0 && negativesLeft > 0.0
+    for j in rng.Permutation w.Length do
+        if w[j] = -last then
+            negativesLeft <- negativesLeft - 1.0
+        elif w[j] = last then
+            selected[j] <- negativesLeft > 0.0
 
     selected
 

@@ -103,13 +103,16 @@ internal sealed class Clustering
     /// <summary>Whether any cluster holds two different values. NaN is no value.</summary>
     public bool VariesWithin(double[] column)
     {
-        var seen = Vectors.Filled(Count, double.NaN);
-        for (var i = 0; i < column.Length; i++)
+        for (var j = 0; j < Count; j++)
         {
-            if (double.IsNaN(seen[OfRow[i]]))
-                seen[OfRow[i]] = column[i];
-            else if (!double.IsNaN(column[i]) && column[i] != seen[OfRow[i]])
-                return true;
+            var seen = double.NaN;
+            foreach (var row in Order.AsSpan(Starts[j], Sizes[j]))
+            {
+                if (double.IsNaN(seen))
+                    seen = column[row];
+                else if (!double.IsNaN(column[row]) && column[row] != seen)
+                    return true;
+            }
         }
 
         return false;

@@ -54,6 +54,15 @@ public class KernelTests
     });
 
     [Fact]
+    public void Order_statistics_equal_those_of_a_sort_with_ties() => ForAllShapes((count, distinct, _, rng) =>
+    {
+        var values = Array.ConvertAll(new double[count], _ => (double)rng.NextIndex(distinct * distinct));
+        var sorted = values.Order().ToArray();
+
+        Assert.All(rng.Permutation(count).Take(20), place => Assert.Equal(sorted[place], OrderStatistics.At(values, place)));
+    });
+
+    [Fact]
     public void Cholesky_passes_over_a_dependent_column()
     {
         var x = new Rng(1).NormalMatrix(30, 4);

@@ -37,8 +37,8 @@ internal sealed class Comparisons(Bench bench)
     }
 
     private void StartUp() => AtMost(
-        "Default method on the paper-size file, against an empty program",
-        Bench.Median(21, () => bench.Time(RunOn("paper/data.csv", "", threads: Environment.ProcessorCount)).Seconds),
+        "Default method on the paper-size file, all threads, against an empty program",
+        Bench.Median(21, () => bench.Time(RunOn("paper/data.csv", "", oneThread: false)).Seconds),
         Bench.Median(21, () => bench.Time(bench.Empty).Seconds),
         10,
         "s");
@@ -89,11 +89,11 @@ internal sealed class Comparisons(Bench bench)
     private static double Reported(string output, string name) =>
         double.Parse(output.Split('\n').Last(line => line.StartsWith(name + " ", StringComparison.Ordinal)).Split(' ')[1], CultureInfo.InvariantCulture);
 
-    private string[] RunOn(string file, string stages, bool clustered = true, int threads = 1)
+    private string[] RunOn(string file, string stages, bool clustered = true, bool oneThread = true)
     {
         var roles = (clustered ? "cluster: cluster, " : "") + (file.StartsWith("paper", StringComparison.Ordinal) ? "exclude: time, " : "");
         File.WriteAllText(bench.PathOf("run.yaml"), $"{{load: {{{roles}file: {file}, response: y}}, {stages}}}");
-        return bench.Knockoff("run", "run.yaml", "--out", "out", "--threads", $"{threads}");
+        return bench.Knockoff(["run", "run.yaml", "--out", "out", .. oneThread ? ["--threads", "1"] : Array.Empty<string>()]);
     }
 
     private string PaperStudy(string method)
