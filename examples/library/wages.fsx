@@ -4,8 +4,7 @@
 open Deedle
 open KnockoffPipeline
 
-let pipeline =
-    "load: {cluster: nr, response: wage, predictors: [exper, union, married, health, school, ethn]}"
+let pipeline = "load: {cluster: nr, response: wage, predictors: [exper, union, married, health, school, ethn]}"
 
 // Without inferRows = 0, Deedle takes a column's type from its first rows and drops later values that do not fit.
 let wages = Frame.ReadCsv(fsi.CommandLineArgs[1], inferRows = 0)

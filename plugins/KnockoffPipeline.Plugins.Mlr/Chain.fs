@@ -85,18 +85,12 @@ type internal Chain(moments: Moments, random: Rng) =
         let knockoff = explained (p + start) width holder[index]
 
         // Going by the stronger side, not by the original, makes a swap mirror the whole chain.
-        let originalLeads =
-            if original = knockoff then
-                random.NextCoin()
-            else
-                original > knockoff
+        let originalLeads = if original = knockoff then random.NextCoin() else original > knockoff
 
         let perSquare = shrinkage / (2.0 * noise)
         let second = exp (-perSquare * abs (original - knockoff))
 
-        let logOdds =
-            logPriorOdds - float width * logSpread
-            + perSquare * Math.Max(original, knockoff)
+        let logOdds = logPriorOdds - float width * logSpread + perSquare * Math.Max(original, knockoff)
 
         let total = 1.0 + second + exp (Math.Min(-logOdds, 700.0))
         let pick = random.NextUniform() * total
@@ -121,9 +115,7 @@ type internal Chain(moments: Moments, random: Rng) =
         let b = ReadOnlySpan coefficients
         let size = Vectors.Dot(b, b)
 
-        let fitted =
-            Vectors.Dot(b, ReadOnlySpan moments.Products)
-            + Vectors.Dot(b, ReadOnlySpan residual)
+        let fitted = Vectors.Dot(b, ReadOnlySpan moments.Products) + Vectors.Dot(b, ReadOnlySpan residual)
 
         let unexplained = Math.Max(moments.ResponseSquares - fitted, 0.0)
         let shape = 1.0 + (float moments.DegreesOfFreedom + columns) / 2.0

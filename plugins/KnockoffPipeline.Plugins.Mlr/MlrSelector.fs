@@ -33,12 +33,6 @@ type MlrSelector() =
                 for sweep in 1..count do
                     context.Cancellation.ThrowIfCancellationRequested()
 
-                    chain.Sweep(
-                        w,
-                        (if sweep > discarded then
-                             1.0 / float (count - discarded)
-                         else
-                             0.0)
-                    )
+                    chain.Sweep(w, (if sweep > discarded then 1.0 / float (count - discarded) else 0.0))
 
             w

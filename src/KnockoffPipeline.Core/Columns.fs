@@ -63,5 +63,7 @@ let all (table: Table) : Column[] =
 
 /// Applies a function to every column but the cluster.
 let map (change: Column -> Column) (table: Table) : Table =
-    let each columns = columns |> Seq.map change |> Seq.toArray
+    let each columns =
+        columns |> Seq.map change |> Seq.toArray
+
     Table(table.Cluster, change table.Response, each table.Predictors, each table.Adjust)

@@ -11,13 +11,17 @@ open Deedle.Vectors.ArrayVector
 /// A column that is known to be complete. Deedle's own vector looks for missing values first, which on a large file
 /// takes longer than the whole selection.
 type private CompleteVector(values: float[]) =
-    let general () = ArrayVectorBuilder.Instance.Create values
+    let general () =
+        ArrayVectorBuilder.Instance.Create values
 
     member _.Values: float[] = values
 
     interface IVector<float> with
         member _.GetValue address = OptionalValue values[int address]
-        member _.GetValueAtLocation location = OptionalValue values[int location.Offset]
+
+        member _.GetValueAtLocation location =
+            OptionalValue values[int location.Offset]
+
         member _.Data = VectorData.DenseList(ReadOnlyCollection values)
         member _.Select change = general().Select change
         member _.Convert(forward, back) = general().Convert(forward, back)

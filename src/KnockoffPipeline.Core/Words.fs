@@ -34,4 +34,5 @@ let level (level: Level) : string =
     | _ -> "pooled"
 
 /// A sentence about one level.
-let atLevel (which: Level) (sentence: string) : string = "At the " + level which + " level, " + sentence
+let atLevel (which: Level) (sentence: string) : string =
+    "At the " + level which + " level, " + sentence

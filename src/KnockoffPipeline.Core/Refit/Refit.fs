@@ -12,12 +12,7 @@ module internal Refit =
     /// A response that is constant within clusters has one observation a cluster.
     let private fitMeans (clusters: Grouping) (terms: Regressor[]) (response: float[]) : MixedFit =
         let means (term: Regressor) =
-            RefitTerms.whole (
-                if term.Between then
-                    clusters.Means term
-                else
-                    Array.zeroCreate clusters.Count
-            )
+            RefitTerms.whole (if term.Between then clusters.Means term else Array.zeroCreate clusters.Count)
 
         let meanResponse = clusters.Means(RefitTerms.whole response)
         MixedModel.Fit(Grouping(null, clusters.Count), Array.map means terms, meanResponse)
@@ -37,10 +32,7 @@ module internal Refit =
                         terms[index]
             |]
 
-        if
-            fits
-            |> Array.forall (fun fit -> fit.Aliased.Length = terms.Length - kept.Length)
-        then
+        if fits |> Array.forall (fun fit -> fit.Aliased.Length = terms.Length - kept.Length) then
             kept, fits
         else
             fitAll fitOne tables kept
@@ -48,8 +40,7 @@ module internal Refit =
     let private pool (fits: MixedFit[]) (index: int) (name: string, level: Level, role: TermRole, contrast: string) =
         let pooled = Intervals.Pool(fits |> Array.map (fun fit -> fit.Coefficients[index]))
 
-        let reach =
-            max (Intervals.HalfWidth pooled.Model) (Intervals.HalfWidth pooled.Robust)
+        let reach = max (Intervals.HalfWidth pooled.Model) (Intervals.HalfWidth pooled.Robust)
 
         let estimate = pooled.Estimate
         let se, robustSe = sqrt pooled.Model.Variance, sqrt pooled.Robust.Variance
@@ -57,8 +48,7 @@ module internal Refit =
         RefitTerm(name, level, role, contrast, estimate, se, robustSe, low, high, pooled.ColumnSd)
 
     let private estimates (table: Table) (terms: ModelTerm[]) (fits: MixedFit[]) : RefitTerm[] =
-        let intercept =
-            pool fits 0 ("(Intercept)", RefitTerms.upperLevel table, TermRole.Intercept, null)
+        let intercept = pool fits 0 ("(Intercept)", RefitTerms.upperLevel table, TermRole.Intercept, null)
 
         terms
         |> Array.mapi (fun index term ->
@@ -71,19 +61,11 @@ module internal Refit =
     let private summarise (model: RefitModel) (terms: RefitTerm[]) (fits: MixedFit[]) (notes: float -> string list) =
         let clusterVariance = Linq.Enumerable.Average(fits, fun fit -> fit.ClusterVariance)
 
-        let residualVariance =
-            Linq.Enumerable.Average(fits, fun fit -> fit.ResidualVariance)
+        let residualVariance = Linq.Enumerable.Average(fits, fun fit -> fit.ResidualVariance)
 
-        let sdCluster =
-            if model = RefitModel.RandomIntercept then
-                Nullable(sqrt clusterVariance)
-            else
-                Nullable()
+        let sdCluster = if model = RefitModel.RandomIntercept then Nullable(sqrt clusterVariance) else Nullable()
 
-        if
-            terms
-            |> Array.forall (fun term -> Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0)
-        then
+        if terms |> Array.forall (fun term -> Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0) then
             RefitResult(model, terms, sdCluster, sqrt residualVariance, List.toArray (notes clusterVariance))
         else
             noFit fits[0].Outcome
@@ -95,8 +77,7 @@ module internal Refit =
         let table = tables[0]
         let response = table.Response.Values
 
-        let clusters =
-            Grouping((if isNull table.Cluster then null else table.Cluster.Values), response.Length)
+        let clusters = Grouping((if isNull table.Cluster then null else table.Cluster.Values), response.Length)
 
         let onMeans =
             clusters.Count > 1
@@ -115,12 +96,9 @@ module internal Refit =
         | Some failed -> noFit failed.Outcome
         | None ->
             let model =
-                if onMeans then
-                    RefitModel.ClusterMeans
-                elif fits[0].Outcome = MixedOutcome.RandomIntercept then
-                    RefitModel.RandomIntercept
-                else
-                    RefitModel.LeastSquares
+                if onMeans then RefitModel.ClusterMeans
+                elif fits[0].Outcome = MixedOutcome.RandomIntercept then RefitModel.RandomIntercept
+                else RefitModel.LeastSquares
 
             summarise model (estimates table kept fits) fits (fun clusterVariance ->
                 RefitNotes.model table clusters model clusterVariance

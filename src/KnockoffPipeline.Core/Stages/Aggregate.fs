@@ -25,11 +25,15 @@ let private asNumbers (selected: bool[]) : float[] =
 
 let private byFrequency (key: StreamKey) (settings: LevelSettings) (w: float[][]) : Verdict =
     // By Markov's inequality, a PFER of kα keeps the chance of k false selections within α.
-    let target = settings.Control.Target * (if settings.Control.Kind = ControlKind.Kfwer then float settings.Control.K else 1.0)
+    let target =
+        settings.Control.Target
+        * (if settings.Control.Kind = ControlKind.Kfwer then float settings.Control.K else 1.0)
+
     let rule = Thresholds.frequencyRule target settings.Threshold w.Length
 
     {
-        Values = w |> Array.mapi (fun draw -> Thresholds.forPfer rule.PerDraw (key.With(int64 draw).Open()) >> asNumbers)
+        Values =
+            w |> Array.mapi (fun draw -> Thresholds.forPfer rule.PerDraw (key.With(int64 draw).Open()) >> asNumbers)
         CutOff = float rule.Needed / float w.Length
         Rule = Some rule
         AreEValues = false
@@ -47,7 +51,8 @@ let private byEValues (alpha: float) (w: float[][]) : Verdict =
     }
 
 let private verdict (key: StreamKey) (settings: LevelSettings) (draws: Draws) : Verdict =
-    let byMajority values = { Values = values; CutOff = 0.5; Rule = None; AreEValues = false }
+    let byMajority values =
+        { Values = values; CutOff = 0.5; Rule = None; AreEValues = false }
 
     match draws.Basis, settings.Control.Kind, draws.W with
     | NoKnockoffs, _, w -> byMajority w
@@ -59,7 +64,10 @@ let private verdict (key: StreamKey) (settings: LevelSettings) (draws: Draws) : 
 let private standardError (imputations: int) (values: float[]) : float =
     let ofMean (sample: float[]) =
         let mean = Vectors.Mean sample
-        let squares = max 0.0 (Vectors.Dot(ReadOnlySpan sample, ReadOnlySpan sample) / float sample.Length - mean * mean)
+
+        let squares =
+            max 0.0 (Vectors.Dot(ReadOnlySpan sample, ReadOnlySpan sample) / float sample.Length - mean * mean)
+
         sqrt (squares / float (max 1 (sample.Length - 1)))
 
     if imputations = 1 then
@@ -68,7 +76,9 @@ let private standardError (imputations: int) (values: float[]) : float =
         max (ofMean values) (values |> Array.splitInto imputations |> Array.map Vectors.Mean |> ofMean)
 
 let private spread (w: float[]) : Spread =
-    let quantile (share: float) = OrderStatistics.At(w, int (Math.Round(share * float (w.Length - 1))))
+    let quantile (share: float) =
+        OrderStatistics.At(w, int (Math.Round(share * float (w.Length - 1))))
+
     Spread(quantile 0.05, quantile 0.25, quantile 0.5, quantile 0.75, quantile 0.95)
 
 let private variables (explain: bool) (draws: Draws) (verdict: Verdict) : VariableResult[] =
@@ -99,7 +109,9 @@ let private variables (explain: bool) (draws: Draws) (verdict: Verdict) : Variab
 /// A PFER that is no smaller than the number of variables is met by selecting them all.
 let private emptyBound (level: Level) (control: Control) (draws: Draws) : string list =
     [
-        if draws.Basis <> NoKnockoffs && control.Kind = ControlKind.Pfer && control.Target >= float draws.Terms.Length then
+        if
+            draws.Basis <> NoKnockoffs && control.Kind = ControlKind.Pfer && control.Target >= float draws.Terms.Length
+        then
             Words.fill
                 "a PFER of {0} is no protection with only {1}. Set a lower target, such as 'control: {{pfer: 0.1}}'."
                 [ Words.number control.Target; Words.count draws.Terms.Length "variable" ]

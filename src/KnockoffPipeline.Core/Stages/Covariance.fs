@@ -21,7 +21,10 @@ let modelled (regression: Regression) : Block[] =
 /// Adds a multiple of a covariance matrix.
 let add (factor: float) (more: float[][]) (block: Block) : Block =
     let ratios = Matrices.Congruence(more, block.Model.InverseUpper())
-    { block with Ratios = Array.map2 (Array.map2 (fun old extra -> old + factor * extra)) block.Ratios ratios }
+
+    { block with
+        Ratios = Array.map2 (Array.map2 (fun old extra -> old + factor * extra)) block.Ratios ratios
+    }
 
 /// Takes the larger of this and the model's variance in each direction.
 let atLeastModelled (block: Block) : Block =
@@ -31,7 +34,7 @@ let atLeastModelled (block: Block) : Block =
 let problem (regression: Regression) (blocks: Block[]) : GramProblem =
     // D⁻¹ = R'K^(−1/2)R'⁻¹ for V = D·R'R·D'. It changes with a factor's coding just as the coefficients do.
     let shrink (block: Block) =
-        let root = Matrices.MapEigenvalues(block.Ratios, fun ratio -> 1.0 / sqrt (max 1e-6 ratio))
+        let root = Matrices.MapEigenvalues(block.Ratios, fun ratio -> 1.0 / Math.Sqrt(Math.Max(1e-6, ratio)))
         let left = MatrixProduct.Multiply(Matrices.Transpose block.Model.Upper, root)
         MatrixProduct.Multiply(left, Matrices.Transpose(block.Model.InverseUpper()))
 
@@ -42,14 +45,20 @@ let problem (regression: Regression) (blocks: Block[]) : GramProblem =
 let estimates (regression: Regression) : ((string * int) * float[]) list =
     [
         for b in Option.toList regression.Estimates do
-            for variable in regression.Variables -> (variable.Name, variable.Width), Array.sub b variable.Start variable.Width
+            for variable in regression.Variables ->
+                (variable.Name, variable.Width), Array.sub b variable.Start variable.Width
     ]
 
 /// What imputation adds to each variable's covariance by Rubin's rules: (1 + 1/m) times that between the m imputations.
 let betweenImputations (imputations: ((string * int) * float[]) list list) : Map<string * int, float[][]> =
     let added (draws: float[][]) =
         let m, columns = float draws.Length, Matrices.Transpose draws
-        CrossProducts.Gram(columns, Vectors.Filled(draws.Length, (1.0 + 1.0 / m) / max 1.0 (m - 1.0)), Array.map Array.average columns)
+
+        CrossProducts.Gram(
+            columns,
+            Vectors.Filled(draws.Length, (1.0 + 1.0 / m) / max 1.0 (m - 1.0)),
+            Array.map Array.average columns
+        )
 
     List.concat imputations
     |> List.groupBy fst

@@ -88,12 +88,15 @@ module internal Decompose =
         let parts = Array.zeroCreate sources.Length
 
         for clusters in Option.toArray data.Clusters do
-            let work k = parts[k] <- columns[k] |> Array.map (splitColumn data clusters sources[k])
+            let work k =
+                parts[k] <- columns[k] |> Array.map (splitColumn data clusters sources[k])
+
             Parallel.For(0, sources.Length, context.Parallel, work) |> ignore
 
-        let byName = Collections.Generic.Dictionary<string, Parts[]>()
-        sources |> Array.iteri (fun k source -> byName[source.Name] <- parts[k])
-        { Data = data; Parts = fun source -> byName[source.Name] }
+        let partsOf (source: Source) =
+            parts[sources |> Array.findIndex (fun other -> other.Name = source.Name)]
+
+        { Data = data; Parts = partsOf }
 
     /// A term with its columns, or the reason why a predictor has none at a level.
     type private Offer = Result<Term * float[][], LeftOut>
@@ -117,9 +120,11 @@ module internal Decompose =
 
             Ok(term, columns)
 
-    let private deviations (split: Split) (source: Source) : float[][] = split.Parts source |> Array.choose _.Deviations
+    let private deviations (split: Split) (source: Source) : float[][] =
+        split.Parts source |> Array.choose _.Deviations
 
-    let private means (split: Split) (source: Source) : float[][] = split.Parts source |> Array.choose _.Means
+    let private means (split: Split) (source: Source) : float[][] =
+        split.Parts source |> Array.choose _.Means
 
     let private withinOffers (split: Split) : Offer[] =
         split.Data.Predictors
@@ -136,7 +141,10 @@ module internal Decompose =
 
         {
             Level = level
-            Frame = offered |> Array.collect (fun (term, columns) -> Array.zip term.Keys columns) |> Frames.ofColumns y.Length
+            Frame =
+                offered
+                |> Array.collect (fun (term, columns) -> Array.zip term.Keys columns)
+                |> Frames.ofColumns y.Length
             Terms = Array.map fst offered
             Adjust = adjust
             Response = y
@@ -159,7 +167,12 @@ module internal Decompose =
         let data = split.Data
         let centred = data.GeneratingMeans.IsNone
         let response = deviations split data.Response
-        let y = if centred && response.Length > 0 then response[0] else clusters.Sort((raw data data.Response)[0])
+
+        let y =
+            if centred && response.Length > 0 then
+                response[0]
+            else
+                clusters.Sort((raw data data.Response)[0])
 
         { assemble Level.Within data (withinOffers split) (Array.collect (deviations split) data.Adjust) y with
             HasResponse = response.Length > 0
@@ -188,7 +201,9 @@ module internal Decompose =
 
         let toRows (clusters: Clustering) (term: Term, columns: float[][]) =
             let name = if term.Source.VariesWithin then term.Name + " (cluster mean)" else term.Name
-            { term with Name = name }, columns |> Array.map (fun column -> clusters.Sort(Matrices.Pick(column, clusters.OfRow)))
+
+            { term with Name = name },
+            columns |> Array.map (fun column -> clusters.Sort(Matrices.Pick(column, clusters.OfRow)))
 
         let offers =
             match data.Clusters with

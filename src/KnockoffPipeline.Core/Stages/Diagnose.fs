@@ -16,7 +16,8 @@ let coefficients (regression: Regression) : float[] =
     let estimates = Option.defaultWith ridge regression.Estimates
 
     (regression.Data.Terms, regression.Variables)
-    ||> Array.map2 (fun term variable -> if term.Source.Kind = VariableKind.Categorical then 0.0 else estimates[variable.Start])
+    ||> Array.map2 (fun term variable ->
+        if term.Source.Kind = VariableKind.Categorical then 0.0 else estimates[variable.Start])
 
 /// A variance inflation from which a variable and its knockoff are nearly the same.
 let private collinearFrom = 25.0
@@ -51,14 +52,18 @@ let private understatedVariances (context: RunContext) (plan: Plan) : string lis
     let units = float (Robust.units regression.Data)
     // The jackknife is too large by about the mean leverage, and uncertain by about √(2/clusters).
     let limit = float regression.Freedom / float regression.ResidualFreedom * (1.3 + 3.0 * sqrt (2.0 / units))
-    let meanRatio (block: Covariance.Block) = Array.average (Matrices.Diagonal block.Ratios)
+
+    let meanRatio (block: Covariance.Block) =
+        Array.average (Matrices.Diagonal block.Ratios)
+
     let ratios = Robust.covariances context regression |> Array.map meanRatio
     let suspects = Array.zip regression.Variables ratios |> Array.filter (fun (_, ratio) -> ratio > limit)
 
     let cause, remedy =
         match regression.Data.Clusters, plan.Settings.Weights with
         | Some _, _ -> "depend on each other within clusters", "the default generator, selector and errors"
-        | None, Weighting.Size when regression.Data.Weights.IsSome -> "be at odds with the weights", "'weights: precision'"
+        | None, Weighting.Size when regression.Data.Weights.IsSome ->
+            "be at odds with the weights", "'weights: precision'"
         | None, _ when plan.IsFallback -> "differ in variance", "fewer predictors, with 'errors: robust'"
         | None, _ -> "differ in variance", "'errors: robust' with the default generator and selector"
 
@@ -72,42 +77,56 @@ let private understatedVariances (context: RunContext) (plan: Plan) : string lis
 let private fewClusters (plan: Plan) (cautious: bool[]) : string list =
     let regression = plan.Regression
     let units = Robust.units regression.Data
-    let concentrated = Array.zip regression.Variables cautious |> Array.filter (fun (variable, flag) -> flag && variable.Width = 1)
+    let noun = Robust.unitName regression.Data
+
+    let concentrated =
+        Array.zip regression.Variables cautious |> Array.filter (fun (variable, flag) -> flag && variable.Width = 1)
 
     if units < Robust.enoughClusters && plan.Settings.Errors = ErrorModel.Auto then
         [
-            "there are only " + Words.count units "cluster" + ", too few to measure dependence within them well. "
+            "there are only "
+            + Words.count units noun
+            + ", too few to measure robust variances well. "
             + "Each variable takes the larger of its robust and model-based variances, and the bound is approximate."
         ]
     elif units < Robust.enoughClusters then
-        [ "robust errors from only " + Words.count units "cluster" + " can exceed the target. 'errors: auto' is safer." ]
+        [ "robust errors from only " + Words.count units noun + " can exceed the target. 'errors: auto' is safer." ]
     elif concentrated.Length > 0 then
         [
-            "the variation of " + Words.names (concentrated |> Seq.map (fst >> _.Name))
-            + " lies mostly in a few clusters. For these the larger of the robust and model-based variances is used."
+            "the variation of "
+            + Words.names (concentrated |> Seq.map (fst >> _.Name))
+            + " lies mostly in a few "
+            + noun
+            + "s. For these the larger of the robust and model-based variances is used."
         ]
     else
         []
 
 let private rareValues (regression: Regression) : string list =
     let least = min Plan.fewestClusters (Robust.units regression.Data)
-    let rare = Array.zip regression.Variables (Robust.spreads regression) |> Array.filter (fun (_, spread) -> spread.Support < least)
+
+    let rare =
+        Array.zip regression.Variables (Robust.spreads regression)
+        |> Array.filter (fun (_, spread) -> spread.Support < least)
 
     [
         if rare.Length > 0 then
             Words.fill
-                "the evidence on {0} comes from fewer than {1} independent units, so one unusual unit can decide it."
-                [ Words.names (rare |> Seq.map (fst >> _.Name)); least ]
+                "the evidence on {0} comes from fewer than {1} {2}, so a single unusual one can decide it."
+                [ Words.names (rare |> Seq.map (fst >> _.Name)); least; Robust.unitName regression.Data + "s" ]
     ]
 
 let private methodLimits (plan: Plan) : string list =
     let data, method = plan.Regression.Data, plan.Method
     let modelsPredictors = not (isNull method.Generator || method.SamplesMoments)
-    let discrete = data.Terms |> Array.filter (fun term -> term.Source.Kind <> VariableKind.Numeric && term.Part = Part.Within)
+
+    let discrete =
+        data.Terms |> Array.filter (fun term -> term.Source.Kind <> VariableKind.Numeric && term.Part = Part.Within)
 
     [
         if plan.IsFallback then
-            Plan.shortage plan.Regression + ". The method used instead bounds the error only approximately; fewer predictors would avoid it."
+            Plan.shortage plan.Regression
+            + ". The method used instead bounds the error only approximately; fewer predictors would avoid it."
         if plan.IsFallback && plan.Settings.Errors = ErrorModel.Robust then
             "robust errors were asked for, but the method that had to be used assumes independent ones."
         if modelsPredictors && plan.ImputationCovariances.IsSome then
@@ -115,7 +134,8 @@ let private methodLimits (plan: Plan) : string list =
         if data.Level = Level.Pooled && data.Clusters.IsSome && plan.Cautious.IsNone then
             "rows of one cluster are treated as independent, so the error rate is not under control. Use this only for comparison."
         if modelsPredictors && discrete.Length > 0 then
-            "centred categories are far from normal, so the knockoffs of " + Words.names (discrete |> Seq.map _.Name)
+            "centred categories are far from normal, so the knockoffs of "
+            + Words.names (discrete |> Seq.map _.Name)
             + " are only approximate. The default method has no such limit."
         if data.Level = Level.Between && not plan.Settings.Means then
             "cluster means are not in the model ('means: false'), so a selected variable may stand in for one of them."

@@ -68,7 +68,10 @@ module internal Evidence =
             plan.Method.Selector.Info.Name,
             plan.Draws,
             (if plan.Cautious.IsSome then ErrorModel.Robust else ErrorModel.Independent),
-            (if regression.Data.Level = Level.Between then System.Nullable plan.Settings.Weights else System.Nullable()),
+            (if regression.Data.Level = Level.Between then
+                 System.Nullable plan.Settings.Weights
+             else
+                 System.Nullable()),
             plan.IsFallback,
             reason
         )
@@ -109,8 +112,13 @@ module internal Evidence =
     /// Adds the draws of a further imputation. A term that it had to leave out counts as not selected there.
     let private append (sofar: Draws) (next: Result<Draws, string>) : Draws =
         let terms = next |> Result.map _.Terms |> Result.defaultValue [||]
-        let places = sofar.Terms |> Array.map (fun term -> terms |> Array.tryFindIndex (fun other -> other.Name = term.Name))
-        let align (values: float[]) = places |> Array.map (Option.fold (fun _ place -> values[place]) 0.0)
+
+        let places =
+            sofar.Terms |> Array.map (fun term -> terms |> Array.tryFindIndex (fun other -> other.Name = term.Name))
+
+        let align (values: float[]) =
+            places |> Array.map (Option.fold (fun _ place -> values[place]) 0.0)
+
         let w = next |> Result.map _.W |> Result.defaultValue [| [||] |]
         let more = next |> Result.toOption |> Option.bind _.Coefficients |> Option.map align
 

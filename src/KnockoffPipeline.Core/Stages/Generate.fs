@@ -1,6 +1,5 @@
 namespace KnockoffPipeline.Core
 
-open System
 open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Numerics
 
@@ -20,7 +19,8 @@ module internal Generate =
             ||> Array.map2 (fun isCautious block -> if isCautious then Covariance.atLeastModelled block else block)
 
         let widen (added: Map<string * int, float[][]>) (variable: Variable) (block: Covariance.Block) =
-            added.TryFind(variable.Name, variable.Width) |> Option.fold (fun old more -> Covariance.add 1.0 more old) block
+            added.TryFind(variable.Name, variable.Width)
+            |> Option.fold (fun old more -> Covariance.add 1.0 more old) block
 
         match Option.map robust plan.Cautious, plan.ImputationCovariances with
         | None, None -> regression.Problem
@@ -42,7 +42,10 @@ module internal Generate =
         let canonical = MomentForm.canonical regression.Variables (corrected context plan)
         let gram = canonical.Problem.Gram
         let s = calls.Call(context.Key.With "prepare", fun call -> generator.SolveS(gram, call))
-        let isFeasible = Array.min (calls.Finite(s, gram.Length, "values of S")) > 0.0 && SMatrix.Slack(gram, s).IsFullRank
+
+        let isFeasible =
+            Array.min (calls.Finite(s, gram.Length, "values of S")) > 0.0 && SMatrix.Slack(gram, s).IsFullRank
+
         calls.Require(isFeasible, "returned an S for which S or 2G − S is not positive definite")
         let sample = MomentForm.sampler canonical noise s
         fun (key: StreamKey) -> Sampled(sample (key.Open()))
@@ -52,10 +55,15 @@ module internal Generate =
         let design = views.ForGenerator
         let sampler = calls.Call(context.Key.With "prepare", fun call -> plan.Method.Generator.Prepare(design, call))
         calls.Present(sampler, "sampler") |> ignore
-        let shared = Collections.Generic.HashSet<float[]>(design.Columns)
 
+        // The conversion is in place, and a generator may have handed back a column of the design itself.
         let convert (column: float[]) =
-            let own = if shared.Contains column then Array.copy column else column
+            let own =
+                if Array.exists (LanguagePrimitives.PhysicalEquality column) design.Columns then
+                    Array.copy column
+                else
+                    column
+
             views.Convert(calls.Finite(own, design.Rows, "rows"))
             own
 

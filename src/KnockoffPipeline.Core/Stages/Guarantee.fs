@@ -8,7 +8,11 @@ let private promise (control: Control) : string =
 
     match control.Kind with
     | ControlKind.Fdr ->
-        "On average at most " + Words.percent control.Target + " of the variables selected here are false (FDR ≤ " + target + ")"
+        "On average at most "
+        + Words.percent control.Target
+        + " of the variables selected here are false (FDR ≤ "
+        + target
+        + ")"
     | ControlKind.Kfwer ->
         Words.fill
             "The chance of {0} or more false selections here is at most {1} ({0}-FWER ≤ {2})"
@@ -26,12 +30,16 @@ let private assumptions (draws: Draws) : string =
     | NormalErrors -> ", if the model is linear and its errors are independent and normal, " + variances + "."
     | ManyClusters clusters ->
         ", if the model is linear and the clusters are independent, whatever the errors within them. "
-        + "This is a large-sample result, which here rests on " + Words.count clusters "cluster" + "."
-    | ManyRows -> ", if the model is linear and the rows are independent, whatever their variances. This is a large-sample result."
+        + "This is a large-sample result, which here rests on "
+        + Words.count clusters "cluster"
+        + "."
+    | ManyRows ->
+        ", if the model is linear and the rows are independent, whatever their variances. This is a large-sample result."
     | NormalPredictors -> ", if the rows are independent and the predictors are jointly normal."
     | _ ->
         ", approximately: it assumes that the rows are independent and that '"
-        + draws.Method.Generator + "' has captured the predictors' joint distribution."
+        + draws.Method.Generator
+        + "' has captured the predictors' joint distribution."
 
 /// The bound on combining draws assumes something of its own; this also gives the bound that needs no such assumption.
 let private combining (control: Control) (total: int) (rule: Thresholds.FrequencyRule) : string =

@@ -23,8 +23,7 @@ type private Target =
     }
 
 /// A column's current completion, as the numbers of a regression.
-type private State =
-    { Values: float[]; Numbers: float[][]; ClusterMeans: float[][] }
+type private State = { Values: float[]; Numbers: float[][]; ClusterMeans: float[][] }
 
 /// A drawn linear equation.
 type private Equation = { Slopes: float[]; Intercept: float; Deviation: float }
@@ -129,7 +128,14 @@ let private drawIntercepts (rng: Rng) (between: float[][]) (residuals: float[]) 
         prior + pull + sqrt (variance * (1.0 - trust)) * rng.NextNormal())
 
 /// The expected value of each absent row's entry, and the standard deviation about it.
-let private predictRow (rng: Rng) (clusters: Clustering) (target: Target) (others: State[]) (within: float[][]) (y: float[]) =
+let private predictRow
+    (rng: Rng)
+    (clusters: Clustering)
+    (target: Target)
+    (others: State[])
+    (within: float[][])
+    (y: float[])
+    =
     let seen = Clustering(target.Observed |> Array.map (fun row -> clusters.OfRow[row]), clusters.Count)
     let observed = pick target.Observed (Array.append within [| y |])
     let means = Array.map seen.Means observed
@@ -185,7 +191,8 @@ let private redraw (rng: Rng) (clusters: Clustering) (targets: Target[]) (states
 
 let private chain (context: RunContext) (rng: Rng) (clusters: Clustering) (targets: Target[]) : Map<string, float[]> =
     let start (target: Target) =
-        let anyObserved () = target.Given[target.Observed[rng.NextIndex target.Observed.Length]]
+        let anyObserved () =
+            target.Given[target.Observed[rng.NextIndex target.Observed.Length]]
 
         if target.Absent.Length = 0 then
             target.Given
@@ -210,7 +217,9 @@ let private chain (context: RunContext) (rng: Rng) (clusters: Clustering) (targe
 let complete (context: RunContext) (settings: MissingSettings) (table: Table) : Table list =
     let columns = Columns.all table
 
-    if settings.Rule <> MissingRule.Impute || columns |> Array.forall (fun column -> Columns.missingCount column = 0) then
+    if
+        settings.Rule <> MissingRule.Impute || columns |> Array.forall (fun column -> Columns.missingCount column = 0)
+    then
         [ table ]
     else
         let clusters =

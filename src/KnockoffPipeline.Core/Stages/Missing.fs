@@ -17,9 +17,7 @@ let private gaps (columns: Column[]) : (Column * int)[] =
     |> Array.sortByDescending snd
 
 let private describe (gaps: (Column * int)[]) : string =
-    gaps
-    |> Seq.map (fun (column, count) -> Words.fill "'{0}' ({1:N0})" [ column.Name; count ])
-    |> Words.series
+    gaps |> Seq.map (fun (column, count) -> Words.fill "'{0}' ({1:N0})" [ column.Name; count ]) |> Words.series
 
 /// The given rows of a column. Categories that they lack are removed.
 let private take (rows: int[]) (column: Column) : Column =
@@ -40,7 +38,7 @@ let private refuse (gaps: (Column * int)[]) : unit =
 
     Words.fill
         "Values are missing in {0}; the first of '{1}' is in data row {2}. Set 'missing: drop' or 'missing: impute'."
-        [ describe gaps; first.Name; 1 + Array.findIndex (fun (value: float) -> Double.IsNaN value) first.Values ]
+        [ describe gaps; first.Name; 1 + Array.findIndex Double.IsNaN first.Values ]
     |> InputException
     |> raise
 
@@ -51,7 +49,9 @@ let private drop (gaps: (Column * int)[]) (table: Table) : Table =
     let rows = Array.init table.Response.Values.Length id |> Array.filter isComplete
 
     if rows.Length = 0 then
-        raise (InputException("No row is complete. Values are missing in " + describe gaps + ". Exclude some of these."))
+        raise (
+            InputException("No row is complete. Values are missing in " + describe gaps + ". Exclude some of these.")
+        )
 
     let kept = Columns.map (take rows) table
     let cluster = if isNull table.Cluster then null else take rows table.Cluster
@@ -67,7 +67,10 @@ let private lossWarning (rule: MissingRule) (gaps: (Column * int)[]) (before: Ta
         | cluster -> " and " + Words.count (cluster.Categories.Count - after.Cluster.Categories.Count) "whole cluster"
 
     let advice =
-        if rule = MissingRule.Drop then " Consider excluding a column, or 'missing: impute'." else ""
+        if rule = MissingRule.Drop then
+            " Consider excluding a column, or 'missing: impute'."
+        else
+            ""
 
     [
         if float lost > warnAbove * float rows then

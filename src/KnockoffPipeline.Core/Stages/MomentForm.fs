@@ -7,7 +7,9 @@ open KnockoffPipeline.Numerics
 
 /// The variables once their columns are no longer the user's categories.
 let asNumeric (variables: Variable seq) : Variable[] =
-    [| for variable in variables -> Variable(variable.Name, VariableKind.Numeric, variable.Start, variable.Width) |]
+    [|
+        for variable in variables -> Variable(variable.Name, VariableKind.Numeric, variable.Start, variable.Width)
+    |]
 
 /// The block-diagonal T for which each variable's columns of XT are orthonormal.
 let orthonormaliser (variables: Variable[]) (gram: float[][]) : float[][] =
@@ -24,7 +26,8 @@ let private transform (basis: float[][]) (problem: GramProblem) : GramProblem =
 
     GramProblem(gram, Matrices.ApplyTransposed(basis, problem.Products), problem.ResponseSquares)
 
-let private dot (x: float[]) (y: float[]) : float = Vectors.Dot(ReadOnlySpan x, ReadOnlySpan y)
+let private dot (x: float[]) (y: float[]) : float =
+    Vectors.Dot(ReadOnlySpan x, ReadOnlySpan y)
 
 /// The moments of a draw that came as rows.
 let ofRows (design: Design) (knockoffs: float[][]) (response: Response) : Moments =
@@ -100,7 +103,8 @@ let canonical (variables: Variable[]) (problem: GramProblem) : Canonical =
         Problem = turned
         Orientation =
             (variables, inflations)
-            ||> Array.map2 (fun variable inflation -> orient inflation (Array.sub turned.Products variable.Start variable.Width))
+            ||> Array.map2 (fun variable inflation ->
+                orient inflation (Array.sub turned.Products variable.Start variable.Width))
             |> Matrices.BlockDiagonal
     }
 

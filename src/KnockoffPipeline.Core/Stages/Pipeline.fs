@@ -25,10 +25,18 @@ module internal Pipeline =
 
     /// The levels that a pipeline analyses.
     let levels (settings: PipelineSettings) (table: Table) : Level list =
-        if settings.ByLevel && not (isNull table.Cluster) then [ Level.Within; Level.Between ] else [ Level.Pooled ]
+        if settings.ByLevel && not (isNull table.Cluster) then
+            [ Level.Within; Level.Between ]
+        else
+            [ Level.Pooled ]
 
     /// The regression of each level that is asked for.
-    let regressions (context: RunContext) (settings: PipelineSettings) (levels: Level list) (table: Table) : Regression list =
+    let regressions
+        (context: RunContext)
+        (settings: PipelineSettings)
+        (levels: Level list)
+        (table: Table)
+        : Regression list =
         let data = Load.dataset table
         let split = Decompose.split context data
         let within = lazy (split |> Decompose.within data.Clusters.Value |> Screen.run)
@@ -46,7 +54,12 @@ module internal Pipeline =
         List.map regression levels
 
     /// Each level's draws, pooled over the completed tables. Every level is planned, and may be refused, before any draw.
-    let evidence (context: RunContext) (settings: PipelineSettings) (levels: Level list) (completed: Completed) : Evidence list =
+    let evidence
+        (context: RunContext)
+        (settings: PipelineSettings)
+        (levels: Level list)
+        (completed: Completed)
+        : Evidence list =
         let imputationCovariances =
             if completed.IsImputed then
                 completed.Tables
@@ -71,6 +84,11 @@ module internal Pipeline =
         completed.Tables |> List.mapi ofTable |> List.transpose |> List.map Evidence.pool
 
     /// The selection at each of the given levels.
-    let select (context: RunContext) (settings: PipelineSettings) (levels: Level list) (completed: Completed) : LevelResult list =
+    let select
+        (context: RunContext)
+        (settings: PipelineSettings)
+        (levels: Level list)
+        (completed: Completed)
+        : LevelResult list =
         evidence context settings levels completed
         |> List.map (fun found -> Aggregate.decide context (settings.For found.Level) found)

@@ -27,11 +27,17 @@ type internal Plan =
     /// Only undivided data keep a response of 0 and 1.
     member this.ResponseKind: ResponseKind =
         let data = this.Regression.Data
-        if data.BinaryOutcome && data.Level = Level.Pooled then ResponseKind.Binary else ResponseKind.Numeric
+
+        if data.BinaryOutcome && data.Level = Level.Pooled then
+            ResponseKind.Binary
+        else
+            ResponseKind.Numeric
 
     /// Whether generators get the columns as the user gave them, categories and all.
     member this.KeepsColumns: bool =
-        not (this.Method.Generator :? IFixedXGenerator || this.Regression.Data.Centred || this.Regression.FixedCount > 1)
+        not (
+            this.Method.Generator :? IFixedXGenerator || this.Regression.Data.Centred || this.Regression.FixedCount > 1
+        )
 
 /// A level at which nothing can be selected, with the reason as a sentence.
 type internal Impasse = { Regression: Regression; Why: string; IsAlarming: bool }
@@ -64,11 +70,14 @@ module internal Plan =
     let private impasse (regression: Regression) : Impasse option =
         let data, problem = regression.Data, regression.Problem
         let total = Array.last (Array.last regression.Rows.Gram)
-        let stop isAlarming why = Some { Regression = regression; Why = why; IsAlarming = isAlarming }
+
+        let stop isAlarming why =
+            Some { Regression = regression; Why = why; IsAlarming = isAlarming }
 
         match data.Level, regression.Estimates with
         | Level.Between, _ when data.Rows = 1 -> stop true "There is only one cluster."
-        | Level.Within, _ when Robust.units data = 0 -> stop true "Every cluster has a single row. Check the cluster column."
+        | Level.Within, _ when Robust.units data = 0 ->
+            stop true "Every cluster has a single row. Check the cluster column."
         | _ when data.Terms.Length = 0 && not data.LeftOut.IsEmpty -> stop false "Every predictor had to be left out."
         | Level.Within, _ when data.Terms.Length = 0 -> stop false "No predictor varies within clusters."
         | _ when data.Terms.Length = 0 -> stop false "No predictor is offered at this level."
@@ -89,7 +98,12 @@ module internal Plan =
     let shortage (regression: Regression) : string =
         Words.fill
             "{0} leave {1} degrees of freedom, and fixed-X knockoffs for {2} need at least {3}"
-            [ rowsOf regression.Data; regression.Freedom; Words.count regression.Width "column"; 2 * regression.Width + 1 ]
+            [
+                rowsOf regression.Data
+                regression.Freedom
+                Words.count regression.Width "column"
+                2 * regression.Width + 1
+            ]
 
     let private refuse (regression: Regression) (sentence: string) : 'T =
         raise (InputException(Words.atLevel regression.Data.Level sentence))
@@ -99,10 +113,17 @@ module internal Plan =
         let variables = if plan.KeepsColumns then plan.Regression.Variables else [||]
 
         let objection (plugin: IPlugin) =
-            let unfit = variables |> Array.filter (fun variable -> not (Seq.contains variable.Kind plugin.Info.VariableKinds))
+            let unfit =
+                variables |> Array.filter (fun variable -> not (Seq.contains variable.Kind plugin.Info.VariableKinds))
 
             if unfit.Length > 0 then
-                Some("does not take " + unfit[0].Kind.ToString().ToLowerInvariant() + " variables such as '" + unfit[0].Name + "'")
+                Some(
+                    "does not take "
+                    + unfit[0].Kind.ToString().ToLowerInvariant()
+                    + " variables such as '"
+                    + unfit[0].Name
+                    + "'"
+                )
             elif plugin :? ISelector && not (Seq.contains plan.ResponseKind plugin.Info.ResponseKinds) then
                 Some("does not take a " + plan.ResponseKind.ToString().ToLowerInvariant() + " response")
             else
@@ -112,22 +133,30 @@ module internal Plan =
             for problem in Option.toArray (objection plugin) do
                 let fitting =
                     context.Available
-                    |> Array.filter (fun other -> (other :? ISelector) = (plugin :? ISelector) && (objection other).IsNone)
+                    |> Array.filter (fun other ->
+                        (other :? ISelector) = (plugin :? ISelector) && (objection other).IsNone)
                     |> Array.map _.Info.Name
 
-                refuse plan.Regression ("'" + plugin.Info.Name + "' " + problem + ". These do: " + String.Join(", ", fitting) + ".")
+                refuse
+                    plan.Regression
+                    ("'" + plugin.Info.Name + "' " + problem + ". These do: " + String.Join(", ", fitting) + ".")
 
     /// Moves the terms that vary in too few clusters among the adjustment columns: still in the model, but not judged.
     let private setAside (spreads: Robust.Spread[]) (regression: Regression) : Regression option =
         let data = regression.Data
         let least = min fewestClusters (Robust.units data)
         let weak, rest = Array.zip data.Terms spreads |> Array.partition (fun (_, spread) -> spread.Support < least)
-        let noun = if data.Level = Level.Pooled && data.Clusters.IsNone then "row" else "cluster"
+        let noun = Robust.unitName data
 
         let leftOut =
             [
                 for term, spread in weak ->
-                    LeftOut(term.Name, "varies in only " + Words.count spread.Support noun + ", too few to judge it; it stays in the model")
+                    LeftOut(
+                        term.Name,
+                        "varies in only "
+                        + Words.count spread.Support noun
+                        + ", too few to judge it; it stays in the model"
+                    )
             ]
 
         if weak.Length = 0 then
@@ -141,7 +170,9 @@ module internal Plan =
                         LeftOut = data.LeftOut @ leftOut
                     }
 
-            let warnings = [ for item in leftOut -> Words.atLevel data.Level ("'" + item.Name + "' " + item.Reason + ".") ]
+            let warnings =
+                [ for item in leftOut -> Words.atLevel data.Level ("'" + item.Name + "' " + item.Reason + ".") ]
+
             Some { screened with Warnings = regression.Warnings @ warnings @ screened.Warnings }
 
     /// A factor's many variances are each noisy, so a factor is always cautious.
@@ -153,41 +184,55 @@ module internal Plan =
         (regression.Variables, spreads)
         ||> Array.map2 (fun variable spread -> variable.Width > 1 || spread.Effective < least)
 
-    let rec make (context: RunContext) (settings: LevelSettings) (regression: Regression) : Result<Plan, Impasse> =
-        let data = regression.Data
+    /// The first choice if the rows suffice for it, or else a fallback.
+    let private choose (settings: LevelSettings) (regression: Regression) : Plan =
         let isShort = settings.Method.Generator :? IFixedXGenerator && regression.ResidualFreedom <= regression.Width
 
-        let plan =
-            {
-                Regression = regression
-                Settings = settings
-                Method =
-                    if not isShort then settings.Method
-                    elif regression.Width > widestForFallback then settings.WideFallback
-                    else settings.Fallback
-                IsFallback = isShort
-                Cautious = None
-                ImputationCovariances = None
-            }
+        if isShort && isNull settings.Fallback then
+            refuse regression (shortage regression + ". Use fewer predictors, or 'generator: auto'.")
+
+        {
+            Regression = regression
+            Settings = settings
+            Method =
+                if not isShort then settings.Method
+                elif regression.Width > widestForFallback then settings.WideFallback
+                else settings.Fallback
+            IsFallback = isShort
+            Cautious = None
+            ImputationCovariances = None
+        }
+
+    let private hasTooFewRows (plan: Plan) : bool =
+        let isExact = plan.Method.Generator :? IFixedXGenerator
+        not isExact && min plan.Regression.Data.Rows (plan.Regression.Freedom + 1) < fewestRows
+
+    [<TailCall>]
+    let rec make (context: RunContext) (settings: LevelSettings) (regression: Regression) : Result<Plan, Impasse> =
+        let data = regression.Data
+
+        let accept (plan: Plan) =
+            checkKinds context plan
+            Ok plan
 
         match impasse regression with
         | Some found -> Error found
-        | None when isShort && isNull settings.Fallback ->
-            refuse regression (shortage regression + ". Use fewer predictors, or 'generator: auto' with 'errors: auto'.")
-        | None when not (plan.Method.Generator :? IFixedXGenerator) && min data.Rows (regression.Freedom + 1) < fewestRows ->
-            let why = "With " + rowsOf data + " for " + Words.count regression.Width "column" + ", there is too little data."
-            Error { Regression = regression; Why = why; IsAlarming = true }
-        | None when plan.Method.SamplesMoments && wantsRobust settings data ->
-            if Robust.units data < 2 then
-                refuse regression "robust errors need at least two clusters of two rows. Use 'errors: auto'."
-
-            let spreads = Robust.spreads regression
-
-            match setAside spreads regression with
-            | Some reduced -> make context settings reduced
-            | None ->
-                checkKinds context plan
-                Ok { plan with Cautious = Some(cautious settings regression spreads) }
         | None ->
-            checkKinds context plan
-            Ok plan
+            match choose settings regression with
+            | plan when hasTooFewRows plan ->
+                let why =
+                    Words.fill
+                        "With {0} for {1}, there is too little data."
+                        [ rowsOf data; Words.count regression.Width "column" ]
+
+                Error { Regression = regression; Why = why; IsAlarming = true }
+            | plan when plan.Method.SamplesMoments && wantsRobust settings data ->
+                if Robust.units data < 2 then
+                    refuse regression "robust errors need at least two clusters of two rows. Use 'errors: auto'."
+
+                let spreads = Robust.spreads regression
+
+                match setAside spreads regression with
+                | Some reduced -> make context settings reduced
+                | None -> accept { plan with Cautious = Some(cautious settings regression spreads) }
+            | plan -> accept plan

@@ -12,7 +12,8 @@ type internal PluginCalls(context: RunContext, level: Level, plugin: IPlugin, op
     let title = (if plugin :? IGenerator then "the generator '" else "the selector '") + plugin.Info.Name + "'"
     let warn = Action<string>(fun message -> warnings.AddOrUpdate(message, 1, fun _ count -> count + 1) |> ignore)
 
-    let broken (what: string) : 'T = raise (PluginException(Words.atLevel level (title + " " + what + ".")))
+    let broken (what: string) : 'T =
+        raise (PluginException(Words.atLevel level (title + " " + what + ".")))
 
     member _.Call(key: StreamKey, call: PluginContext -> 'T) : 'T =
         try
@@ -46,6 +47,8 @@ type internal PluginCalls(context: RunContext, level: Level, plugin: IPlugin, op
     member _.Warnings: string list =
         [
             for KeyValue(message, count) in warnings ->
-                Words.atLevel level (title + " reported, " + Words.count count "time" + ": " + message.TrimEnd '.' + ".")
+                Words.atLevel
+                    level
+                    (title + " reported, " + Words.count count "time" + ": " + message.TrimEnd '.' + ".")
         ]
         |> List.sort

@@ -16,51 +16,45 @@ let units (data: LevelData) : int =
     | Some clusters -> clusters.Count
     | None -> data.Rows
 
+let unitName (data: LevelData) : string =
+    if data.Level = Level.Pooled && data.Clusters.IsNone then "row" else "cluster"
+
 let private clustering (data: LevelData) : Clustering =
     data.Clusters |> Option.defaultWith (fun () -> Clustering.Singletons data.Rows)
 
 /// How a term's variation is spread over the clusters.
 type Spread =
     {
-        /// The clusters in which it varies or, for a category, which depart from the commonest one.
+        /// The clusters in which it varies or, outside the within level, which depart from the commonest value.
         Support: int
         /// (Σh)²/Σh² for the clusters' sums of squares h: their number, had they all the same.
         Effective: float
     }
 
-let private support (clusters: Clustering) (columns: float[][]) : int =
-    let squares = Array.zeroCreate clusters.Count
-
-    for dummy in columns do
-        clusters.AddSquaresSorted(dummy, Math.Round(Vectors.Mean dummy), squares)
-
-    squares |> Array.sumBy (fun sum -> if sum > 0.0 then 1 else 0)
-
 let spreads (regression: Regression) : Spread[] =
-    let data = regression.Data
-    let clusters = clustering data
+    let rows, clusters = regression.Rows, clustering regression.Data
     let squares = Array.zeroCreate<float> clusters.Count
 
-    let spread (variable: Variable) =
-        let first = regression.FixedCount + variable.Start
+    let sumSquares (variable: Variable) (centre: int -> float) =
         Array.Clear squares
 
-        for j in first .. first + variable.Width - 1 do
-            clusters.AddSquaresSorted(regression.Rows.Columns[j], regression.Rows.Shifts[j], squares)
+        for j in regression.FixedCount + variable.Start .. regression.FixedCount + variable.Start + variable.Width - 1 do
+            clusters.AddSquaresSorted(rows.Columns[j], centre j, squares)
 
-        let total = Vectors.Sum(ReadOnlySpan squares)
-        let mutable varying = 0
+        Vectors.Sum(ReadOnlySpan squares)
 
-        for sum in squares do
-            if sum > 1e-20 * total then
-                varying <- varying + 1
+    // If most rows share a value, it is the median.
+    let median (j: int) =
+        OrderStatistics.At(rows.Columns[j].AsSpan().ToArray(), regression.Data.Rows / 2)
+
+    let spread (variable: Variable) =
+        let total = sumSquares variable (Array.get rows.Shifts)
+        let effective = pown (total / Vectors.Norm(ReadOnlySpan squares)) 2
+        let least = 1e-20 * (if regression.Data.Centred then total else sumSquares variable median)
 
         {
-            Support =
-                match variable.Kind with
-                | VariableKind.Numeric -> varying
-                | _ -> support clusters (Array.sub regression.Rows.Columns first variable.Width)
-            Effective = total * total / Vectors.Dot(ReadOnlySpan squares, ReadOnlySpan squares)
+            Support = squares |> Array.sumBy (fun sum -> if sum > least then 1 else 0)
+            Effective = effective
         }
 
     Array.map spread regression.Variables
@@ -73,4 +67,6 @@ let covariances (context: RunContext) (regression: Regression) : Covariance.Bloc
     (regression.Variables, Covariance.modelled regression)
     ||> Array.map2 (fun variable block ->
         let own = Matrices.Block(changes, regression.FixedCount + variable.Start, variable.Width)
-        { block with Ratios = Matrices.Zeros(variable.Width, variable.Width) } |> Covariance.add ((count - 1.0) / count) own)
+
+        { block with Ratios = Matrices.Zeros(variable.Width, variable.Width) }
+        |> Covariance.add ((count - 1.0) / count) own)

@@ -17,7 +17,10 @@ type Views =
 let private projection (regression: Regression) (weights: float[] option) : Projection =
     let data, rows = regression.Data, regression.Rows
     let clusters = if data.Centred then data.Clusters.Value else null
-    let fixedOnly (values: 'T[]) = Array.sub values 0 regression.FixedCount
+
+    let fixedOnly (values: 'T[]) =
+        Array.sub values 0 regression.FixedCount
+
     Projection(clusters, fixedOnly rows.Columns, fixedOnly rows.Shifts, Option.toObj weights)
 
 let private response (plan: Plan) (weighted: Projection) : Response =
@@ -39,7 +42,10 @@ let private fixedX (plan: Plan) (weighted: Projection) : Views =
     let variables = MomentForm.asNumeric regression.Variables
     let columns = Array.map weighted.Residuals regression.Columns
     MatrixProduct.MultiplyInPlace(columns, MomentForm.orthonormaliser variables regression.Problem.Gram)
-    let roots = regression.Data.Weights |> Option.defaultValue (Vectors.Filled(regression.Data.Rows, 1.0)) |> Array.map sqrt
+
+    let roots =
+        regression.Data.Weights |> Option.defaultValue (Vectors.Filled(regression.Data.Rows, 1.0)) |> Array.map sqrt
+
     let unweight = multiply (roots |> Array.map (fun root -> 1.0 / root))
     let scaled = Matrices.Copy columns
     Array.iter (multiply roots) scaled
@@ -78,7 +84,10 @@ let private modelX (plan: Plan) (weighted: Projection) : Views =
         }
     else
         let residuals (projection: Projection) =
-            if regression.FixedCount = 0 then regression.Columns else Array.map projection.Residuals regression.Columns
+            if regression.FixedCount = 0 then
+                regression.Columns
+            else
+                Array.map projection.Residuals regression.Columns
 
         let plain = if regression.Data.Weights.IsNone then weighted else projection regression None
         let columns = residuals plain
@@ -92,4 +101,8 @@ let private modelX (plan: Plan) (weighted: Projection) : Views =
 
 let views (plan: Plan) : Views =
     let weighted = projection plan.Regression plan.Regression.Data.Weights
-    if plan.Method.Generator :? IFixedXGenerator then fixedX plan weighted else modelX plan weighted
+
+    if plan.Method.Generator :? IFixedXGenerator then
+        fixedX plan weighted
+    else
+        modelX plan weighted

@@ -55,10 +55,12 @@ module internal Screen =
             elif partial[j][j] <= Cholesky.AliasTolerance * gram[column][column] then
                 Some fixedColumns
             else
-                let isCopy i = pown (partial[j][i]) 2 > (1.0 - Cholesky.AliasTolerance) * partial[i][i] * partial[j][j]
+                let isCopy i =
+                    pown (partial[j][i]) 2 > (1.0 - Cholesky.AliasTolerance) * partial[i][i] * partial[j][j]
 
                 Array.init j id
-                |> Array.tryFind (fun i -> partial[i][i] > Cholesky.AliasTolerance * gram[i + fixedCount][i + fixedCount] && isCopy i)
+                |> Array.tryFind (fun i ->
+                    partial[i][i] > Cholesky.AliasTolerance * gram[i + fixedCount][i + fixedCount] && isCopy i)
                 |> Option.map (fun i -> [| fixedCount + i |])
 
         Array.init gram.Length aliasOf
@@ -84,11 +86,16 @@ module internal Screen =
                     "the adjustment columns"
             ]
 
-        if parts.IsEmpty then None else Some("is determined exactly by " + String.Join(" with ", parts))
+        if parts.IsEmpty then
+            None
+        else
+            Some("is determined exactly by " + String.Join(" with ", parts))
 
     let private variables (terms: Term[]) : Variable[] =
         terms
-        |> Array.mapFold (fun start term -> Variable(term.Name, term.Kind, start, term.Keys.Length), start + term.Keys.Length) 0
+        |> Array.mapFold
+            (fun start term -> Variable(term.Name, term.Kind, start, term.Keys.Length), start + term.Keys.Length)
+            0
         |> fst
 
     /// A term without its dependent columns, what to record if none is left, and a warning.
@@ -98,12 +105,19 @@ module internal Screen =
 
         let warning (reason: string) =
             if kept.Length = 0 then
-                "'" + term.Name + "' " + reason + ", so it is left out. Any effect of its own is credited to those."
+                "'"
+                + term.Name
+                + "' "
+                + reason
+                + ", so it is left out. Any effect that it has is counted with what determines it."
             else
                 "part of '" + term.Name + "' " + reason + ". It is judged by the rest."
 
         { term with Keys = kept },
-        (if kept.Length = 0 then Some(LeftOut(term.Name, defaultArg reason "does not vary")) else None),
+        (if kept.Length = 0 then
+             Some(LeftOut(term.Name, defaultArg reason "does not vary"))
+         else
+             None),
         reason |> Option.map (warning >> Words.atLevel level)
 
     let private rowProblem (data: LevelData) (columns: float[][]) : RowProblem =
@@ -124,7 +138,8 @@ module internal Screen =
         let problem = GramProblem(Matrices.Block(partial, 0, p), Array.sub partial[p] 0 p, partial[p][p])
         let estimates = if freedom > p then Some(Cholesky(problem.Gram, 1e-15).Solve problem.Products) else None
 
-        let explained (b: float[]) = Vectors.Dot(ReadOnlySpan b, ReadOnlySpan problem.Products)
+        let explained (b: float[]) =
+            Vectors.Dot(ReadOnlySpan b, ReadOnlySpan problem.Products)
 
         {
             Data = data
@@ -139,8 +154,15 @@ module internal Screen =
         }
 
     let run (data: LevelData) : Regression =
-        let fixedColumns = if data.Centred then data.Adjust else Array.append [| Vectors.Filled(data.Rows, 1.0) |] data.Adjust
-        let all = rowProblem data [| yield! fixedColumns; yield! Array.collect data.ColumnsOf data.Terms; data.Response |]
+        let fixedColumns =
+            if data.Centred then
+                data.Adjust
+            else
+                Array.append [| Vectors.Filled(data.Rows, 1.0) |] data.Adjust
+
+        let all =
+            rowProblem data [| yield! fixedColumns; yield! Array.collect data.ColumnsOf data.Terms; data.Response |]
+
         let last = all.Columns.Length - 1
         let dimension = data.Rows - (if data.Centred then data.Clusters.Value.Count else 0)
         let found = aliases (Matrices.Block(all.Gram, 0, last)) fixedColumns.Length dimension
@@ -152,7 +174,8 @@ module internal Screen =
 
         let terms, leftOut, warnings =
             Array.zip data.Terms (variables data.Terms)
-            |> Array.map (fun (term, place) -> prune data.Level owners (Array.sub found (fixedColumns.Length + place.Start) place.Width) term)
+            |> Array.map (fun (term, place) ->
+                prune data.Level owners (Array.sub found (fixedColumns.Length + place.Start) place.Width) term)
             |> Array.unzip3
 
         let kept = Array.init last id |> Array.filter (fun j -> found[j].IsNone)
@@ -164,4 +187,9 @@ module internal Screen =
                 LeftOut = data.LeftOut @ List.choose id (List.ofArray leftOut)
             }
 
-        fit pruned (keep (Array.append kept [| last |]) all) fixedCount (dimension - fixedCount) (List.choose id (List.ofArray warnings))
+        fit
+            pruned
+            (keep (Array.append kept [| last |]) all)
+            fixedCount
+            (dimension - fixedCount)
+            (List.choose id (List.ofArray warnings))

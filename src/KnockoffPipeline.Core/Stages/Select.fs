@@ -24,7 +24,8 @@ module internal Select =
         | (:? IMomentSelector as scorer), Sampled moments -> scorer.Score(moments, call)
         | (:? IMomentSelector as scorer), Rows(design, knockoffs, response) ->
             scorer.Score(MomentForm.ofRows design knockoffs response, call)
-        | (:? IRowSelector as scorer), Rows(design, knockoffs, response) -> scorer.Score(design, knockoffs, response, call)
+        | (:? IRowSelector as scorer), Rows(design, knockoffs, response) ->
+            scorer.Score(design, knockoffs, response, call)
         | _ -> invalidArg (nameof selector) "It scores neither rows nor moments."
 
     let private direct (context: RunContext) (calls: PluginCalls) (plan: Plan) (selector: IDirectSelector) : Scores =
@@ -49,7 +50,9 @@ module internal Select =
         let one (index: int) =
             let key = context.Key.With(int64 index)
             let draw = generate (key.With 0L)
-            w[index] <- calls.Finite(calls.Call(key.With 1L, score plan.Method.Selector draw), variables.Length, "scores")
+
+            w[index] <-
+                calls.Finite(calls.Call(key.With 1L, score plan.Method.Selector draw), variables.Length, "scores")
 
             if index < measured.Length then
                 measured[index] <- Generate.correlations variables draw
@@ -60,7 +63,11 @@ module internal Select =
 
         {
             W = w
-            Correlations = if context.Explain then Some(Array.transpose measured |> Array.map Array.average) else None
+            Correlations =
+                if context.Explain then
+                    Some(Array.transpose measured |> Array.map Array.average)
+                else
+                    None
             Warnings = generatorCalls.Warnings @ calls.Warnings
         }
 

@@ -61,7 +61,9 @@ let forFdr (alpha: float) (w: float[]) : bool[] =
 /// One draw's e-values (Ren and Barber, 2024), from the knockoff+ threshold at α/2. Any stopping rule keeps them valid.
 /// This one also stops when no negative W is left, so that 1/α strong effects are enough for a discovery.
 let eValues (alpha: float) (w: float[]) : float[] =
-    match firstStop (fun positives negatives -> negatives = 0.0 || 1.0 + negatives <= alpha / 2.0 * positives + 1e-9) w with
+    match
+        firstStop (fun positives negatives -> negatives = 0.0 || 1.0 + negatives <= alpha / 2.0 * positives + 1e-9) w
+    with
     | Some(threshold, negatives) ->
         w |> Array.map (fun value -> if value >= threshold then float w.Length / (1.0 + negatives) else 0.0)
     | None -> Array.zeroCreate w.Length
@@ -96,14 +98,13 @@ type FrequencyRule =
 let frequencyRule (target: float) (threshold: float) (draws: int) : FrequencyRule =
     let asked = Math.Clamp(int (ceil (threshold * float draws - 1e-9)), 1, draws)
 
-    // γ falls as more draws are needed.
-    let rec raise low high =
-        let middle = (low + high) / 2
+    let mutable needed = asked
+    let mutable enough = if target < 1.0 then draws else asked
 
-        if low = high then low
-        elif inflation draws middle <= target then raise low middle
-        else raise (middle + 1) high
+    // A bisection, since γ falls as more draws are needed.
+    while needed < enough do
+        let middle = (needed + enough) / 2
+        if inflation draws middle <= target then enough <- middle else needed <- middle + 1
 
-    let needed = if target < 1.0 then raise asked draws else asked
     let v = target / inflation draws needed
     { PerDraw = (if needed > asked then min 1.0 v else v); Needed = needed }

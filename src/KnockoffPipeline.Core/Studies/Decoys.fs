@@ -29,14 +29,26 @@ module internal Decoys =
         let order = (if bySize then List.sortBy (fun j -> clusters.Sizes[j]) shuffled else shuffled) |> Array.ofList
         let result = Array.zeroCreate order.Length
         let last = order.Length - 1
-        order |> Array.iteri (fun place j -> result[j] <- order[if place < last then place + 1 elif bySize then last - 1 else 0])
+
+        order
+        |> Array.iteri (fun place j ->
+            result[j] <-
+                order[if place < last then place + 1
+                      elif bySize then last - 1
+                      else 0])
+
         result
 
     /// For each row, the donor's row that it copies. Rows are matched in the order of the first adjustment column that
     /// varies within clusters, which is usually time, or else of the file. A short donor is read back and forth.
     let private sourceRows (rng: Rng) (bySize: bool) (table: Table) : int[] =
         let rows = table.Response.Values.Length
-        let clusters = if isNull table.Cluster then Clustering.Singletons rows else Columns.clustering table.Cluster
+
+        let clusters =
+            if isNull table.Cluster then
+                Clustering.Singletons rows
+            else
+                Columns.clustering table.Cluster
 
         if clusters.Count < 2 then
             raise (InputException "The decoy check needs at least two clusters.")
@@ -62,11 +74,21 @@ module internal Decoys =
 
     let private withDecoys (key: StreamKey) (suffix: string) (level: Level) (table: Table) : Table =
         let sources = sourceRows (key.Open()) (level <> Level.Between) table
-        let decoy (column: Column) = Column(column.Name + suffix, Matrices.Pick(column.Values, sources), column.Categories)
-        Table(table.Cluster, table.Response, [| yield! table.Predictors; yield! Seq.map decoy table.Predictors |], table.Adjust)
+
+        let decoy (column: Column) =
+            Column(column.Name + suffix, Matrices.Pick(column.Values, sources), column.Categories)
+
+        Table(
+            table.Cluster,
+            table.Response,
+            [| yield! table.Predictors; yield! Seq.map decoy table.Predictors |],
+            table.Adjust
+        )
 
     let private verdict (isDecoy: VariableResult -> bool) (runs: LevelResult[]) : DecoyVerdict =
-        let count (wanted: VariableResult -> bool) (run: LevelResult) = run.Variables |> Seq.filter wanted |> Seq.length
+        let count (wanted: VariableResult -> bool) (run: LevelResult) =
+            run.Variables |> Seq.filter wanted |> Seq.length
+
         let wrong = count (fun variable -> variable.Selected && isDecoy variable)
 
         let rate (run: LevelResult) =
@@ -84,7 +106,10 @@ module internal Decoys =
 
     let check (context: RunContext) (settings: PipelineSettings) (runs: int) (table: Table) : DecoyVerdict list =
         let completed = Pipeline.complete context settings.Load.Missing table
-        let isTaken (suffix: string) = Columns.all table |> Array.exists _.Name.EndsWith(suffix, StringComparison.Ordinal)
+
+        let isTaken (suffix: string) =
+            Columns.all table |> Array.exists _.Name.EndsWith(suffix, StringComparison.Ordinal)
+
         let suffix = Seq.initInfinite (fun n -> " (decoy" + String('\'', n) + ")") |> Seq.find (isTaken >> not)
         let levels = Pipeline.levels settings table
         let results = Array.zeroCreate runs
@@ -92,7 +117,14 @@ module internal Decoys =
 
         let one (run: int) =
             let key = context.Key.With("decoys").With(int64 run)
-            let quiet = { context with Key = key; Threads = 1; Explain = false; Progress = Action<_, _, _>(fun _ _ _ -> ()) }
+
+            let quiet =
+                { context with
+                    Key = key
+                    Threads = 1
+                    Explain = false
+                    Progress = Action<_, _, _>(fun _ _ _ -> ())
+                }
 
             let select (level: Level) =
                 let tables = completed.Tables |> List.map (withDecoys key suffix level)
@@ -102,5 +134,8 @@ module internal Decoys =
             context.Progress.Invoke("runs", Interlocked.Increment &finished.contents, runs)
 
         Parallel.For(0, runs, context.Parallel, one) |> ignore
-        let isDecoy (variable: VariableResult) = variable.Column.EndsWith(suffix, StringComparison.Ordinal)
+
+        let isDecoy (variable: VariableResult) =
+            variable.Column.EndsWith(suffix, StringComparison.Ordinal)
+
         results |> List.transpose |> List.map (List.toArray >> verdict isDecoy)

@@ -50,7 +50,8 @@ let private makeSerial (rho: float) (clusters: Clustering) (column: float[]) : u
 let private shape (predictor: SimulatedPredictor) (deviation: float) (latent: float[]) : float[] =
     match predictor.Shares with
     | null when predictor.IsSkewed ->
-        latent |> Array.map (fun z -> deviation * (exp (z / deviation) - sqrt Math.E) / sqrt (Math.E * (Math.E - 1.0)))
+        latent
+        |> Array.map (fun z -> deviation * (exp (z / deviation) - sqrt Math.E) / sqrt (Math.E * (Math.E - 1.0)))
     | null -> latent
     | shares ->
         let below = shares |> Seq.scan (+) 0.0 |> Seq.toArray
@@ -63,12 +64,20 @@ let private noise (rng: Rng) (errors: SimulatedErrors) (variance: float) (count:
         | Some freedom -> rng.NextNormal() * sqrt (variance * (freedom - 2.0) / rng.NextChiSquare freedom)
         | None -> rng.NextNormal() * sqrt variance)
 
-let private response (rng: Rng) (scenario: Scenario) (clusters: Clustering) (columns: float[][]) (means: float[][]) : float[] =
+let private response
+    (rng: Rng)
+    (scenario: Scenario)
+    (clusters: Clustering)
+    (columns: float[][])
+    (means: float[][])
+    : float[] =
     let errors = scenario.Errors
     let y = noise rng errors (if scenario.BinaryResponse then 0.0 else errors.Variance) clusters.OfRow.Length
     makeSerial errors.Serial clusters y
     let intercepts = noise rng errors errors.ClusterVariance clusters.Count
-    let apply (effect: Effect) (x: float) = x * (effect.Linear + effect.Squared * x)
+
+    let apply (effect: Effect) (x: float) =
+        x * (effect.Linear + effect.Squared * x)
 
     for predictor, column, mean in Seq.zip3 scenario.Predictors columns means do
         for j in 0 .. clusters.Count - 1 do
@@ -94,21 +103,33 @@ let private gapChances (scenario: Scenario) (y: float[]) : float[] =
     let deviation = max 1e-300 (sqrt (y |> Array.averageBy (fun value -> pown (value - mean) 2)))
 
     let chances (intercept: float) =
-        y |> Array.map (fun value -> 1.0 / (1.0 + exp (-intercept - scenario.MissingOnResponse * (value - mean) / deviation)))
+        y
+        |> Array.map (fun value ->
+            1.0 / (1.0 + exp (-intercept - scenario.MissingOnResponse * (value - mean) / deviation)))
 
-    let rec bisect low high =
+    let halve (low: float, high: float) _ =
         let middle = (low + high) / 2.0
 
-        if high - low < 1e-6 then chances middle
-        elif Array.average (chances middle) < scenario.MissingShare then bisect middle high
-        else bisect low middle
+        if Array.average (chances middle) < scenario.MissingShare then
+            middle, high
+        else
+            low, middle
 
-    bisect -100.0 100.0
+    let low, high = List.fold halve (-100.0, 100.0) [ 1..28 ]
+    chances ((low + high) / 2.0)
 
 /// A level-2 predictor goes missing for a whole cluster.
-let private withGaps (rng: Rng) (scenario: Scenario) (clusters: Clustering) (y: float[]) (columns: float[][]) : float[][] =
+let private withGaps
+    (rng: Rng)
+    (scenario: Scenario)
+    (clusters: Clustering)
+    (y: float[])
+    (columns: float[][])
+    : float[][] =
     let ofRows, ofClusters = lazy (gapChances scenario y), lazy (gapChances scenario (clusters.Means y))
-    let gaps (chances: float[]) = chances |> Array.map (fun chance -> if rng.NextUniform() < chance then nan else 0.0)
+
+    let gaps (chances: float[]) =
+        chances |> Array.map (fun chance -> if rng.NextUniform() < chance then nan else 0.0)
 
     (Seq.toArray scenario.Predictors, columns)
     ||> Array.map2 (fun predictor column ->
@@ -125,7 +146,11 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
     let rng = key.Open()
     let clusters = drawClusters rng scenario
     let rows = clusters.OfRow.Length
-    let time = clusters.OfRow |> Array.mapi (fun row j -> float (row - clusters.Starts[j]) - float (clusters.Sizes[j] - 1) / 2.0)
+
+    let time =
+        clusters.OfRow
+        |> Array.mapi (fun row j -> float (row - clusters.Starts[j]) - float (clusters.Sizes[j] - 1) / 2.0)
+
     let centres = correlated rng clusters.Count scenario.BetweenCorrelation
     let deviations = correlated rng rows scenario.WithinCorrelation
     let predictors = Seq.toArray scenario.Predictors
@@ -141,20 +166,30 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
         shape predictor (if predictor.VariesWithin then sqrt 2.0 else 1.0) latent
 
     let columns = Array.mapi column predictors
-    let isGenerating (k: int) = scenario.GeneratingMeans && predictors[k].VariesWithin
+
+    let isGenerating (k: int) =
+        scenario.GeneratingMeans && predictors[k].VariesWithin
+
     let means = columns |> Array.mapi (fun k values -> if isGenerating k then centres[k] else clusters.Means values)
     let y = response rng scenario clusters columns means
     let observed = withGaps rng scenario clusters y columns
     let known = [ for k in 0 .. deviations.Length - 1 -> predictors[k].Name, centres[k] ]
 
     let cluster =
-        Column(Scenario.ClusterColumn, Array.map float clusters.OfRow, Array.init clusters.Count (fun j -> string (j + 1)))
+        Column(
+            Scenario.ClusterColumn,
+            Array.map float clusters.OfRow,
+            Array.init clusters.Count (fun j -> string (j + 1))
+        )
 
     let table =
         Table(
             (if scenario.IsClustered then cluster else null),
             Column(Scenario.ResponseColumn, y),
-            Array.map2 (fun (predictor: SimulatedPredictor) values -> Column(predictor.Name, values, labels predictor)) predictors observed,
+            Array.map2
+                (fun (predictor: SimulatedPredictor) values -> Column(predictor.Name, values, labels predictor))
+                predictors
+                observed,
             [||],
             GeneratingMeans = (if scenario.GeneratingMeans then readOnlyDict known else null)
         )

@@ -20,7 +20,8 @@ let private hasEffect (part: Part) (predictor: SimulatedPredictor) : bool =
 
 /// Counts the effects that are there to be found, whether or not the method could offer them all.
 let private trueEffects (scenario: Scenario) (settings: LevelSettings) (level: Level) : int =
-    let count part = scenario.Predictors |> Seq.filter (hasEffect part) |> Seq.length
+    let count part =
+        scenario.Predictors |> Seq.filter (hasEffect part) |> Seq.length
 
     match level with
     | Level.Within -> count Part.Within
@@ -46,11 +47,22 @@ let private attempt (context: RunContext) (work: unit -> 'T) : Result<'T, string
     try
         let outcome = work ()
         Ok outcome, clock.Elapsed.TotalSeconds
-    with failure when not (context.Cancellation.IsCancellationRequested || failure.GetBaseException() :? OutOfMemoryException) ->
-        let cause = match failure with :? AggregateException as many -> many.Flatten().InnerException | _ -> failure
+    with failure when
+        not (context.Cancellation.IsCancellationRequested || failure.GetBaseException() :? OutOfMemoryException) ->
+        let cause =
+            match failure with
+            | :? AggregateException as many -> many.Flatten().InnerException
+            | _ -> failure
+
         Error cause.Message, clock.Elapsed.TotalSeconds
 
-let private tally (context: RunContext) (scenario: Scenario) (method: StudyMethod) (level: Level) (found: Result<Evidence, string>, shared: float) =
+let private tally
+    (context: RunContext)
+    (scenario: Scenario)
+    (method: StudyMethod)
+    (level: Level)
+    (found: Result<Evidence, string>, shared: float)
+    =
     let settings = method.Settings.For level
 
     match found with
@@ -60,7 +72,8 @@ let private tally (context: RunContext) (scenario: Scenario) (method: StudyMetho
         let selected = (Aggregate.decide context settings evidence).Variables |> Seq.filter _.Selected |> Seq.toArray
 
         let isTrue (variable: VariableResult) =
-            scenario.Predictors |> Seq.exists (fun predictor -> predictor.Name = variable.Column && hasEffect variable.Part predictor)
+            scenario.Predictors
+            |> Seq.exists (fun predictor -> predictor.Name = variable.Column && hasEffect variable.Part predictor)
 
         let right = selected |> Array.filter isTrue |> Array.length
         let effects = trueEffects scenario settings level
@@ -71,29 +84,62 @@ let private tally (context: RunContext) (scenario: Scenario) (method: StudyMetho
             | _, first :: _ -> first
             | _ -> null
 
-        Tally(method.Name, Words.level level, selected.Length - right, right, effects, shared + clock.Elapsed.TotalSeconds, null, warning)
+        Tally(
+            method.Name,
+            Words.level level,
+            selected.Length - right,
+            right,
+            effects,
+            shared + clock.Elapsed.TotalSeconds,
+            null,
+            warning
+        )
 
 let private withCombined (tallies: Tally list) : Tally list =
     match tallies with
     | within :: between :: pooled ->
         let error = if isNull within.Error then between.Error else within.Error
-        let sum (count: Tally -> int) = if isNull error then count within + count between else 0
+
+        let sum (count: Tally -> int) =
+            if isNull error then count within + count between else 0
+
         let seconds = within.Seconds + between.Seconds
-        let both = Tally(within.Method, combinedLevel, sum _.FalseSelections, sum _.TrueSelections, sum _.TrueEffects, seconds, error, null)
+
+        let both =
+            Tally(
+                within.Method,
+                combinedLevel,
+                sum _.FalseSelections,
+                sum _.TrueSelections,
+                sum _.TrueEffects,
+                seconds,
+                error,
+                null
+            )
+
         within :: between :: both :: pooled
     | _ -> tallies
 
 /// Runs methods that share their draws.
-let private family (context: RunContext) (study: StudySettings) (scenario: Scenario) (sample: Simulate.Sample) (methods: StudyMethod[]) =
+let private family
+    (context: RunContext)
+    (study: StudySettings)
+    (scenario: Scenario)
+    (sample: Simulate.Sample)
+    (methods: StudyMethod[])
+    =
     let settings = methods[0].Settings
     let own = Pipeline.levels settings sample.Table
     let levels = if study.AlsoPooled then List.distinct (own @ [ Level.Pooled ]) else own
     let completed = lazy (Pipeline.complete context settings.Load.Missing (tableFor settings.Load sample))
 
     let evidence =
-        levels |> List.map (fun level -> attempt context (fun () -> Pipeline.evidence context settings [ level ] completed.Value |> List.head))
+        levels
+        |> List.map (fun level ->
+            attempt context (fun () -> Pipeline.evidence context settings [ level ] completed.Value |> List.head))
 
-    methods |> Array.map (fun method -> method.Name, List.map2 (tally context scenario method) levels evidence |> withCombined)
+    methods
+    |> Array.map (fun method -> method.Name, List.map2 (tally context scenario method) levels evidence |> withCombined)
 
 /// The context's key is replaced by the replicate's own.
 let replicate (context: RunContext) (study: StudySettings) (scenario: Scenario) (number: int) : Replicate =
@@ -101,6 +147,17 @@ let replicate (context: RunContext) (study: StudySettings) (scenario: Scenario) 
     let own = { context with Key = replicateKey study scenario number }
 
     let byMethod =
-        study.Methods |> Seq.toArray |> Array.groupBy _.DrawsKey |> Array.collect (snd >> family own study scenario sample) |> dict
+        study.Methods
+        |> Seq.toArray
+        |> Array.groupBy _.DrawsKey
+        |> Array.collect (snd >> family own study scenario sample)
+        |> dict
 
-    Replicate(scenario.Name, number, [| for method in study.Methods do yield! byMethod[method.Name] |])
+    Replicate(
+        scenario.Name,
+        number,
+        [|
+            for method in study.Methods do
+                yield! byMethod[method.Name]
+        |]
+    )

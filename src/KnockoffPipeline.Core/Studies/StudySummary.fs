@@ -16,7 +16,8 @@ let estimate (values: float[]) : Estimate =
 let falseShare (wrong: int) (selected: int) : float = float wrong / float (max 1 selected)
 
 let private control (settings: PipelineSettings) (level: string) : Control =
-    let promised (one: LevelSettings) = if isNull one.Method.Generator then None else Some one.Control
+    let promised (one: LevelSettings) =
+        if isNull one.Method.Generator then None else Some one.Control
 
     match promised settings.Within, promised settings.Between with
     | _ when level <> Study.combinedLevel -> promised (settings.For(Enum.Parse<Level>(level, true))) |> Option.toObj
@@ -24,7 +25,11 @@ let private control (settings: PipelineSettings) (level: string) : Control =
         Control(ControlKind.Pfer, first.Target + second.Target)
     | _ -> null
 
-let private row (study: StudySettings) (scenario: string, method: string, level: string) (tallies: Tally[]) : SummaryRow =
+let private row
+    (study: StudySettings)
+    (scenario: string, method: string, level: string)
+    (tallies: Tally[])
+    : SummaryRow =
     let good = tallies |> Array.filter (fun tally -> isNull tally.Error)
     let over (value: Tally -> float) = estimate (Array.map value good)
     let promise = control (study.Methods |> Seq.find (fun known -> known.Name = method)).Settings level
@@ -39,8 +44,16 @@ let private row (study: StudySettings) (scenario: string, method: string, level:
         Failed = tallies.Length - good.Length,
         Pfer = over (fun tally -> float tally.FalseSelections),
         Fdr = over (fun tally -> falseShare tally.FalseSelections (tally.FalseSelections + tally.TrueSelections)),
-        Tpr = (if hasEffects then over (fun tally -> float tally.TrueSelections / float tally.TrueEffects) else null),
-        Kfwer = (if isKfwer then over (fun tally -> if tally.FalseSelections >= promise.K then 1.0 else 0.0) else null),
+        Tpr =
+            (if hasEffects then
+                 over (fun tally -> float tally.TrueSelections / float tally.TrueEffects)
+             else
+                 null),
+        Kfwer =
+            (if isKfwer then
+                 over (fun tally -> if tally.FalseSelections >= promise.K then 1.0 else 0.0)
+             else
+                 null),
         Control = promise,
         Seconds = (tallies |> Array.averageBy _.Seconds)
     )
@@ -48,7 +61,10 @@ let private row (study: StudySettings) (scenario: string, method: string, level:
 /// The replicates must be in the order of the scenarios and then by number, so that sums do not depend on who ran what.
 let summarise (study: StudySettings) (replicates: Replicate seq) (provenance: Provenance) : StudyResult =
     let cells =
-        [| for replicate in replicates do for tally in replicate.Tallies -> (replicate.Scenario, tally.Method, tally.Level), tally |]
+        [|
+            for replicate in replicates do
+                for tally in replicate.Tallies -> (replicate.Scenario, tally.Method, tally.Level), tally
+        |]
         |> Array.groupBy fst
         |> Array.map (fun (cell, members) -> cell, Array.map snd members)
 
@@ -71,7 +87,9 @@ let summarise (study: StudySettings) (replicates: Replicate seq) (provenance: Pr
                 let notes = tallies |> Array.choose (_.Warning >> Option.ofObj)
 
                 if notes.Length > 0 then
-                    Words.fill "{0}, {1}, {2}: {3} had a warning, such as: {4}" [ scenario; method; level; Words.count notes.Length "replicate"; notes[0] ]
+                    Words.fill
+                        "{0}, {1}, {2}: {3} had a warning, such as: {4}"
+                        [ scenario; method; level; Words.count notes.Length "replicate"; notes[0] ]
         |]
 
     StudyResult(cells |> Array.map (fun (cell, tallies) -> row study cell tallies), failures, warnings, provenance)

@@ -53,6 +53,15 @@ public sealed class RunCommandTests : IDisposable
     }
 
     [Fact]
+    public void Dropped_rows_are_reported_with_the_column_responsible()
+    {
+        var outcome = Run(Load.Replace("ethn", "residence")).Succeeded();
+
+        Assert.StartsWith("3,115 rows in 429 clusters. Values are missing in 'residence' (1,245). Dropped: 1,245 rows and 116 whole clusters.", outcome.Output);
+        Assert.Contains("1,245 rows (28.6%)", outcome.Errors);
+    }
+
+    [Fact]
     public void A_users_own_pipeline_is_never_replaced()
     {
         var outcome = Tool.Run(scratch.Folder, "run", scratch.Write("pipeline.yaml", Load), "--out", ".");

@@ -5,11 +5,9 @@ open MathNet.Numerics.LinearAlgebra
 
 /// Gaussian knockoffs with S a multiple of the variances: X̃ = X − (X − mean)Σ⁻¹S + ZC, C'C = 2S − SΣ⁻¹S.
 type Generator() =
-    let share =
-        PluginOption.Number("share", 0.6, 0.01, 0.99, "S as a share of the largest that is possible.")
+    let share = PluginOption.Number("share", 0.6, 0.01, 0.99, "S as a share of the largest that is possible.")
 
-    let info =
-        PluginInfo("PLUGIN-NAME", "Equicorrelated Gaussian knockoffs.", Options = [| share |])
+    let info = PluginInfo("PLUGIN-NAME", "Equicorrelated Gaussian knockoffs.", Options = [| share |])
 
     let noise (design: Design) (random: IRandomSource) : float[] =
         let column = Array.init design.Rows (fun _ -> random.NextNormal())
@@ -29,13 +27,11 @@ type Generator() =
             let means = x.ColumnSums() / float design.Rows
             let centred = x.MapIndexed((fun _ j value -> value - means[j]), Zeros.Include)
 
-            let covariance =
-                centred.TransposeThisAndMultiply centred / float design.DegreesOfFreedom
+            let covariance = centred.TransposeThisAndMultiply centred / float design.DegreesOfFreedom
 
             let variances = covariance.Diagonal()
 
-            let correlation =
-                covariance.MapIndexed(fun i j value -> value / sqrt (variances[i] * variances[j]))
+            let correlation = covariance.MapIndexed(fun i j value -> value / sqrt (variances[i] * variances[j]))
 
             let least = correlation.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum()
 
