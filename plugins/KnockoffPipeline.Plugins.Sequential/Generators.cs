@@ -11,7 +11,8 @@ internal sealed class SequentialGenerator : IGenerator
         Options = [NormalScores.Option, SequentialSampler.RefitOption],
         KeepsKinds = true,
         Citation = "Kormaksson, M., Kelly, L. J., Zhu, X., Haemmerle, S., Pricop, L. and Ohlssen, D. (2021). Sequential knockoffs "
-            + "for continuous and categorical predictors. Statistics in Medicine, 40(14), 3313–3328.",
+            + "for continuous and categorical predictors: with application to a large psoriatic arthritis clinical trial pool. "
+            + "Statistics in Medicine, 40(14), 3313–3328.",
     };
 
     public IKnockoffSampler Prepare(Design design, PluginContext context) =>

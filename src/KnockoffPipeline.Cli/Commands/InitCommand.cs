@@ -22,7 +22,7 @@ internal static class InitCommand
         var mark = Text("--decimal", "MARK", "The decimal mark [default: detected].").AcceptOnlyFromAmong(".", ",");
         var headerLine = CommonOptions.Positive("--header-line", "The line or row of the header [default: detected].");
 
-        var command = new Command("init", "Reads a data file and prints a commented pipeline for it.")
+        var command = new Command("init", "Read a data file and print a commented pipeline for it.")
         {
             data, cluster, response, exclude, categorical, codes, sheet, encoding, delimiter, mark, headerLine,
         };

@@ -29,11 +29,11 @@ internal static class PluginsCommand
             return ExitStatus.Done;
         }
 
-        return new Command("plugins", "Lists, describes and verifies generators and selectors.")
+        return new Command("plugins", "List, describe and verify generators and selectors.")
         {
             folders,
-            new Command("list", "Lists the plugins, and says why any cannot be used. This is the default.").Does(List),
-            new Command("describe", "Shows a plugin's options and what it supports.") { name }.Does(Describe),
+            new Command("list", "List the plugins, and say why any cannot be used. This is the default.").Does(List),
+            new Command("describe", "Show a plugin's options and what it supports.") { name }.Does(Describe),
             VerifyCommand.Create(folders),
         }.Does(List);
     }

@@ -11,7 +11,7 @@ internal static class ReportCommand
     public static Command Create()
     {
         var folder = new Argument<string>("DIR") { Description = "A folder that holds result.json or study.json, or one of these files." };
-        return new Command("report", "Rebuilds report.html and its plots from stored results, without the data.") { folder }
+        return new Command("report", "Rebuild report.html and its plots from stored results, without the data.") { folder }
             .Does((parsed, _) =>
             {
                 Console.WriteLine(Terminal.Safe(Rebuild(parsed.GetRequiredValue(folder))));

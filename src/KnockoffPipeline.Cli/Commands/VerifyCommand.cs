@@ -18,7 +18,7 @@ internal static class VerifyCommand
         };
         var name = new Option<string?>("--name") { Description = "Verifies only the plugin of this name.", HelpName = "NAME" };
         var settings = new Option<string[]>("--option") { Description = "Sets an option of the plugin; may be repeated.", HelpName = "KEY=VALUE" };
-        var command = new Command("verify", "Checks on simulated data that plugins keep the rules on which the error bound rests.") { folder, name, settings };
+        var command = new Command("verify", "Check on simulated data that plugins keep the rules on which the error bound rests.") { folder, name, settings };
         return command.Does((parsed, cancellation) =>
         {
             var (only, further, wanted) = (parsed.GetValue(folder), parsed.GetValue(folders) ?? [], parsed.GetValue(name));

@@ -41,6 +41,14 @@ internal static class Tool
     /// <summary>Sends a signal, such as INT, once a condition that is polled every 10 ms holds. Returns the exit status.</summary>
     public static int Interrupt(ProcessStartInfo start, string signal, Func<bool> isTime)
     {
+        // Under a shell's background job, INT is ignored, and so it would be for the child.
+        if (OperatingSystem.IsLinux())
+        {
+            start.ArgumentList.Insert(0, start.FileName);
+            start.ArgumentList.Insert(0, "--default-signal=INT");
+            start.FileName = "env";
+        }
+
         using var process = Process.Start(start)!;
         while (!isTime())
             Assert.False(process.WaitForExit(10), "The process ended before it could be interrupted.");
