@@ -40,7 +40,8 @@ internal sealed record Feature(byte[] Codes, int Bins, bool IsOrdered)
         Array.Sort(sorted, rows);
         var codes = new byte[column.Length];
         var full = (column.Length + Quantiles - 1) / Quantiles;
-        int bin = 0, binStart = 0;
+        int bin = 0,
+            binStart = 0;
         for (var i = 0; i < sorted.Length; i++)
         {
             var startsCommonValue = i + full <= sorted.Length && sorted[i + full - 1] == sorted[i];

@@ -9,12 +9,14 @@ namespace KnockoffPipeline.Plugins.Gaussian;
 /// </summary>
 internal sealed class FixedXGenerator : IFixedXGenerator
 {
-    public PluginInfo Info { get; } = new("fixed-x", "Exact knockoffs for any predictors; needs over twice as many rows as columns.")
-    {
-        Options = [SOption.Declaration],
-        Citation = "Barber, R. F. and Candès, E. J. (2015). Controlling the false discovery rate via knockoffs. "
-            + "The Annals of Statistics, 43(5), 2055–2085.",
-    };
+    public PluginInfo Info { get; } =
+        new("fixed-x", "Exact knockoffs for any predictors; needs over twice as many rows as columns.")
+        {
+            Options = [SOption.Declaration],
+            Citation =
+                "Barber, R. F. and Candès, E. J. (2015). Controlling the false discovery rate via knockoffs. "
+                + "The Annals of Statistics, 43(5), 2055–2085.",
+        };
 
     public double[] SolveS(double[][] gram, PluginContext context) => SOption.Solve(gram, context.Options);
 

@@ -6,12 +6,14 @@ namespace KnockoffPipeline.Plugins.Gaussian;
 /// <summary>Second-order model-X knockoffs: X̃ = X(I − Σ⁻¹S) + ZC, with C'C = 2S − SΣ⁻¹S and Z standard normal.</summary>
 internal sealed class GaussianGenerator : IGenerator
 {
-    public PluginInfo Info { get; } = new("gaussian", "Normal knockoffs with the predictors' means and covariances.")
-    {
-        Options = [SOption.Declaration],
-        Citation = "Candès, E., Fan, Y., Janson, L. and Lv, J. (2018). Panning for gold: 'model-X' knockoffs for high "
-            + "dimensional controlled variable selection. Journal of the Royal Statistical Society B, 80(3), 551–577.",
-    };
+    public PluginInfo Info { get; } =
+        new("gaussian", "Normal knockoffs with the predictors' means and covariances.")
+        {
+            Options = [SOption.Declaration],
+            Citation =
+                "Candès, E., Fan, Y., Janson, L. and Lv, J. (2018). Panning for gold: 'model-X' knockoffs for high "
+                + "dimensional controlled variable selection. Journal of the Royal Statistical Society B, 80(3), 551–577.",
+        };
 
     public IKnockoffSampler Prepare(Design design, PluginContext context)
     {

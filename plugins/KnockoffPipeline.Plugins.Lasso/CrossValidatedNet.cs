@@ -16,9 +16,10 @@ internal static class CrossValidatedNet
     public static double[] Fit(double[][] columns, Response response, CvOptions options, Rng rng, PluginContext context)
     {
         var folds = Folds.Draw(response.Values.Length, context.Options.WholeNumber(FoldsOption.Name), rng);
-        var (coefficients, converged) = response.Kind == ResponseKind.Binary
-            ? Logistic(columns, response, folds, options)
-            : Linear(columns, response, folds, options);
+        var (coefficients, converged) =
+            response.Kind == ResponseKind.Binary
+                ? Logistic(columns, response, folds, options)
+                : Linear(columns, response, folds, options);
         if (!converged)
             context.Warn(Contrasts.NotConverged);
         return coefficients;

@@ -8,11 +8,12 @@ internal sealed class LassoCvSelector : IRowSelector
 {
     private const double SmallestRatio = 1.0 / 2000;
 
-    public PluginInfo Info { get; } = new("lasso-cv", "Difference of lasso coefficients at the cross-validated penalty.")
-    {
-        Options = [CrossValidatedNet.LambdasOption(500), CrossValidatedNet.FoldsOption],
-        Citation = Citations.Paths,
-    };
+    public PluginInfo Info { get; } =
+        new("lasso-cv", "Difference of lasso coefficients at the cross-validated penalty.")
+        {
+            Options = [CrossValidatedNet.LambdasOption(500), CrossValidatedNet.FoldsOption],
+            Citation = Citations.Paths,
+        };
 
     public double[] Score(Design design, double[][] knockoffs, Response response, PluginContext context)
     {

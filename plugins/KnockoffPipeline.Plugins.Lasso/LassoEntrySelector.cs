@@ -12,11 +12,13 @@ internal sealed class LassoEntrySelector : IMomentSelector
     private const double GridRatio = 0.9;
     private const double Tolerance = 1e-5;
 
-    public PluginInfo Info { get; } = new("lasso-entry", "The signed largest penalty at which a variable or its knockoff enters the lasso.")
-    {
-        Citation = "Barber, R. F. and Candès, E. J. (2015). Controlling the false discovery rate via knockoffs. "
-            + "The Annals of Statistics, 43(5), 2055–2085.",
-    };
+    public PluginInfo Info { get; } =
+        new("lasso-entry", "The signed largest penalty at which a variable or its knockoff enters the lasso.")
+        {
+            Citation =
+                "Barber, R. F. and Candès, E. J. (2015). Controlling the false discovery rate via knockoffs. "
+                + "The Annals of Statistics, 43(5), 2055–2085.",
+        };
 
     public double[] Score(Moments moments, PluginContext context)
     {
@@ -49,7 +51,10 @@ internal sealed class LassoEntrySelector : IMomentSelector
     private static (double[] Entries, bool Converged) Exactly(GramProblem problem, ColumnGroup[] sides, double floor)
     {
         var order = Array.ConvertAll(sides, side => side.Start);
-        var path = LassoHomotopy.Trace(new(Matrices.Submatrix(problem.Gram, order), Matrices.Pick(problem.Products, order)), floor);
+        var path = LassoHomotopy.Trace(
+            new(Matrices.Submatrix(problem.Gram, order), Matrices.Pick(problem.Products, order)),
+            floor
+        );
         var entries = new double[sides.Length];
         for (var knot = path.Lambdas.Count - 1; knot > 0; knot--)
         {
@@ -63,10 +68,15 @@ internal sealed class LassoEntrySelector : IMomentSelector
 
     private static (double[] Entries, bool Converged) OnGrid(GramProblem problem, ColumnGroup[] sides, double floor)
     {
-        static double Size(double[] values, ColumnGroup side) => Vectors.Norm(values.AsSpan(side.Start, side.Width)) / Math.Sqrt(side.Width);
+        static double Size(double[] values, ColumnGroup side) =>
+            Vectors.Norm(values.AsSpan(side.Start, side.Width)) / Math.Sqrt(side.Width);
 
         var (entries, b, converged) = (new double[sides.Length], new double[problem.Size], true);
-        for (var above = sides.Max(side => Size(problem.Products, side)); above > floor && AnyPairWaits(entries); above *= GridRatio)
+        for (
+            var above = sides.Max(side => Size(problem.Products, side));
+            above > floor && AnyPairWaits(entries);
+            above *= GridRatio
+        )
         {
             var (gradient, lambda) = (problem.Gradient(b), above * GridRatio);
             converged &= GroupLasso.Solve(problem, sides, lambda, b, Tolerance * lambda);

@@ -12,10 +12,8 @@ internal sealed class LassoSelector : IMomentSelector
     private const double Tolerance = 1e-6;
     private const int QuickSweeps = 400;
 
-    public PluginInfo Info { get; } = new("lasso", "Difference of lasso coefficients at a penalty set by the noise level.")
-    {
-        Citation = Citations.Lasso,
-    };
+    public PluginInfo Info { get; } =
+        new("lasso", "Difference of lasso coefficients at a penalty set by the noise level.") { Citation = Citations.Lasso };
 
     public double[] Score(Moments moments, PluginContext context)
     {

@@ -27,25 +27,33 @@ internal sealed class Child : IDisposable
     {
         try
         {
-            process = Process.Start(new ProcessStartInfo(interpreter, [file])
-            {
-                WorkingDirectory = Path.GetDirectoryName(file),
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
-                StandardOutputEncoding = Utf8,
-                StandardErrorEncoding = Utf8,
-            })!;
+            process = Process.Start(
+                new ProcessStartInfo(interpreter, [file])
+                {
+                    WorkingDirectory = Path.GetDirectoryName(file),
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    RedirectStandardError = true,
+                    StandardOutputEncoding = Utf8,
+                    StandardErrorEncoding = Utf8,
+                }
+            )!;
         }
         catch (Win32Exception)
         {
             throw new UnsuitableInputException(
-                $"'{interpreter}' cannot be started to run {file}. Install it, or set the option 'interpreter' to one program, without arguments.");
+                $"'{interpreter}' cannot be started to run {file}. Install it, or set the option 'interpreter' to one program, without arguments."
+            );
         }
 
         errorReader = OnOwnThread(() => ReadLines(process.StandardError, Keep));
-        OnOwnThread(() => ReadLines(process.StandardOutput, Sort)).ContinueWith(
-            _ => messages.CompleteAdding(), CancellationToken.None, TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
+        OnOwnThread(() => ReadLines(process.StandardOutput, Sort))
+            .ContinueWith(
+                _ => messages.CompleteAdding(),
+                CancellationToken.None,
+                TaskContinuationOptions.ExecuteSynchronously,
+                TaskScheduler.Default
+            );
     }
 
     /// <summary>The last lines that the script printed outside the protocol.</summary>
@@ -60,7 +68,12 @@ internal sealed class Child : IDisposable
         try
         {
             if (!hasGreeted && Await(Protocol.Greeting, context, deadline.Token) is var version and not Protocol.Version)
-                throw new InvalidDataException($"speaks version '{version}' of the protocol, and this is version {Protocol.Version}.");
+            {
+                throw new InvalidDataException(
+                    $"speaks version '{version}' of the protocol, and this is version {Protocol.Version}."
+                );
+            }
+
             hasGreeted = true;
             if (messages.Any(message => message.Word == Protocol.Answer))
                 throw new InvalidDataException("gave an answer that was not asked for. Print one line of W for each draw.");
@@ -71,8 +84,11 @@ internal sealed class Child : IDisposable
         }
         catch (OperationCanceledException) when (!context.Cancellation.IsCancellationRequested)
         {
-            throw new InvalidDataException(FormattableString.Invariant(
-                $"did not print {Awaited} within {limit.TotalSeconds} s. Flush its output after each line, or raise the option 'timeout'."));
+            throw new InvalidDataException(
+                FormattableString.Invariant(
+                    $"did not print {Awaited} within {limit.TotalSeconds} s. Flush its output after each line, or raise the option 'timeout'."
+                )
+            );
         }
     }
 

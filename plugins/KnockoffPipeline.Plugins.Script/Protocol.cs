@@ -15,7 +15,13 @@ internal static class Protocol
     public static (string Word, string Text) Parse(string line) =>
         line.Trim().Split([' ', '\t'], 2) is [var word, var text] ? (word, text.Trim()) : (line.Trim(), "");
 
-    public static void WriteDraw(TextWriter to, IReadOnlyList<Variable> variables, KnockoffPairs pairs, Response response, int seed)
+    public static void WriteDraw(
+        TextWriter to,
+        IReadOnlyList<Variable> variables,
+        KnockoffPairs pairs,
+        Response response,
+        int seed
+    )
     {
         var rows = response.Values.Length;
         var kind = response.Kind == ResponseKind.Binary ? "binary" : "numeric";
@@ -39,11 +45,24 @@ internal static class Protocol
     {
         var words = answer.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
         if (words.Length != variables.Count)
-            throw new InvalidDataException($"answered with {words.Length} values of W for {variables.Count} variables. A factor gets one W.");
-        return [.. words.Select((word, v) =>
-            double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var score) && double.IsFinite(score)
-                ? score
-                : throw new InvalidDataException($"answered '{word}' for '{variables[v].Name}'. Each W must be a finite number."))];
+        {
+            throw new InvalidDataException(
+                $"answered with {words.Length} values of W for {variables.Count} variables. A factor gets one W."
+            );
+        }
+
+        return
+        [
+            .. words.Select(
+                (word, v) =>
+                    double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var score)
+                    && double.IsFinite(score)
+                        ? score
+                        : throw new InvalidDataException(
+                            $"answered '{word}' for '{variables[v].Name}'. Each W must be a finite number."
+                        )
+            ),
+        ];
     }
 
     private static void WriteNumbers(TextWriter to, double[] values)

@@ -8,15 +8,22 @@ internal sealed class ScriptSelector : IRowSelector, IDisposable
 {
     private readonly ConcurrentDictionary<string, ConcurrentStack<Child>> idle = new();
 
-    public PluginInfo Info { get; } = new("script", "Your own statistic, computed by an R or Python script.")
-    {
-        Options =
-        [
-            PluginOption.File("file", "The script. It runs with your rights."),
-            PluginOption.Text("interpreter", "", "The program that runs it; if empty, Rscript for .R and python3 for .py."),
-            PluginOption.Number("timeout", 120, 0.1, 604_800, "The seconds that one draw may take, starting the script included."),
-        ],
-    };
+    public PluginInfo Info { get; } =
+        new("script", "Your own statistic, computed by an R or Python script.")
+        {
+            Options =
+            [
+                PluginOption.File("file", "The script. It runs with your rights."),
+                PluginOption.Text("interpreter", "", "The program that runs it; if empty, Rscript for .R and python3 for .py."),
+                PluginOption.Number(
+                    "timeout",
+                    120,
+                    0.1,
+                    604_800,
+                    "The seconds that one draw may take, starting the script included."
+                ),
+            ],
+        };
 
     public double[] Score(Design design, double[][] knockoffs, Response response, PluginContext context)
     {
@@ -60,10 +67,13 @@ internal sealed class ScriptSelector : IRowSelector, IDisposable
         }
     }
 
-    private static string InterpreterFor(string file) => Path.GetExtension(file).ToUpperInvariant() switch
-    {
-        ".R" => "Rscript",
-        ".PY" => OperatingSystem.IsWindows() ? "python" : "python3",
-        _ => throw new UnsuitableInputException($"The script {file} ends in neither .R nor .py. Set the option 'interpreter'."),
-    };
+    private static string InterpreterFor(string file) =>
+        Path.GetExtension(file).ToUpperInvariant() switch
+        {
+            ".R" => "Rscript",
+            ".PY" => OperatingSystem.IsWindows() ? "python" : "python3",
+            _ => throw new UnsuitableInputException(
+                $"The script {file} ends in neither .R nor .py. Set the option 'interpreter'."
+            ),
+        };
 }

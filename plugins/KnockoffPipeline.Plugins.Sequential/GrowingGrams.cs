@@ -12,7 +12,10 @@ internal sealed class GrowingGrams(double[]?[] columns, Folds split)
 {
     private readonly Clustering folds = new(split.OfRow, split.Count);
     private readonly double[]?[] sorted = new double[columns.Length][];
-    private readonly double[][][] grams = [.. Enumerable.Range(0, split.Count).Select(_ => Matrices.Zeros(columns.Length, columns.Length))];
+    private readonly double[][][] grams =
+    [
+        .. Enumerable.Range(0, split.Count).Select(_ => Matrices.Zeros(columns.Length, columns.Length)),
+    ];
 
     public double[][][] Current()
     {
@@ -30,7 +33,12 @@ internal sealed class GrowingGrams(double[]?[] columns, Folds split)
         for (var other = 0; other < sorted.Length; other++)
         {
             for (var f = 0; sorted[other] is { } known && f < grams.Length; f++)
-                grams[f][index][other] = grams[f][other][index] = Vectors.Dot(column.AsSpan(folds.Starts[f], folds.Sizes[f]), known.AsSpan(folds.Starts[f]));
+            {
+                grams[f][index][other] = grams[f][other][index] = Vectors.Dot(
+                    column.AsSpan(folds.Starts[f], folds.Sizes[f]),
+                    known.AsSpan(folds.Starts[f])
+                );
+            }
         }
     }
 }

@@ -8,7 +8,8 @@ internal sealed class NormalScores
 {
     // Scores of a column with heavier ties are far from normal, and the way back would lose its correlations.
     private const double LargestTie = 0.1;
-    private readonly double[] sortedValues, sortedScores;
+    private readonly double[] sortedValues,
+        sortedScores;
 
     // Where to start looking for a score. A binary search for each would be the largest cost of a draw.
     private readonly int[] firstOfBin;
@@ -28,8 +29,12 @@ internal sealed class NormalScores
         }
     }
 
-    public static PluginOption Option { get; } = PluginOption.Flag(
-        "normal-scores", true, "Model numeric columns by their normal scores, unless over a tenth of the values are tied.");
+    public static PluginOption Option { get; } =
+        PluginOption.Flag(
+            "normal-scores",
+            true,
+            "Model numeric columns by their normal scores, unless over a tenth of the values are tied."
+        );
 
     public double[] Scores { get; }
 
@@ -37,7 +42,8 @@ internal sealed class NormalScores
     public static NormalScores? Of(double[] column, Action<double[]>? project)
     {
         var n = column.Length;
-        double[] sorted = [.. column], scores = new double[n];
+        double[] sorted = [.. column],
+            scores = new double[n];
         int[] rows = [.. Enumerable.Range(0, n)];
         Array.Sort(sorted, rows);
         // Centring leaves equal values apart by rounding.

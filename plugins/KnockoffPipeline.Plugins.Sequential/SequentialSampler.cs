@@ -13,8 +13,12 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
     // The variance of a normal prior on standardised log-odds: too wide to matter, except that it keeps separated fits finite.
     private const double PriorVariance = 25;
 
-    public static PluginOption RefitOption { get; } = PluginOption.Flag(
-        "refit", true, "Refit without penalty on the predictors that a lasso keeps; its shrinkage makes knockoffs too weak.");
+    public static PluginOption RefitOption { get; } =
+        PluginOption.Flag(
+            "refit",
+            true,
+            "Refit without penalty on the predictors that a lasso keeps; its shrinkage makes knockoffs too weak."
+        );
 
     public double[][] Draw(PluginContext context)
     {
@@ -31,9 +35,10 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
                 Link(linked!, used);
             var penalised = predictors.Length > 0 && (used is null || !draw.AreFew(predictors));
             var unit = design.Units[u];
-            var converged = unit.Kind == VariableKind.Numeric
-                ? draw.SampleNumeric(unit.Start, predictors, penalised)
-                : draw.SampleClasses(unit, predictors, penalised);
+            var converged =
+                unit.Kind == VariableKind.Numeric
+                    ? draw.SampleNumeric(unit.Start, predictors, penalised)
+                    : draw.SampleClasses(unit, predictors, penalised);
             if (!converged)
                 context.Warn("the regression of a predictor on the others did not converge");
         }
@@ -55,7 +60,8 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
     private sealed class OneDraw
     {
         private readonly WorkingDesign design;
-        private readonly int p, rows;
+        private readonly int p,
+            rows;
         private readonly bool refits;
         private readonly Folds folds;
         private readonly GrowingGrams total;
@@ -101,7 +107,12 @@ internal sealed class SequentialSampler(WorkingDesign design, bool[][]? neighbou
         public bool SampleNumeric(int column, int[] predictors, bool penalised)
         {
             var fit = penalised
-                ? LinearNet.CrossValidate((byFold ??= new GrowingGrams(columns, folds)).Current(), predictors, 1 + column, Lasso(100, predictors.Length))
+                ? LinearNet.CrossValidate(
+                    (byFold ??= new GrowingGrams(columns, folds)).Current(),
+                    predictors,
+                    1 + column,
+                    Lasso(100, predictors.Length)
+                )
                 : LeastSquares(predictors, 1 + column);
             if (penalised && Kept(predictors, k => fit.Coefficients[k] != 0) is { } kept)
                 return SampleNumeric(column, kept, penalised: false) && fit.Converged;

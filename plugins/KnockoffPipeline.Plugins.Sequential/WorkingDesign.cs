@@ -11,9 +11,16 @@ internal sealed class WorkingDesign
     public WorkingDesign(Design design, OptionValues options)
     {
         Original = design;
-        Units = [.. design.Variables.SelectMany(variable => variable.Kind == VariableKind.Numeric
-            ? Enumerable.Range(variable.Start, variable.Width).Select(j => new Variable(variable.Name, variable.Kind, j, 1))
-            : [variable])];
+        Units =
+        [
+            .. design.Variables.SelectMany(variable =>
+                variable.Kind == VariableKind.Numeric
+                    ? Enumerable
+                        .Range(variable.Start, variable.Width)
+                        .Select(j => new Variable(variable.Name, variable.Kind, j, 1))
+                    : [variable]
+            ),
+        ];
         scores = new NormalScores?[design.Columns.Length];
         foreach (var unit in Units.Where(unit => unit.Kind == VariableKind.Numeric && options.Flag(NormalScores.Option.Name)))
             scores[unit.Start] = NormalScores.Of(design.Columns[unit.Start], design.Project);

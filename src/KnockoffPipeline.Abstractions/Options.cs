@@ -109,7 +109,8 @@ public sealed class OptionValues
     /// <summary>The value of a text or a choice, or the full path of a file.</summary>
     public string Text(string name) => Get<string>(name);
 
-    private T Get<T>(string name) => All.GetValueOrDefault(name) is T value
-        ? value
-        : throw new ArgumentException($"No option '{name}' of type {typeof(T).Name} has a value.", nameof(name));
+    private T Get<T>(string name) =>
+        All.GetValueOrDefault(name) is T value
+            ? value
+            : throw new ArgumentException($"No option '{name}' of type {typeof(T).Name} has a value.", nameof(name));
 }

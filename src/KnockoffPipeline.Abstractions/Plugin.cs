@@ -26,7 +26,7 @@ public sealed class PluginInfo(string name, string summary)
 
     /// <summary>The kinds of variable that the plugin accepts. By default, all.</summary>
     public IReadOnlyList<VariableKind> VariableKinds { get; init; } =
-        [VariableKind.Numeric, VariableKind.Binary, VariableKind.Categorical];
+    [VariableKind.Numeric, VariableKind.Binary, VariableKind.Categorical];
 
     /// <summary>The kinds of response that a selector accepts. By default, all.</summary>
     public IReadOnlyList<ResponseKind> ResponseKinds { get; init; } = [ResponseKind.Numeric, ResponseKind.Binary];

@@ -43,12 +43,13 @@ internal static class ExitStatus
         }
     }
 
-    private static (int Status, string Message) Describe(Exception failure, bool interrupted) => failure switch
-    {
-        _ when interrupted => (Failed, "Interrupted. Results that were already saved are intact."),
-        InputException => (WrongInput, failure.Message),
-        PluginException or IOException or UnauthorizedAccessException => (Failed, failure.Message),
-        OutOfMemoryException => (Failed, "The work does not fit in memory. Use fewer predictors, draws or threads."),
-        _ => (Failed, $"This is a bug in knockoff: {failure.Message} Set KNOCKOFF_DEBUG=1 for the details to report."),
-    };
+    private static (int Status, string Message) Describe(Exception failure, bool interrupted) =>
+        failure switch
+        {
+            _ when interrupted => (Failed, "Interrupted. Results that were already saved are intact."),
+            InputException => (WrongInput, failure.Message),
+            PluginException or IOException or UnauthorizedAccessException => (Failed, failure.Message),
+            OutOfMemoryException => (Failed, "The work does not fit in memory. Use fewer predictors, draws or threads."),
+            _ => (Failed, $"This is a bug in knockoff: {failure.Message} Set KNOCKOFF_DEBUG=1 for the details to report."),
+        };
 }

@@ -4,8 +4,14 @@ using KnockoffPipeline.Cli;
 using KnockoffPipeline.Hosting;
 
 // Before all else, and so before the arguments are parsed; a user who limits the threads gets no extra one.
-if (args is ["run", ..] && Environment.ProcessorCount > 1 && !Array.Exists(args, word => word.StartsWith("--threads", StringComparison.Ordinal)))
+if (
+    args is ["run", ..]
+    && Environment.ProcessorCount > 1
+    && !Array.Exists(args, word => word.StartsWith("--threads", StringComparison.Ordinal))
+)
+{
     WarmUp.Start();
+}
 
 Console.OutputEncoding = new UTF8Encoding(false);
 var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.");
@@ -26,15 +32,15 @@ return (args.Length > 0 ? parsed : root.Parse("--help")).Invoke(new InvocationCo
 
 // Making them all takes a noticeable part of a short run.
 static Command[] AllCommands() =>
-[
-    InitCommand.Create(),
-    RunCommand.Create(),
-    CheckCommand.Create(),
-    ReportCommand.Create(),
-    StudyCommand.Create(),
-    StudyCommand.CreateMerge(),
-    SubmitCommand.Create(),
-    SimulateCommand.Create(),
-    PluginsCommand.Create(),
-    SchemaCommand.Create(),
-];
+    [
+        InitCommand.Create(),
+        RunCommand.Create(),
+        CheckCommand.Create(),
+        ReportCommand.Create(),
+        StudyCommand.Create(),
+        StudyCommand.CreateMerge(),
+        SubmitCommand.Create(),
+        SimulateCommand.Create(),
+        PluginsCommand.Create(),
+        SchemaCommand.Create(),
+    ];

@@ -37,7 +37,14 @@ internal static class ResultTables
     {
         var text = new StringBuilder(RunWording.Title(level.Name, data));
         if (RunWording.WasAnalysed(level))
-            text.Append(": ").Append(level.Variables.Count(variable => variable.Selected)).Append(" of ").Append(level.Variables.Count).Append(" selected");
+        {
+            text.Append(": ")
+                .Append(level.Variables.Count(variable => variable.Selected))
+                .Append(" of ")
+                .Append(level.Variables.Count)
+                .Append(" selected");
+        }
+
         text.Append("\n\n");
         if (RunWording.WasAnalysed(level))
             text.Append(Table(RunWording.Ranked(level), RunWording.Columns(level))).Append('\n');

@@ -17,7 +17,8 @@ internal sealed record SlurmJobs(string Folder, int Shards, int Cpus)
     public (string Name, string Text)[] Scripts(string[] arguments)
     {
         var host = Environment.ProcessPath!;
-        string[] program = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, typeof(SlurmJobs).Assembly.Location] : [host];
+        string[] program =
+            Path.GetFileNameWithoutExtension(host) == "dotnet" ? [host, typeof(SlurmJobs).Assembly.Location] : [host];
         string Script(string verb, string rest) =>
             $"#!/bin/sh\ncd {Quote(Environment.CurrentDirectory)} || exit 1\nexec {Line([.. program, verb, .. arguments])}{rest}\n";
         return
@@ -52,21 +53,31 @@ internal sealed record SlurmJobs(string Folder, int Shards, int Cpus)
     private string[] ArrayJob() => Job("shard", "shard-%a.log", $"--array=1-{Shards}", $"--cpus-per-task={Cpus}");
 
     // "afterany", so that the merge also runs when a shard fails, and names it.
-    private string[] MergeJob(string array, bool wait) => Job("merge", "merge.log", [$"--dependency=afterany:{array}", .. wait ? ["--wait"] : Array.Empty<string>()]);
+    private string[] MergeJob(string array, bool wait) =>
+        Job("merge", "merge.log", [$"--dependency=afterany:{array}", .. wait ? ["--wait"] : Array.Empty<string>()]);
 
     private string[] Job(string name, string log, params string[] own) =>
-    [
-        "--parsable", $"--job-name=knockoff-{name}", $"--chdir={Folder}", $"--output={log}", .. own,
-        .. Limits.Where(limit => limit.Value is not null).Select(limit => $"--{limit.Option}={limit.Value}"),
-        Path.Combine(Folder, $"{name}.sh"),
-    ];
+        [
+            "--parsable",
+            $"--job-name=knockoff-{name}",
+            $"--chdir={Folder}",
+            $"--output={log}",
+            .. own,
+            .. Limits.Where(limit => limit.Value is not null).Select(limit => $"--{limit.Option}={limit.Value}"),
+            Path.Combine(Folder, $"{name}.sh"),
+        ];
 
     private static (string? Id, int Status, string Errors) Sbatch(string[] arguments, CancellationToken cancellation)
     {
         try
         {
-            using var sbatch = Process.Start(new ProcessStartInfo("sbatch", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
-            var (output, errors) = (sbatch.StandardOutput.ReadToEndAsync(cancellation), sbatch.StandardError.ReadToEndAsync(cancellation));
+            using var sbatch = Process.Start(
+                new ProcessStartInfo("sbatch", arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+            )!;
+            var (output, errors) = (
+                sbatch.StandardOutput.ReadToEndAsync(cancellation),
+                sbatch.StandardError.ReadToEndAsync(cancellation)
+            );
             sbatch.WaitForExitAsync(cancellation).GetAwaiter().GetResult();
             // The last line is "ID" or "ID;CLUSTER".
             var id = output.Result.Trim().Split('\n')[^1].Split(';')[0];
@@ -74,7 +85,9 @@ internal sealed record SlurmJobs(string Folder, int Shards, int Cpus)
         }
         catch (Win32Exception)
         {
-            throw new InputException("Slurm's sbatch is not on the PATH. Submit from a login node, or run 'knockoff study' here.");
+            throw new InputException(
+                "Slurm's sbatch is not on the PATH. Submit from a login node, or run 'knockoff study' here."
+            );
         }
     }
 

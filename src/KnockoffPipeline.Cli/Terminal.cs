@@ -10,9 +10,10 @@ internal static class Terminal
     public static void Note(string message) => Console.Error.WriteLine(Safe(message));
 
     /// <summary>Spells out control characters and direction overrides, which users' names and labels may hold.</summary>
-    public static string Safe(string text) => text.Any(Steers)
-        ? string.Concat(text.Select(letter => Steers(letter) ? $"\\u{(int)letter:x4}" : letter.ToString()))
-        : text;
+    public static string Safe(string text) =>
+        text.Any(Steers)
+            ? string.Concat(text.Select(letter => Steers(letter) ? $"\\u{(int)letter:x4}" : letter.ToString()))
+            : text;
 
     private static bool Steers(char letter) =>
         char.IsControl(letter) || letter is (>= '\u202a' and <= '\u202e') or (>= '\u2066' and <= '\u2069');

@@ -11,13 +11,14 @@ internal static class CsvText
     /// <summary>One line with its line feed. Null is an empty cell; an enumeration is written in lower case.</summary>
     public static string Line(params IEnumerable<object?> cells) => string.Join(',', cells.Select(Cell)) + "\n";
 
-    private static string Cell(object? value) => value switch
-    {
-        null => "",
-        string text => Quote(text),
-        bool or Enum => value.ToString()!.ToLowerInvariant(),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-    };
+    private static string Cell(object? value) =>
+        value switch
+        {
+            null => "",
+            string text => Quote(text),
+            bool or Enum => value.ToString()!.ToLowerInvariant(),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+        };
 
     private static string Quote(string text)
     {

@@ -23,8 +23,16 @@ internal static class OutputFolder
     public static void CheckOwn(string folder, string name, string start)
     {
         var path = Path.Combine(folder, name);
-        if (File.Exists(path) && File.ReadLines(path).FirstOrDefault() is { } first && !first.StartsWith(start, StringComparison.Ordinal))
-            throw new InputException($"{path} was not written by knockoff, and would be replaced. Choose another folder with --out.");
+        if (
+            File.Exists(path)
+            && File.ReadLines(path).FirstOrDefault() is { } first
+            && !first.StartsWith(start, StringComparison.Ordinal)
+        )
+        {
+            throw new InputException(
+                $"{path} was not written by knockoff, and would be replaced. Choose another folder with --out."
+            );
+        }
     }
 
     // Probes the nearest folder that exists, so that a run that fails leaves nothing behind.
@@ -41,7 +49,9 @@ internal static class OutputFolder
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"Results cannot be written to '{folder}'. {failure.Message} Choose another folder with --out.");
+            throw new InputException(
+                $"Results cannot be written to '{folder}'. {failure.Message} Choose another folder with --out."
+            );
         }
     }
 }

@@ -19,11 +19,16 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         IReadOnlyList<string> pluginFolders,
         long? seed,
         Func<LoadSettings, Problems, LoadedTable>? fromMemory,
-        CancellationToken cancellation)
+        CancellationToken cancellation
+    )
     {
         var problems = new Problems();
         var (load, settings, catalog) = PipelineReader.Parse(
-            document, listed => PluginCatalog.Discover([.. pluginFolders, .. listed]), problems, needsFile: fromMemory is null);
+            document,
+            listed => PluginCatalog.Discover([.. pluginFolders, .. listed]),
+            problems,
+            needsFile: fromMemory is null
+        );
         try
         {
             if (fromMemory is null && load.File is null)
@@ -60,13 +65,15 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
             Path.GetFileName(settings.Load.File),
             loaded.Sha256,
             Execution.Used(catalog, levels.SelectMany(level => new[] { level.Method?.Generator, level.Method?.Selector })),
-            PipelineWriter.Write(settings, loaded.Table, levels));
+            PipelineWriter.Write(settings, loaded.Table, levels)
+        );
         return new RunResult(
             Summary.ofData(loaded, completed.Tables, completed.IsImputed),
             levels,
             Refit.fit(completed.Tables, selections),
             [.. Warnings, .. completed.Warnings, .. levels.SelectMany(level => level.Warnings)],
-            provenance);
+            provenance
+        );
     }
 
     /// <summary>What the pipeline and the file give cause for, before any analysis.</summary>

@@ -17,7 +17,12 @@ internal static class MemoryBudget
             var categories = column.Categories?.Count ?? 2;
             columns += Math.Max(1, categories - 1);
             if (categories > widest)
-                (widest, advice) = (categories, $"'{column.Name}' alone has {categories:N0} categories; leave it out or merge some.");
+            {
+                (widest, advice) = (
+                    categories,
+                    $"'{column.Name}' alone has {categories:N0} categories; leave it out or merge some."
+                );
+            }
         }
 
         Require(copies * Doubles(table.Response.Values.Length, columns, settings, threads), advice);
@@ -46,8 +51,15 @@ internal static class MemoryBudget
     private static void Require(double doubles, string advice)
     {
         const double gigabyte = 1 << 30;
-        var (needed, available) = (doubles * sizeof(double) / gigabyte, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / gigabyte);
+        var (needed, available) = (
+            doubles * sizeof(double) / gigabyte,
+            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / gigabyte
+        );
         if (needed > available)
-            throw new InputException($"This work needs about {needed:N1} GB of memory, and there are {available:N1} GB. {advice}");
+        {
+            throw new InputException(
+                $"This work needs about {needed:N1} GB of memory, and there are {available:N1} GB. {advice}"
+            );
+        }
     }
 }

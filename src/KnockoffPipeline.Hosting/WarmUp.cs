@@ -23,8 +23,17 @@ internal static class WarmUp
             var catalog = PluginCatalog.Only(null);
             var generator = (IGenerator)catalog.Plugins.First(loaded => loaded.Plugin is IFixedXGenerator).Plugin;
             var selector = (ISelector)catalog.Plugins.First(loaded => loaded.Plugin is IMomentSelector).Plugin;
-            var level = new LevelSettings(new Method(generator, new OptionValues(generator.Info), selector, new OptionValues(selector.Info))) { Draws = 3 };
-            using var analysis = new Analysis(catalog, new PipelineSettings(new LoadSettings(), level, level, level), new LoadedTable(MadeUp(), null, [], []));
+            var level = new LevelSettings(
+                new Method(generator, new OptionValues(generator.Info), selector, new OptionValues(selector.Info))
+            )
+            {
+                Draws = 3,
+            };
+            using var analysis = new Analysis(
+                catalog,
+                new PipelineSettings(new LoadSettings(), level, level, level),
+                new LoadedTable(MadeUp(), null, [], [])
+            );
             var result = analysis.Run(new Execution(1));
             _ = RunReport.Render(result).Concat(ResultFiles.ForRun(result)).Count();
         }
@@ -41,6 +50,11 @@ internal static class WarmUp
         var labels = new string[Clusters];
         for (var row = 0; row < 2 * Clusters; row++)
             (x[3][row], labels[row / 2]) = (row / 2, "");
-        return new Table(new Column("cluster", x[3], labels), new Column("y", x[0]), [new Column("a", x[1]), new Column("b", x[2])], []);
+        return new Table(
+            new Column("cluster", x[3], labels),
+            new Column("y", x[0]),
+            [new Column("a", x[1]), new Column("b", x[2])],
+            []
+        );
     }
 }

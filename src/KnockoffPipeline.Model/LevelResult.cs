@@ -42,12 +42,28 @@ internal sealed record LevelResult
 /// <param name="IsFallback">Whether <c>auto</c> had too few rows for its first choice.</param>
 /// <param name="Reason">Why <c>auto</c> chose this method, if it did.</param>
 internal sealed record MethodUsed(
-    string? Generator, string Selector, int Draws, ErrorModel Errors, Weighting? Weights, bool IsFallback, string? Reason);
+    string? Generator,
+    string Selector,
+    int Draws,
+    ErrorModel Errors,
+    Weighting? Weights,
+    bool IsFallback,
+    string? Reason
+);
 
 /// <summary>The part of a column that a variable stands for: deviations, cluster means, or the column as it is.</summary>
-internal enum Part { Within, Between, Whole }
+internal enum Part
+{
+    Within,
+    Between,
+    Whole,
+}
 
-internal enum Direction { Positive, Negative }
+internal enum Direction
+{
+    Positive,
+    Negative,
+}
 
 internal sealed record VariableResult
 {

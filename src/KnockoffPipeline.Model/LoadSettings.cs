@@ -3,7 +3,12 @@ namespace KnockoffPipeline.Model;
 /// <summary>A column as a pipeline names it, with the place of that mention for error messages.</summary>
 internal sealed record ColumnName(string Name, string? Place = null);
 
-internal enum MissingRule { Drop, Impute, Fail }
+internal enum MissingRule
+{
+    Drop,
+    Impute,
+    Fail,
+}
 
 /// <summary>What to do about missing values: <c>load.missing</c>, <c>imputations</c> and <c>impute-from-response</c>.</summary>
 internal sealed record MissingSettings(MissingRule Rule = MissingRule.Drop, int Imputations = 10, bool FromResponse = true);

@@ -2,13 +2,33 @@ using KnockoffPipeline.Abstractions;
 
 namespace KnockoffPipeline.Model;
 
-internal enum Level { Within, Between, Pooled }
+internal enum Level
+{
+    Within,
+    Between,
+    Pooled,
+}
 
-internal enum Weighting { Precision, Size, Equal }
+internal enum Weighting
+{
+    Precision,
+    Size,
+    Equal,
+}
 
-internal enum ErrorModel { Auto, Independent, Robust }
+internal enum ErrorModel
+{
+    Auto,
+    Independent,
+    Robust,
+}
 
-internal enum ControlKind { Pfer, Fdr, Kfwer }
+internal enum ControlKind
+{
+    Pfer,
+    Fdr,
+    Kfwer,
+}
 
 /// <summary>The error rate to control at a level. FDR goes by e-values, the others by selection frequency.</summary>
 /// <param name="Kind">Which rate.</param>
@@ -18,12 +38,19 @@ internal sealed record Control(ControlKind Kind, double Target, int K = 1);
 
 /// <summary>A generator and a selector with their options. A direct selector has no generator.</summary>
 internal sealed record Method(
-    IGenerator? Generator, OptionValues? GeneratorOptions, ISelector Selector, OptionValues SelectorOptions)
+    IGenerator? Generator,
+    OptionValues? GeneratorOptions,
+    ISelector Selector,
+    OptionValues SelectorOptions
+)
 {
     /// <summary>Whether draws need no rows. Only then can errors be robust.</summary>
     public bool SamplesMoments => Generator is IFixedXGenerator && Selector is IMomentSelector;
 
-    public int DefaultDraws => Generator is null ? 1 : SamplesMoments ? 1001 : 31;
+    public int DefaultDraws =>
+        Generator is null ? 1
+        : SamplesMoments ? 1001
+        : 31;
 }
 
 /// <summary>The stages after <c>load</c> as they apply to one level, with <c>auto</c> resolved to plugins.</summary>
@@ -66,10 +93,11 @@ internal sealed record PipelineSettings(LoadSettings Load, LevelSettings Within,
     /// <summary>Settings that are valid but have no effect.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    public LevelSettings For(Level level) => level switch
-    {
-        Level.Within => Within,
-        Level.Between => Between,
-        _ => Pooled,
-    };
+    public LevelSettings For(Level level) =>
+        level switch
+        {
+            Level.Within => Within,
+            Level.Between => Between,
+            _ => Pooled,
+        };
 }

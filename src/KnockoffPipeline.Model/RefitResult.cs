@@ -21,13 +21,23 @@ internal enum RefitModel
 /// <param name="SdResidual">The standard deviation of the residuals; null when nothing was fitted.</param>
 /// <param name="Notes">Sentences that say what was done in a special case.</param>
 internal sealed record RefitResult(
-    RefitModel Model, IReadOnlyList<RefitTerm> Terms, double? SdCluster, double? SdResidual, IReadOnlyList<string> Notes)
+    RefitModel Model,
+    IReadOnlyList<RefitTerm> Terms,
+    double? SdCluster,
+    double? SdResidual,
+    IReadOnlyList<string> Notes
+)
 {
     /// <summary>The intraclass correlation: the share of the unexplained variance that lies between clusters.</summary>
     public double? Icc => SdCluster * SdCluster / (SdCluster * SdCluster + SdResidual * SdResidual);
 }
 
-internal enum TermRole { Intercept, Adjust, Selected }
+internal enum TermRole
+{
+    Intercept,
+    Adjust,
+    Selected,
+}
 
 /// <summary>One coefficient of the refit.</summary>
 /// <param name="Name">The variable's name, with the category added for a factor of three or more.</param>
@@ -41,4 +51,14 @@ internal enum TermRole { Intercept, Adjust, Selected }
 /// <param name="High">Its upper end.</param>
 /// <param name="Sd">The standard deviation of the term over the rows, which puts effects on one scale.</param>
 internal sealed record RefitTerm(
-    string Name, Level Level, TermRole Role, string? Contrast, double Estimate, double Se, double RobustSe, double Low, double High, double Sd);
+    string Name,
+    Level Level,
+    TermRole Role,
+    string? Contrast,
+    double Estimate,
+    double Se,
+    double RobustSe,
+    double Low,
+    double High,
+    double Sd
+);

@@ -2,7 +2,12 @@ namespace KnockoffPipeline.Model;
 
 /// <summary>All that a run found: the content of result.json, from which the report is built.</summary>
 internal sealed record RunResult(
-    DataSummary Data, IReadOnlyList<LevelResult> Levels, RefitResult? Refit, IReadOnlyList<string> Warnings, Provenance Provenance);
+    DataSummary Data,
+    IReadOnlyList<LevelResult> Levels,
+    RefitResult? Refit,
+    IReadOnlyList<string> Warnings,
+    Provenance Provenance
+);
 
 /// <summary>What it takes to repeat a run or a study.</summary>
 /// <param name="Version">The tool's version.</param>
@@ -12,7 +17,13 @@ internal sealed record RunResult(
 /// <param name="Plugins">The plugins that ran.</param>
 /// <param name="Pipeline">The resolved pipeline, or the study, as YAML.</param>
 internal sealed record Provenance(
-    string Version, long Seed, string? DataFile, string? DataSha256, IReadOnlyList<PluginUsed> Plugins, string Pipeline);
+    string Version,
+    long Seed,
+    string? DataFile,
+    string? DataSha256,
+    IReadOnlyList<PluginUsed> Plugins,
+    string Pipeline
+);
 
 internal sealed record PluginUsed(string Name, string Version, string? Citation);
 
@@ -47,7 +58,12 @@ internal sealed record DataSummary
 
 internal sealed record SizeCount(int Size, int Clusters);
 
-internal enum ColumnRole { Response, Predictor, Adjust }
+internal enum ColumnRole
+{
+    Response,
+    Predictor,
+    Adjust,
+}
 
 /// <summary>One column of the analysed data.</summary>
 /// <param name="Name">Its name.</param>

@@ -3,7 +3,9 @@ namespace KnockoffPipeline.Model;
 /// <summary>A way to simulate clustered data. docs/studies.md gives the model.</summary>
 internal sealed record Scenario
 {
-    public const string ClusterColumn = "cluster", TimeColumn = "time", ResponseColumn = "y";
+    public const string ClusterColumn = "cluster",
+        TimeColumn = "time",
+        ResponseColumn = "y";
 
     public required string Name { get; init; }
 
@@ -75,4 +77,10 @@ internal sealed record Effect(double Linear, double Squared)
 /// <param name="Serial">Their AR(1) coefficient over time.</param>
 /// <param name="SlopeSd">Of a random slope on each level-1 predictor.</param>
 /// <param name="TailFreedom">Makes intercepts and errors Student's t with these degrees of freedom, at the same variances.</param>
-internal sealed record SimulatedErrors(double ClusterVariance, double Variance, double Serial, double SlopeSd, double? TailFreedom);
+internal sealed record SimulatedErrors(
+    double ClusterVariance,
+    double Variance,
+    double Serial,
+    double SlopeSd,
+    double? TailFreedom
+);

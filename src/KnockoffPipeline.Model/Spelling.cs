@@ -15,9 +15,7 @@ internal static class Spelling
         var nearest = names.MinBy(name => Distance(given, name))!;
         if (Distance(given, nearest) <= Math.Max(2, given.Length / 3))
             return $"Did you mean '{nearest}'?";
-        return names.Count <= MostListed
-            ? $"Choose from: {string.Join(", ", names)}."
-            : $"The nearest is '{nearest}'.";
+        return names.Count <= MostListed ? $"Choose from: {string.Join(", ", names)}." : $"The nearest is '{nearest}'.";
     }
 
     // Edits that ignore case, where swapping two neighbours counts as one.

@@ -2,7 +2,11 @@ namespace KnockoffPipeline.Model;
 
 /// <summary>All that a study found: the content of study.json, from which its report is built.</summary>
 internal sealed record StudyResult(
-    IReadOnlyList<SummaryRow> Summary, IReadOnlyList<StudyFailure> Failures, IReadOnlyList<string> Warnings, Provenance Provenance);
+    IReadOnlyList<SummaryRow> Summary,
+    IReadOnlyList<StudyFailure> Failures,
+    IReadOnlyList<string> Warnings,
+    Provenance Provenance
+);
 
 /// <summary>A mean over replicates with its Monte Carlo standard error, which needs at least two.</summary>
 internal sealed record Estimate(double Mean, double? Se);

@@ -8,7 +8,13 @@ namespace KnockoffPipeline.Model;
 /// <param name="Methods">How they are analysed.</param>
 /// <param name="Definition">All that decides a replicate's outcome, in a canonical form.</param>
 internal sealed record StudySettings(
-    long Seed, int Replicates, bool AlsoPooled, IReadOnlyList<Scenario> Scenarios, IReadOnlyList<StudyMethod> Methods, string Definition);
+    long Seed,
+    int Replicates,
+    bool AlsoPooled,
+    IReadOnlyList<Scenario> Scenarios,
+    IReadOnlyList<StudyMethod> Methods,
+    string Definition
+);
 
 /// <summary>A method of a study.</summary>
 /// <param name="Name">Its name in the results.</param>
@@ -26,7 +32,15 @@ internal sealed record StudyMethod(string Name, PipelineSettings Settings, strin
 /// <param name="Error">Why it failed, if it did; the counts are then 0.</param>
 /// <param name="Warning">What a plugin reported, or why the level could not be analysed.</param>
 internal sealed record Tally(
-    string Method, string Level, int FalseSelections, int TrueSelections, int TrueEffects, double Seconds, string? Error, string? Warning);
+    string Method,
+    string Level,
+    int FalseSelections,
+    int TrueSelections,
+    int TrueEffects,
+    double Seconds,
+    string? Error,
+    string? Warning
+);
 
 /// <summary>All methods on one data set. Replicates count from 1.</summary>
 internal sealed record Replicate(string Scenario, int Number, IReadOnlyList<Tally> Tallies);

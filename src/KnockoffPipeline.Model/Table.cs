@@ -14,8 +14,7 @@ internal sealed record Column(string Name, double[] Values, IReadOnlyList<string
 /// <param name="Response">Numeric, or categorical with two categories.</param>
 /// <param name="Predictors">The candidates for selection.</param>
 /// <param name="Adjust">Always in the model, never up for selection.</param>
-internal sealed record Table(
-    Column? Cluster, Column Response, IReadOnlyList<Column> Predictors, IReadOnlyList<Column> Adjust)
+internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Column> Predictors, IReadOnlyList<Column> Adjust)
 {
     /// <summary>
     /// For simulated data without gaps: the generating cluster means of each numeric level-1 predictor, by cluster
@@ -29,5 +28,4 @@ internal sealed record Table(
 /// <param name="Sha256">The hash of the file in hexadecimal; null for data in memory.</param>
 /// <param name="SetAside">Columns that would have been predictors by default, and why they are not.</param>
 /// <param name="Warnings">Sentences for the user.</param>
-internal sealed record LoadedTable(
-    Table Table, string? Sha256, IReadOnlyList<LeftOut> SetAside, IReadOnlyList<string> Warnings);
+internal sealed record LoadedTable(Table Table, string? Sha256, IReadOnlyList<LeftOut> SetAside, IReadOnlyList<string> Warnings);

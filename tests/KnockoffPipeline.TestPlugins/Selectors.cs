@@ -6,10 +6,11 @@ namespace KnockoffPipeline.TestPlugins;
 /// <summary>A fair selector that says which YamlDotNet it got, and misbehaves on request.</summary>
 internal sealed class Outsider : IMomentSelector
 {
-    public PluginInfo Info { get; } = new("outsider", $"Uses YamlDotNet {typeof(Parser).Assembly.GetName().Version!.Major}.")
-    {
-        Options = [PluginOption.Choice("fault", ["none", "throw", "nan", "short", "cheat"], "What to do wrong.")],
-    };
+    public PluginInfo Info { get; } =
+        new("outsider", $"Uses YamlDotNet {typeof(Parser).Assembly.GetName().Version!.Major}.")
+        {
+            Options = [PluginOption.Choice("fault", ["none", "throw", "nan", "short", "cheat"], "What to do wrong.")],
+        };
 
     public double[] Score(Moments moments, PluginContext context)
     {

@@ -16,12 +16,21 @@ public class ArchitectureTests
     [InlineData("Core", "Abstractions Model Numerics Deedle FSharp.Core MathNet.Numerics")]
     [InlineData("Formats", "Abstractions Model ExcelDataReader Parquet Sep YamlDotNet")]
     [InlineData("Reporting", "Abstractions Model OxyPlot")]
-    [InlineData("Hosting", "Abstractions Model Numerics Core Formats Reporting Deedle FSharp.Core MathNet.Numerics McMaster.NETCore.Plugins")]
+    [InlineData(
+        "Hosting",
+        "Abstractions Model Numerics Core Formats Reporting Deedle FSharp.Core MathNet.Numerics McMaster.NETCore.Plugins"
+    )]
     [InlineData("Cli", "Abstractions Model Numerics Core Formats Reporting Hosting Spectre.Console")]
     public void A_layer_uses_only_what_is_below_it_and_never_a_plugin(string layer, string allowed)
     {
-        var used = Assembly.Load(Prefix + layer).GetReferencedAssemblies().Select(name => name.Name!.Replace(Prefix, ""))
-            .Where(name => !name.StartsWith("System", StringComparison.Ordinal) && name is not ("netstandard" or "Microsoft.Win32.Primitives"));
+        var used = Assembly
+            .Load(Prefix + layer)
+            .GetReferencedAssemblies()
+            .Select(name => name.Name!.Replace(Prefix, ""))
+            .Where(name =>
+                !name.StartsWith("System", StringComparison.Ordinal)
+                && name is not ("netstandard" or "Microsoft.Win32.Primitives")
+            );
 
         Assert.Empty(used.Except(allowed.Split(' ')));
     }
@@ -34,18 +43,28 @@ public class ArchitectureTests
         using var file = new PEReader(File.OpenRead(Assembly.Load(Prefix + layer).Location));
         var metadata = file.GetMetadataReader();
 
-        var types = metadata.TypeReferences.Select(metadata.GetTypeReference).Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}").ToList();
+        var types = metadata
+            .TypeReferences.Select(metadata.GetTypeReference)
+            .Select(type => $"{metadata.GetString(type.Namespace)}.{metadata.GetString(type.Name)}")
+            .ToList();
 
         Assert.Contains("System.Math", types);
-        Assert.DoesNotContain(types, type => type.StartsWith("System.IO.", StringComparison.Ordinal) || type is "System.Console" or "System.Random");
+        Assert.DoesNotContain(types, type =>
+            type.StartsWith("System.IO.", StringComparison.Ordinal) || type is "System.Console" or "System.Random"
+        );
     }
 
     [Fact]
     public void The_stages_name_no_plugin()
     {
-        var sources = Directory.GetFiles(Repository.PathOf("src/KnockoffPipeline.Core"), "*.fs", SearchOption.AllDirectories).Select(File.ReadAllText).ToList();
+        var sources = Directory
+            .GetFiles(Repository.PathOf("src/KnockoffPipeline.Core"), "*.fs", SearchOption.AllDirectories)
+            .Select(File.ReadAllText)
+            .ToList();
 
-        Assert.All(Bundled.Catalog.Plugins, loaded => Assert.DoesNotContain(sources, source => source.Contains($"\"{loaded.Plugin.Info.Name}\"")));
+        Assert.All(Bundled.Catalog.Plugins, loaded =>
+            Assert.DoesNotContain(sources, source => source.Contains($"\"{loaded.Plugin.Info.Name}\""))
+        );
     }
 
     [Theory]
@@ -55,5 +74,6 @@ public class ArchitectureTests
     [InlineData("Formats")]
     [InlineData("Reporting")]
     [InlineData("Cli")]
-    public void Nothing_but_the_contract_and_the_library_is_public(string layer) => Assert.Empty(Assembly.Load(Prefix + layer).GetExportedTypes());
+    public void Nothing_but_the_contract_and_the_library_is_public(string layer) =>
+        Assert.Empty(Assembly.Load(Prefix + layer).GetExportedTypes());
 }

@@ -24,30 +24,45 @@ internal static class InitCommand
 
         var command = new Command("init", "Read a data file and print a commented pipeline for it.")
         {
-            data, cluster, response, exclude, categorical, codes, sheet, encoding, delimiter, mark, headerLine,
+            data,
+            cluster,
+            response,
+            exclude,
+            categorical,
+            codes,
+            sheet,
+            encoding,
+            delimiter,
+            mark,
+            headerLine,
         };
-        return command.Does((parsed, cancellation) =>
-        {
-            List<ColumnName> Named(Option<string[]> option) =>
-                [.. (parsed.GetValue(option) ?? []).Select(name => new ColumnName(name, option.Name))];
-            var load = new LoadSettings
+        return command.Does(
+            (parsed, cancellation) =>
             {
-                File = parsed.GetValue(data) is { Length: > 0 } path
-                    ? Path.GetFullPath(path)
-                    : throw new InputException("DATA is empty. Name the data file."),
-                Cluster = parsed.GetValue(cluster) is { } name ? new ColumnName(name, cluster.Name) : null,
-                Response = new ColumnName(parsed.GetValue(response)!, response.Name),
-                Exclude = Named(exclude),
-                Categorical = Named(categorical),
-                MissingCodes = [.. (parsed.GetValue(codes) ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))],
-                Sheet = parsed.GetValue(sheet),
-                Encoding = parsed.GetValue(encoding),
-                Delimiter = Delimiter(parsed.GetValue(delimiter)),
-                DecimalMark = parsed.GetValue(mark)?[0],
-                HeaderLine = parsed.GetValue(headerLine),
-            };
-            return Run(load, cancellation);
-        });
+                List<ColumnName> Named(Option<string[]> option) =>
+                    [.. (parsed.GetValue(option) ?? []).Select(name => new ColumnName(name, option.Name))];
+                var load = new LoadSettings
+                {
+                    File = parsed.GetValue(data) is { Length: > 0 } path
+                        ? Path.GetFullPath(path)
+                        : throw new InputException("DATA is empty. Name the data file."),
+                    Cluster = parsed.GetValue(cluster) is { } name ? new ColumnName(name, cluster.Name) : null,
+                    Response = new ColumnName(parsed.GetValue(response)!, response.Name),
+                    Exclude = Named(exclude),
+                    Categorical = Named(categorical),
+                    MissingCodes =
+                    [
+                        .. (parsed.GetValue(codes) ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)),
+                    ],
+                    Sheet = parsed.GetValue(sheet),
+                    Encoding = parsed.GetValue(encoding),
+                    Delimiter = Delimiter(parsed.GetValue(delimiter)),
+                    DecimalMark = parsed.GetValue(mark)?[0],
+                    HeaderLine = parsed.GetValue(headerLine),
+                };
+                return Run(load, cancellation);
+            }
+        );
     }
 
     private static int Run(LoadSettings load, CancellationToken cancellation)
@@ -85,31 +100,38 @@ internal static class InitCommand
         return (column.Profile.IsConstantInClusters() ? "between" : "within", double.IsNaN(share) ? "" : $"{100 * share:F0}%");
     }
 
-    private static string Kind(SurveyedColumn column) => column switch
-    {
-        { Profile.Filled: 0 } => "empty",
-        { Role: Role.Cluster, Column.Categories: { } ids } => $"{ids.Count:N0} ids",
-        { Column.Categories.Count: 2 } => "binary",
-        { Column.Categories: { } labels } => $"{labels.Count:N0} {(labels.Count == 1 ? "category" : "categories")}",
-        { Typed.Kind: ColumnKind.Dates } => "date",
-        _ => column.Profile.Distinct(2) == 2 ? "binary" : "numeric",
-    };
+    private static string Kind(SurveyedColumn column) =>
+        column switch
+        {
+            { Profile.Filled: 0 } => "empty",
+            { Role: Role.Cluster, Column.Categories: { } ids } => $"{ids.Count:N0} ids",
+            { Column.Categories.Count: 2 } => "binary",
+            { Column.Categories: { } labels } => $"{labels.Count:N0} {(labels.Count == 1 ? "category" : "categories")}",
+            { Typed.Kind: ColumnKind.Dates } => "date",
+            _ => column.Profile.Distinct(2) == 2 ? "binary" : "numeric",
+        };
 
     private static string Use(SurveyedColumn column, TableSurvey survey)
     {
         if (StarterPipeline.ExclusionReason(column, survey) is { } reason)
             return $"set aside: {reason}";
-        var role = column.Role switch { Role.Cluster => "cluster", Role.Response => "response", _ => "predictor" };
+        var role = column.Role switch
+        {
+            Role.Cluster => "cluster",
+            Role.Response => "response",
+            _ => "predictor",
+        };
         return string.Join("; ", column.Remarks.Select(remark => remark.Clause).Prepend(role));
     }
 
-    private static char? Delimiter(string? given) => given switch
-    {
-        null => null,
-        "tab" or "\\t" => '\t',
-        [var only] => only,
-        _ => throw new InputException($"--delimiter takes one character or tab, not '{given}'."),
-    };
+    private static char? Delimiter(string? given) =>
+        given switch
+        {
+            null => null,
+            "tab" or "\\t" => '\t',
+            [var only] => only,
+            _ => throw new InputException($"--delimiter takes one character or tab, not '{given}'."),
+        };
 
     private static Option<string?> Text(string name, string value, string description) =>
         new(name) { Description = description, HelpName = value };

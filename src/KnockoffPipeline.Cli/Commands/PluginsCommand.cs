@@ -45,9 +45,18 @@ internal static class PluginsCommand
             return found;
         var namesakes = catalog.Unusable.Where(unusable => unusable.Name == name).Select(WhyUnusable).ToList();
         var hint = Spelling.Hint(name, catalog.Plugins.Select(loaded => loaded.Plugin.Info.Name));
-        throw new InputException(string.Join('\n', namesakes.Count > 0
-            ? namesakes
-            : [$"There is no plugin '{name}'. {hint}", .. catalog.Unusable.Where(unusable => unusable.Name is null).Select(WhyUnusable)]));
+        throw new InputException(
+            string.Join(
+                '\n',
+                namesakes.Count > 0
+                    ? namesakes
+                    :
+                    [
+                        $"There is no plugin '{name}'. {hint}",
+                        .. catalog.Unusable.Where(unusable => unusable.Name is null).Select(WhyUnusable),
+                    ]
+            )
+        );
     }
 
     public static string WhyUnusable(UnusablePlugin plugin) =>
@@ -55,9 +64,17 @@ internal static class PluginsCommand
 
     private static void PrintList(IPluginCatalog catalog)
     {
-        var plugins = catalog.Plugins.Select(loaded => loaded.Plugin)
-            .OrderBy(plugin => plugin is ISelector).ThenBy(plugin => plugin.Info.Name, StringComparer.Ordinal);
-        PrintColumns("", [["name", "kind", "summary"], .. plugins.Select(plugin => new[] { plugin.Info.Name, Declaration.Role(plugin)!, plugin.Info.Summary })]);
+        var plugins = catalog
+            .Plugins.Select(loaded => loaded.Plugin)
+            .OrderBy(plugin => plugin is ISelector)
+            .ThenBy(plugin => plugin.Info.Name, StringComparer.Ordinal);
+        PrintColumns(
+            "",
+            [
+                ["name", "kind", "summary"],
+                .. plugins.Select(plugin => new[] { plugin.Info.Name, Declaration.Role(plugin)!, plugin.Info.Summary }),
+            ]
+        );
         foreach (var unusable in catalog.Unusable)
             Terminal.Warn(WhyUnusable(unusable));
     }
@@ -80,21 +97,36 @@ internal static class PluginsCommand
         PrintColumns("  ", facts);
         Console.WriteLine(info.Options.Count == 0 ? "\nIt has no options." : "\nOptions:");
         if (info.Options.Count > 0)
-            PrintColumns("  ", [["name", "default", "takes", "meaning"], .. info.Options.Select(option => new[] { option.Name, Default(option), OptionText.Expected(option), option.Help })]);
+        {
+            PrintColumns(
+                "  ",
+                [
+                    ["name", "default", "takes", "meaning"],
+                    .. info.Options.Select(option =>
+                        new[] { option.Name, Default(option), OptionText.Expected(option), option.Help }
+                    ),
+                ]
+            );
+        }
     }
 
-    private static string Default(PluginOption option) => option.Default switch
-    {
-        null => "(required)",
-        "" => "(empty)",
-        bool flag => flag ? "true" : "false",
-        var value => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-    };
+    private static string Default(PluginOption option) =>
+        option.Default switch
+        {
+            null => "(required)",
+            "" => "(empty)",
+            bool flag => flag ? "true" : "false",
+            var value => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+        };
 
     private static void PrintColumns(string indent, List<string[]> rows)
     {
         var safe = rows.ConvertAll(row => Array.ConvertAll(row, cell => Terminal.Safe(cell ?? "")));
         foreach (var row in safe)
-            Console.WriteLine(indent + string.Join("  ", row.Select((cell, k) => cell.PadRight(safe.Max(other => other[k].Length)))).TrimEnd());
+        {
+            Console.WriteLine(
+                indent + string.Join("  ", row.Select((cell, k) => cell.PadRight(safe.Max(other => other[k].Length)))).TrimEnd()
+            );
+        }
     }
 }

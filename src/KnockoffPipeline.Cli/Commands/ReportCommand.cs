@@ -10,13 +10,17 @@ internal static class ReportCommand
 {
     public static Command Create()
     {
-        var folder = new Argument<string>("DIR") { Description = "A folder that holds result.json or study.json, or one of these files." };
-        return new Command("report", "Rebuild report.html and its plots from stored results, without the data.") { folder }
-            .Does((parsed, _) =>
+        var folder = new Argument<string>("DIR")
+        {
+            Description = "A folder that holds result.json or study.json, or one of these files.",
+        };
+        return new Command("report", "Rebuild report.html and its plots from stored results, without the data.") { folder }.Does(
+            (parsed, _) =>
             {
                 Console.WriteLine(Terminal.Safe(Rebuild(parsed.GetRequiredValue(folder))));
                 return ExitStatus.Done;
-            });
+            }
+        );
     }
 
     /// <summary>Writes the report beside the stored result, and returns its path.</summary>
@@ -34,13 +38,20 @@ internal static class ReportCommand
         const string Remedy = "Name the folder that 'knockoff run' or 'knockoff study' wrote.";
         string[] names = [RunJson.FileName, StudyJson.FileName];
         if (File.Exists(path))
-            return names.Contains(Path.GetFileName(path)) ? path : throw new InputException($"'{path}' is not a stored result. {Remedy}");
+        {
+            return names.Contains(Path.GetFileName(path))
+                ? path
+                : throw new InputException($"'{path}' is not a stored result. {Remedy}");
+        }
+
         if (!Directory.Exists(path))
             throw new InputException($"There is no folder '{path}'. {Remedy}");
         return names.Select(name => Path.Combine(path, name)).Where(File.Exists).ToList() switch
         {
             [var only] => only,
-            [var run, var study] => throw new InputException($"'{path}' holds both a run and a study. Name one: '{run}' or '{study}'."),
+            [var run, var study] => throw new InputException(
+                $"'{path}' holds both a run and a study. Name one: '{run}' or '{study}'."
+            ),
             _ => throw new InputException($"'{path}' holds neither {names[0]} nor {names[1]}. {Remedy}"),
         };
     }

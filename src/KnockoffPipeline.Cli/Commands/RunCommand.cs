@@ -11,20 +11,42 @@ internal static class RunCommand
     public static Command Create()
     {
         var pipeline = CommonOptions.PipelineFile();
-        var (output, seed, threads, plugins) = (CommonOptions.Out(), CommonOptions.Seed(), CommonOptions.Threads(), CommonOptions.Plugins());
-        var command = new Command("run", "Select predictors at each level, and write the results and a report.") { pipeline, output, seed, threads, plugins };
-        return command.Does((parsed, cancellation) =>
+        var (output, seed, threads, plugins) = (
+            CommonOptions.Out(),
+            CommonOptions.Seed(),
+            CommonOptions.Threads(),
+            CommonOptions.Plugins()
+        );
+        var command = new Command("run", "Select predictors at each level, and write the results and a report.")
         {
-            var document = YamlDocument.Open(parsed.GetRequiredValue(pipeline));
-            var folder = CommonOptions.OutFolder(parsed.GetValue(output), document.Name);
-            OutputFolder.CheckForRun(folder);
-            using var analysis = Analysis.Open(document, parsed.GetValue(plugins) ?? [], parsed.GetValue(seed), null, cancellation);
-            var result = ProgressLine.While(progress => analysis.Run(new Execution(parsed.GetValue(threads), progress, cancellation)));
-            cancellation.ThrowIfCancellationRequested();
-            Analysis.Save(result, folder);
-            Show(result, folder);
-            return ExitStatus.Done;
-        });
+            pipeline,
+            output,
+            seed,
+            threads,
+            plugins,
+        };
+        return command.Does(
+            (parsed, cancellation) =>
+            {
+                var document = YamlDocument.Open(parsed.GetRequiredValue(pipeline));
+                var folder = CommonOptions.OutFolder(parsed.GetValue(output), document.Name);
+                OutputFolder.CheckForRun(folder);
+                using var analysis = Analysis.Open(
+                    document,
+                    parsed.GetValue(plugins) ?? [],
+                    parsed.GetValue(seed),
+                    null,
+                    cancellation
+                );
+                var result = ProgressLine.While(progress =>
+                    analysis.Run(new Execution(parsed.GetValue(threads), progress, cancellation))
+                );
+                cancellation.ThrowIfCancellationRequested();
+                Analysis.Save(result, folder);
+                Show(result, folder);
+                return ExitStatus.Done;
+            }
+        );
     }
 
     private static void Show(RunResult result, string folder)
@@ -38,10 +60,14 @@ internal static class RunCommand
 
     private static string Account(DataSummary data)
     {
-        var analysed = Words.count(data.Rows, "row") + (data.Clusters is { } clusters ? $" in {Words.count(clusters, "cluster")}." : ".");
+        var analysed =
+            Words.count(data.Rows, "row") + (data.Clusters is { } clusters ? $" in {Words.count(clusters, "cluster")}." : ".");
         if (data.RowsDropped == 0 && data.Imputations == 0)
             return analysed;
-        var gaps = data.Columns.Where(column => column.Missing > 0).Select(column => $"'{column.Name}' ({column.Missing:N0})").DefaultIfEmpty($"'{data.Cluster}'");
+        var gaps = data
+            .Columns.Where(column => column.Missing > 0)
+            .Select(column => $"'{column.Name}' ({column.Missing:N0})")
+            .DefaultIfEmpty($"'{data.Cluster}'");
         var wholeClusters = data.Clusters is null ? "" : $" and {Words.count(data.ClustersDropped, "whole cluster")}";
         var dropped = data.RowsDropped > 0 ? $" Dropped: {Words.count(data.RowsDropped, "row")}{wholeClusters}." : "";
         var imputed = data.Imputations > 0 ? $" Imputed {data.Imputations} times." : "";

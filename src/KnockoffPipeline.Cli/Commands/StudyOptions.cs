@@ -11,7 +11,8 @@ internal sealed class StudyOptions
 
     public Option<string?> Out { get; } = CommonOptions.Out();
 
-    public Option<int?> Replicates { get; } = CommonOptions.Positive("--replicates", "Overrides the number of replicates in the YAML file.");
+    public Option<int?> Replicates { get; } =
+        CommonOptions.Positive("--replicates", "Overrides the number of replicates in the YAML file.");
 
     public Option<string[]> Plugins { get; } = CommonOptions.Plugins();
 

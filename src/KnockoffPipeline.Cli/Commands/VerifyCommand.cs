@@ -17,16 +17,35 @@ internal static class VerifyCommand
             Arity = ArgumentArity.ZeroOrOne,
         };
         var name = new Option<string?>("--name") { Description = "Verifies only the plugin of this name.", HelpName = "NAME" };
-        var settings = new Option<string[]>("--option") { Description = "Sets an option of the plugin; may be repeated.", HelpName = "KEY=VALUE" };
-        var command = new Command("verify", "Check on simulated data that plugins keep the rules on which the error bound rests.") { folder, name, settings };
-        return command.Does((parsed, cancellation) =>
+        var settings = new Option<string[]>("--option")
         {
-            var (only, further, wanted) = (parsed.GetValue(folder), parsed.GetValue(folders) ?? [], parsed.GetValue(name));
-            if (only is not null && further.Length > 0)
-                throw new InputException("Give either DIR, to verify that folder alone, or --plugins, to verify it with all the others.");
-            using var catalog = only is null && (further.Length > 0 || wanted is not null) ? PluginCatalog.Discover(further) : PluginCatalog.Only(only);
-            return Verify(catalog, wanted, parsed.GetValue(settings) ?? [], cancellation);
-        });
+            Description = "Sets an option of the plugin; may be repeated.",
+            HelpName = "KEY=VALUE",
+        };
+        var command = new Command("verify", "Check on simulated data that plugins keep the rules on which the error bound rests.")
+        {
+            folder,
+            name,
+            settings,
+        };
+        return command.Does(
+            (parsed, cancellation) =>
+            {
+                var (only, further, wanted) = (parsed.GetValue(folder), parsed.GetValue(folders) ?? [], parsed.GetValue(name));
+                if (only is not null && further.Length > 0)
+                {
+                    throw new InputException(
+                        "Give either DIR, to verify that folder alone, or --plugins, to verify it with all the others."
+                    );
+                }
+
+                using var catalog =
+                    only is null && (further.Length > 0 || wanted is not null)
+                        ? PluginCatalog.Discover(further)
+                        : PluginCatalog.Only(only);
+                return Verify(catalog, wanted, parsed.GetValue(settings) ?? [], cancellation);
+            }
+        );
     }
 
     private static int Verify(IPluginCatalog catalog, string? wanted, string[] settings, CancellationToken cancellation)
@@ -69,7 +88,12 @@ internal static class VerifyCommand
             if (setting.Split('=', 2) is not [var key, var text])
                 problems.Add(place, "Write it as KEY=VALUE.");
             else if (info.Options.FirstOrDefault(option => option.Name == key) is not { } option)
-                problems.Add(place, $"{info.Name} has no option '{key}'. {Spelling.Hint(key, info.Options.Select(known => known.Name))}");
+            {
+                problems.Add(
+                    place,
+                    $"{info.Name} has no option '{key}'. {Spelling.Hint(key, info.Options.Select(known => known.Name))}"
+                );
+            }
             else if (OptionText.Parse(option, text) is { } value)
                 values[key] = value;
             else
@@ -88,13 +112,17 @@ internal static class VerifyCommand
         {
             var failures = check.Where(finding => finding.Failure is not null).ToList();
             Console.WriteLine($"  {(failures.Count == 0 ? "ok  " : "FAIL")}  {check.Key}");
-            var reasons = failures.GroupBy(finding => finding.Failure, finding => finding.Case).Select(same => $"{string.Join(", ", same)}: {same.Key}");
+            var reasons = failures
+                .GroupBy(finding => finding.Failure, finding => finding.Case)
+                .Select(same => $"{string.Join(", ", same)}: {same.Key}");
             foreach (var line in reasons.SelectMany(reason => reason.Split('\n')))
                 Console.WriteLine($"          {Terminal.Safe(line)}");
         }
 
         var passed = findings.All(finding => finding.Failure is null);
-        Console.WriteLine($"  {(passed ? "Passed" : "Failed")}. Data: {string.Join("; ", findings.Select(finding => finding.Case).Distinct())}.");
+        Console.WriteLine(
+            $"  {(passed ? "Passed" : "Failed")}. Data: {string.Join("; ", findings.Select(finding => finding.Case).Distinct())}."
+        );
         return passed;
     }
 }

@@ -11,7 +11,8 @@ internal sealed class JsonInput
     private readonly string file;
     private readonly string place;
 
-    private JsonInput(JsonElement element, string file, string place) => (this.element, this.file, this.place) = (element, file, place);
+    private JsonInput(JsonElement element, string file, string place) =>
+        (this.element, this.file, this.place) = (element, file, place);
 
     /// <summary>This value, or null if it is null or absent.</summary>
     public JsonInput? Optional => element.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined ? null : this;
@@ -21,7 +22,11 @@ internal sealed class JsonInput
         get
         {
             Expect(element.ValueKind == JsonValueKind.Object, "an object");
-            return new JsonInput(element.TryGetProperty(name, out var field) ? field : default, file, place == "" ? name : $"{place}.{name}");
+            return new JsonInput(
+                element.TryGetProperty(name, out var field) ? field : default,
+                file,
+                place == "" ? name : $"{place}.{name}"
+            );
         }
     }
 
@@ -32,7 +37,12 @@ internal sealed class JsonInput
         var root = new JsonInput(document.RootElement, file, "");
         var format = root["format"].Whole(least: 1);
         if (format > newestFormat)
-            throw new InputException($"{file} has format {format}, and this version of knockoff reads up to {newestFormat}. Update knockoff.");
+        {
+            throw new InputException(
+                $"{file} has format {format}, and this version of knockoff reads up to {newestFormat}. Update knockoff."
+            );
+        }
+
         return read(root);
     }
 
@@ -67,9 +77,10 @@ internal sealed class JsonInput
         return Number();
     }
 
-    public int Whole(int least = 0) => element.ValueKind == JsonValueKind.Number && element.TryGetInt32(out var value) && value >= least
-        ? value
-        : throw Damaged($"a whole number of at least {least}");
+    public int Whole(int least = 0) =>
+        element.ValueKind == JsonValueKind.Number && element.TryGetInt32(out var value) && value >= least
+            ? value
+            : throw Damaged($"a whole number of at least {least}");
 
     public long Seed() =>
         element.ValueKind == JsonValueKind.Number && element.TryGetInt64(out var value) ? value : throw Damaged("a whole number");

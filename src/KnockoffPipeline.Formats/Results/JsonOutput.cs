@@ -16,7 +16,12 @@ internal sealed class JsonOutput
     {
         using var bytes = new MemoryStream();
         // The file is never placed in a page, so names in any script can stay readable.
-        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var options = new JsonWriterOptions
+        {
+            Indented = true,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
         using (var writer = new Utf8JsonWriter(bytes, options))
         {
             writer.WriteStartObject();

@@ -15,37 +15,39 @@ internal static class CheckpointLines
 {
     private const int Format = 1;
 
-    public static byte[] Write(CheckpointHeader header) => Line(json =>
-    {
-        json.WriteNumber("format", Format);
-        json.WriteString("study", header.Study);
-        json.WriteString("version", header.Version);
-        json.WriteNumber("replicates", header.Replicates);
-        json.WriteNumber("shard", header.Shard.Index);
-        json.WriteNumber("shards", header.Shard.Count);
-    });
-
-    public static byte[] Write(Replicate replicate) => Line(json =>
-    {
-        json.WriteString("scenario", replicate.Scenario);
-        json.WriteNumber("replicate", replicate.Number);
-        json.WriteStartArray("tallies");
-        foreach (var tally in replicate.Tallies)
+    public static byte[] Write(CheckpointHeader header) =>
+        Line(json =>
         {
-            json.WriteStartObject();
-            json.WriteString("method", tally.Method);
-            json.WriteString("level", tally.Level);
-            json.WriteNumber("false", tally.FalseSelections);
-            json.WriteNumber("true", tally.TrueSelections);
-            json.WriteNumber("effects", tally.TrueEffects);
-            json.WriteNumber("seconds", tally.Seconds);
-            json.WriteString("error", tally.Error);
-            json.WriteString("warning", tally.Warning);
-            json.WriteEndObject();
-        }
+            json.WriteNumber("format", Format);
+            json.WriteString("study", header.Study);
+            json.WriteString("version", header.Version);
+            json.WriteNumber("replicates", header.Replicates);
+            json.WriteNumber("shard", header.Shard.Index);
+            json.WriteNumber("shards", header.Shard.Count);
+        });
 
-        json.WriteEndArray();
-    });
+    public static byte[] Write(Replicate replicate) =>
+        Line(json =>
+        {
+            json.WriteString("scenario", replicate.Scenario);
+            json.WriteNumber("replicate", replicate.Number);
+            json.WriteStartArray("tallies");
+            foreach (var tally in replicate.Tallies)
+            {
+                json.WriteStartObject();
+                json.WriteString("method", tally.Method);
+                json.WriteString("level", tally.Level);
+                json.WriteNumber("false", tally.FalseSelections);
+                json.WriteNumber("true", tally.TrueSelections);
+                json.WriteNumber("effects", tally.TrueEffects);
+                json.WriteNumber("seconds", tally.Seconds);
+                json.WriteString("error", tally.Error);
+                json.WriteString("warning", tally.Warning);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndArray();
+        });
 
     /// <summary>A header, a replicate, or null for a line that was cut short or damaged.</summary>
     public static object? Read(string line, string path)
@@ -55,26 +57,43 @@ internal static class CheckpointLines
             using var document = JsonDocument.Parse(line);
             var root = document.RootElement;
             if (!root.TryGetProperty("format", out var format))
-                return new Replicate(Text(root, "scenario")!, Whole(root, "replicate"), [.. root.GetProperty("tallies").EnumerateArray().Select(ReadTally)]);
+            {
+                return new Replicate(
+                    Text(root, "scenario")!,
+                    Whole(root, "replicate"),
+                    [.. root.GetProperty("tallies").EnumerateArray().Select(ReadTally)]
+                );
+            }
+
             return format.GetInt32() > Format
-                ? throw new InputException($"{path} has format {format}, and this knockoff reads up to {Format}. Update knockoff.")
-                : new CheckpointHeader(Text(root, "study")!, Text(root, "version")!, Whole(root, "replicates"), new Shard(Whole(root, "shard"), Whole(root, "shards")));
+                ? throw new InputException(
+                    $"{path} has format {format}, and this knockoff reads up to {Format}. Update knockoff."
+                )
+                : new CheckpointHeader(
+                    Text(root, "study")!,
+                    Text(root, "version")!,
+                    Whole(root, "replicates"),
+                    new Shard(Whole(root, "shard"), Whole(root, "shards"))
+                );
         }
-        catch (Exception failure) when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception failure)
+            when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             return null;
         }
     }
 
-    private static Tally ReadTally(JsonElement tally) => new(
-        string.Intern(Text(tally, "method") ?? ""),
-        string.Intern(Text(tally, "level") ?? ""),
-        Whole(tally, "false"),
-        Whole(tally, "true"),
-        Whole(tally, "effects"),
-        tally.GetProperty("seconds").GetDouble(),
-        Text(tally, "error"),
-        Text(tally, "warning"));
+    private static Tally ReadTally(JsonElement tally) =>
+        new(
+            string.Intern(Text(tally, "method") ?? ""),
+            string.Intern(Text(tally, "level") ?? ""),
+            Whole(tally, "false"),
+            Whole(tally, "true"),
+            Whole(tally, "effects"),
+            tally.GetProperty("seconds").GetDouble(),
+            Text(tally, "error"),
+            Text(tally, "warning")
+        );
 
     private static string? Text(JsonElement parent, string name) => parent.GetProperty(name).GetString();
 

@@ -11,7 +11,11 @@ internal sealed class Checkpoints
     public Checkpoints(string results, string study)
     {
         folder = Path.Combine(results, "checkpoints");
-        foreach (var path in Directory.Exists(folder) ? Directory.GetFiles(folder, "shard-*.jsonl").Order(StringComparer.Ordinal).ToArray() : [])
+        foreach (
+            var path in Directory.Exists(folder)
+                ? Directory.GetFiles(folder, "shard-*.jsonl").Order(StringComparer.Ordinal).ToArray()
+                : []
+        )
         {
             using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
             CheckpointHeader? header = null;
@@ -21,8 +25,10 @@ internal sealed class Checkpoints
                 header = read as CheckpointHeader ?? header;
                 if (header is not null && header.Study != study)
                 {
-                    throw new InputException($"{path} is a checkpoint of a different study: the seed, a scenario, a method or a plugin "
-                        + $"has changed. Choose another folder with --out, or delete {folder} to start again.");
+                    throw new InputException(
+                        $"{path} is a checkpoint of a different study: the seed, a scenario, a method or a plugin "
+                            + $"has changed. Choose another folder with --out, or delete {folder} to start again."
+                    );
                 }
 
                 if (read is Replicate { Scenario: not null } replicate && header is not null)
@@ -46,7 +52,12 @@ internal sealed class Checkpoints
         var path = Path.Combine(folder, $"shard-{header.Shard.Index}-of-{header.Shard.Count}.jsonl");
         try
         {
-            return new Writer(this, new FileStream(path + ".lock", FileMode.OpenOrCreate, FileAccess.Write, FileShare.None), path, header);
+            return new Writer(
+                this,
+                new FileStream(path + ".lock", FileMode.OpenOrCreate, FileAccess.Write, FileShare.None),
+                path,
+                header
+            );
         }
         catch (IOException failure)
         {
@@ -57,7 +68,8 @@ internal sealed class Checkpoints
     internal sealed class Writer : IDisposable
     {
         private readonly Checkpoints owner;
-        private readonly FileStream guard, file;
+        private readonly FileStream guard,
+            file;
 
         public Writer(Checkpoints owner, FileStream guard, string path, CheckpointHeader header)
         {

@@ -7,17 +7,26 @@ internal static class StudyFiles
 {
     public const string TruthHeader = "variable,level,";
 
-    public static string Replicates(IEnumerable<Replicate> replicates) => string.Concat(replicates
-        .SelectMany(replicate => replicate.Tallies.Select(tally => Row(replicate, tally)))
-        .Prepend("scenario,method,level,replicate,selected,false_selections,true_selections,true_effects,seconds,error\n"));
+    public static string Replicates(IEnumerable<Replicate> replicates) =>
+        string.Concat(
+            replicates
+                .SelectMany(replicate => replicate.Tallies.Select(tally => Row(replicate, tally)))
+                .Prepend("scenario,method,level,replicate,selected,false_selections,true_selections,true_effects,seconds,error\n")
+        );
 
     /// <summary>The lines of a simulated table; data with one level have no cluster and no time.</summary>
     public static IEnumerable<string> Data(Table table, double[] time)
     {
-        Column[] columns = [.. table.Cluster is null ? [] : new[] { table.Cluster, new Column(Scenario.TimeColumn, time) }, table.Response, .. table.Predictors];
+        Column[] columns =
+        [
+            .. table.Cluster is null ? [] : new[] { table.Cluster, new Column(Scenario.TimeColumn, time) },
+            table.Response,
+            .. table.Predictors,
+        ];
         static object? Cell(Column column, int row) =>
             double.IsNaN(column.Values[row]) ? null : column.Categories?[(int)column.Values[row]] ?? (object)column.Values[row];
-        return Enumerable.Range(0, time.Length)
+        return Enumerable
+            .Range(0, time.Length)
             .Select(row => CsvText.Line(columns.Select(column => Cell(column, row))))
             .Prepend(CsvText.Line(columns.Select(column => column.Name)));
     }
@@ -25,9 +34,12 @@ internal static class StudyFiles
     /// <summary>One row for each variable of each level.</summary>
     public static string Truth(Scenario scenario)
     {
-        static string Line(string name, Level level, Effect effect) => CsvText.Line(name, level, !effect.IsNull, effect.Linear, effect.Squared);
+        static string Line(string name, Level level, Effect effect) =>
+            CsvText.Line(name, level, !effect.IsNull, effect.Linear, effect.Squared);
         var within = scenario.Predictors.Where(one => one.VariesWithin).Select(one => Line(one.Name, Level.Within, one.Within));
-        var between = scenario.Predictors.Select(one => Line(one.Name, scenario.IsClustered ? Level.Between : Level.Pooled, one.Between));
+        var between = scenario.Predictors.Select(one =>
+            Line(one.Name, scenario.IsClustered ? Level.Between : Level.Pooled, one.Between)
+        );
         return string.Concat([TruthHeader + "has_effect,coefficient,squared_coefficient\n", .. within, .. between]);
     }
 
@@ -36,6 +48,14 @@ internal static class StudyFiles
         object?[] counts = tally.Error is null
             ? [tally.FalseSelections + tally.TrueSelections, tally.FalseSelections, tally.TrueSelections, tally.TrueEffects]
             : new object?[4];
-        return CsvText.Line([replicate.Scenario, tally.Method, tally.Level, replicate.Number, .. counts, Math.Round(tally.Seconds, 6), tally.Error]);
+        return CsvText.Line([
+            replicate.Scenario,
+            tally.Method,
+            tally.Level,
+            replicate.Number,
+            .. counts,
+            Math.Round(tally.Seconds, 6),
+            tally.Error,
+        ]);
     }
 }

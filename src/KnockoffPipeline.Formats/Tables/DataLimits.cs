@@ -28,8 +28,9 @@ internal static class DataLimits
         if (unpackedBytes > limit)
         {
             throw new InputException(
-                $"{file}: unpacks to more than {limit >> 20:N0} MB, the limit for a compressed file of its size. " +
-                "If it is a real table, save it as plain CSV.");
+                $"{file}: unpacks to more than {limit >> 20:N0} MB, the limit for a compressed file of its size. "
+                    + "If it is a real table, save it as plain CSV."
+            );
         }
     }
 
@@ -42,8 +43,9 @@ internal static class DataLimits
         if (needed > available)
         {
             throw new InputException(
-                $"{file}: {rows:N0} rows of {columns:N0} columns need about {needed / (1 << 20):N0} MB of memory, and there " +
-                $"are {available >> 20:N0} MB. List fewer columns under 'predictors', or use a larger machine.");
+                $"{file}: {rows:N0} rows of {columns:N0} columns need about {needed / (1 << 20):N0} MB of memory, and there "
+                    + $"are {available >> 20:N0} MB. List fewer columns under 'predictors', or use a larger machine."
+            );
         }
     }
 }

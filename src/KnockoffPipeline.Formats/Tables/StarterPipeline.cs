@@ -9,9 +9,7 @@ internal sealed class StarterPipeline
     private const int CommentColumn = 30;
     private readonly StringBuilder text = new();
 
-    private StarterPipeline()
-    {
-    }
+    private StarterPipeline() { }
 
     /// <param name="load">What the user said about the data.</param>
     /// <param name="survey">What reading them with it found.</param>
@@ -27,8 +25,10 @@ internal sealed class StarterPipeline
         pipeline.WriteSuggestions(load, survey);
         pipeline.WriteMissing(load, survey);
         pipeline.Line("select:");
-        pipeline.Line("  control: {pfer: 1}",
-            $"at most 1 false selection expected{(survey.Cluster is null ? "" : " at each level")}; or {{fdr: 0.1}}");
+        pipeline.Line(
+            "  control: {pfer: 1}",
+            $"at most 1 false selection expected{(survey.Cluster is null ? "" : " at each level")}; or {{fdr: 0.1}}"
+        );
         return pipeline.text.ToString();
     }
 
@@ -36,8 +36,10 @@ internal sealed class StarterPipeline
     public static string? ExclusionReason(SurveyedColumn column, TableSurvey survey)
     {
         static bool IsSparse(SurveyedColumn column) => column.Missing > column.Profile.Filled;
-        var replaceable = column.Role == Role.Candidate && IsSparse(column) &&
-            survey.Kept.Any(other => other.Role == Role.Candidate && !IsSparse(other));
+        var replaceable =
+            column.Role == Role.Candidate
+            && IsSparse(column)
+            && survey.Kept.Any(other => other.Role == Role.Candidate && !IsSparse(other));
         return column.SetAsideFor?.Clause ?? (replaceable ? "most of its values are missing" : null);
     }
 
@@ -61,15 +63,26 @@ internal sealed class StarterPipeline
     private void WriteRoles(LoadSettings load, TableSurvey survey)
     {
         if (survey.Cluster is { } cluster)
-            Line($"  cluster: {YamlText.Value(cluster.Name)}", $"{cluster.Categories!.Count:N0} clusters in {cluster.Values.Length:N0} rows");
+        {
+            Line(
+                $"  cluster: {YamlText.Value(cluster.Name)}",
+                $"{cluster.Categories!.Count:N0} clusters in {cluster.Values.Length:N0} rows"
+            );
+        }
         else
             Line("  # cluster: COLUMN", "if the rows come in groups; without it they count as independent");
-        Line($"  response: {YamlText.Value(survey.Response.Name)}",
-            survey.Response.Categories is [var no, var yes] ? $"{no} counts as 0 and {yes} as 1" : null);
+        Line(
+            $"  response: {YamlText.Value(survey.Response.Name)}",
+            survey.Response.Categories is [var no, var yes] ? $"{no} counts as 0 and {yes} as 1" : null
+        );
 
-        var excluded = load.Exclude.Select(column => (column.Name, Reason: (string?)null))
-            .Concat(survey.Columns.Select(column => (column.Column.Name, Reason: ExclusionReason(column, survey)))
-                .Where(column => column.Reason is not null))
+        var excluded = load
+            .Exclude.Select(column => (column.Name, Reason: (string?)null))
+            .Concat(
+                survey
+                    .Columns.Select(column => (column.Column.Name, Reason: ExclusionReason(column, survey)))
+                    .Where(column => column.Reason is not null)
+            )
             .ToList();
         Line(excluded.Count == 0 ? "  exclude: []" : "  exclude:", "every other column is a predictor");
         foreach (var (name, reason) in excluded)
@@ -79,14 +92,20 @@ internal sealed class StarterPipeline
     private void WriteSuggestions(LoadSettings load, TableSurvey survey)
     {
         List<string> With(Concern concern) =>
-            [.. survey.Kept.Where(column => column.Remarks.Any(remark => remark.Concern == concern)).Select(column => column.Column.Name)];
+            [
+                .. survey
+                    .Kept.Where(column => column.Remarks.Any(remark => remark.Concern == concern))
+                    .Select(column => column.Column.Name),
+            ];
         var (times, labels) = (With(Concern.Time), With(Concern.Labels));
         if (times.Count > 0)
             Line($"  # adjust: {YamlText.Value(times)}", "looks like time: always in the model, never up for selection");
         if (load.Categorical.Count > 0)
         {
-            Line($"  categorical: {YamlText.Value(load.Categorical.Select(column => column.Name))}",
-                labels.Count > 0 ? $"perhaps also {YamlText.Value(labels)}" : null);
+            Line(
+                $"  categorical: {YamlText.Value(load.Categorical.Select(column => column.Name))}",
+                labels.Count > 0 ? $"perhaps also {YamlText.Value(labels)}" : null
+            );
         }
         else if (labels.Count > 0)
         {
@@ -100,8 +119,13 @@ internal sealed class StarterPipeline
 
     private void WriteMissing(LoadSettings load, TableSurvey survey)
     {
-        var likely = survey.Kept.SelectMany(column => column.Remarks.Where(remark => remark.Code is not null)
-            .Select(remark => $"{YamlText.Value(column.Column.Name)}: [{YamlText.Value(remark.Code!)}]")).ToList();
+        var likely = survey
+            .Kept.SelectMany(column =>
+                column
+                    .Remarks.Where(remark => remark.Code is not null)
+                    .Select(remark => $"{YamlText.Value(column.Column.Name)}: [{YamlText.Value(remark.Code!)}]")
+            )
+            .ToList();
         if (load.MissingCodes.Count > 0)
             Line($"  missing-codes: {YamlText.Value(load.MissingCodes)}");
         else if (likely.Count > 0)
@@ -114,10 +138,14 @@ internal sealed class StarterPipeline
             Line("  missing: drop", $"loses {lost:N0} of {rows:N0} rows; or impute, or fail");
     }
 
-    private void Line(string content, string? comment = null) => text
-        .Append(comment is null ? content : $"{content.PadRight(CommentColumn)}  # {OneLine(comment)}").Append('\n');
+    private void Line(string content, string? comment = null) =>
+        text.Append(comment is null ? content : $"{content.PadRight(CommentColumn)}  # {OneLine(comment)}").Append('\n');
 
     // A comment can hold a user's label, which must not end the line.
-    private static string OneLine(string comment) => string.Concat(comment.Select(letter =>
-        char.IsControl(letter) || letter is '\u2028' or '\u2029' or '\ufeff' or >= '\ufffe' ? ' ' : letter));
+    private static string OneLine(string comment) =>
+        string.Concat(
+            comment.Select(letter =>
+                char.IsControl(letter) || letter is '\u2028' or '\u2029' or '\ufeff' or >= '\ufffe' ? ' ' : letter
+            )
+        );
 }

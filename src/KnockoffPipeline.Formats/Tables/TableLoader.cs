@@ -13,8 +13,12 @@ internal static class TableLoader
         using var source = Open(load, problems, cancellation);
         using var abandoned = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var token = abandoned.Token;
-        var hash =
-            Task.Factory.StartNew(() => TableFiles.Sha256(load.File!, token), token, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        var hash = Task.Factory.StartNew(
+            () => TableFiles.Sha256(load.File!, token),
+            token,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         try
         {
             return Survey(source, load, problems, cancellation).ToTable(hash.GetAwaiter().GetResult());
@@ -27,7 +31,10 @@ internal static class TableLoader
 
     /// <summary>The same rules for columns in memory. Null and NaN are missing.</summary>
     public static LoadedTable FromMemory(
-        IReadOnlyList<(string Name, IReadOnlyList<object?> Values)> columns, LoadSettings load, Problems problems)
+        IReadOnlyList<(string Name, IReadOnlyList<object?> Values)> columns,
+        LoadSettings load,
+        Problems problems
+    )
     {
         using var source = new MemorySource(columns);
         return Survey(source, load, problems, CancellationToken.None).ToTable(null);

@@ -13,7 +13,9 @@ internal sealed record SurveyedColumn(TypedColumn Typed, ColumnProfile Profile, 
 
     /// <summary>Why it is no predictor after all. Whatever the pipeline says about a column outweighs a guess.</summary>
     public Remark? SetAsideFor =>
-        Role == Role.Candidate && (Typed.Plan.Type == DeclaredType.None || Profile.Filled == 0) && Remarks is [{ Disqualifies: true } remark]
+        Role == Role.Candidate
+        && (Typed.Plan.Type == DeclaredType.None || Profile.Filled == 0)
+        && Remarks is [{ Disqualifies: true } remark]
             ? remark
             : null;
 }
@@ -25,7 +27,12 @@ internal sealed record SurveyedColumn(TypedColumn Typed, ColumnProfile Profile, 
 /// <param name="SourceWarnings">Guesses about the file that the user should check.</param>
 /// <param name="Columns">The columns in use, and those set aside.</param>
 internal sealed record TableSurvey(
-    string Source, string Description, char? DecimalMark, IReadOnlyList<string> SourceWarnings, IReadOnlyList<SurveyedColumn> Columns)
+    string Source,
+    string Description,
+    char? DecimalMark,
+    IReadOnlyList<string> SourceWarnings,
+    IReadOnlyList<SurveyedColumn> Columns
+)
 {
     public Column? Cluster => Columns.FirstOrDefault(column => column.Role == Role.Cluster)?.Column;
 
@@ -35,9 +42,16 @@ internal sealed record TableSurvey(
 
     public LoadedTable ToTable(string? sha256)
     {
-        List<Column> With(Func<Role, bool> wanted) => [.. Kept.Where(column => wanted(column.Role)).Select(column => column.Column)];
-        var table = new Table(Cluster, Response, With(role => role is Role.Predictor or Role.Candidate), With(role => role == Role.Adjust));
-        var setAside = Columns.Where(column => column.SetAsideFor is not null)
+        List<Column> With(Func<Role, bool> wanted) =>
+            [.. Kept.Where(column => wanted(column.Role)).Select(column => column.Column)];
+        var table = new Table(
+            Cluster,
+            Response,
+            With(role => role is Role.Predictor or Role.Candidate),
+            With(role => role == Role.Adjust)
+        );
+        var setAside = Columns
+            .Where(column => column.SetAsideFor is not null)
             .Select(column => new LeftOut(column.Column.Name, column.SetAsideFor!.Clause));
         return new LoadedTable(table, sha256, [.. setAside], Warnings());
     }
@@ -53,10 +67,14 @@ internal sealed record TableSurvey(
 
         if (!Kept.Any(column => column.Role is Role.Predictor or Role.Candidate))
         {
-            var reasons = Columns.Where(column => column.SetAsideFor is not null).Take(5)
+            var reasons = Columns
+                .Where(column => column.SetAsideFor is not null)
+                .Take(5)
                 .Select(column => $" {CellText.Show(column.Column.Name)} is set aside: {column.SetAsideFor!.Clause}.");
-            problems.Add(Source,
-                $"no column is left as a predictor.{string.Concat(reasons)} List the columns to select from under 'predictors'.");
+            problems.Add(
+                Source,
+                $"no column is left as a predictor.{string.Concat(reasons)} List the columns to select from under 'predictors'."
+            );
         }
     }
 
@@ -64,53 +82,68 @@ internal sealed record TableSurvey(
     {
         List<string> warnings = [.. SourceWarnings, .. Kept.SelectMany(column => column.Typed.Warnings)];
         foreach (var column in Columns)
-            warnings.AddRange(column.Remarks.Where(remark => remark.Concern != Concern.Labels).Select(remark => Sentence(column, remark)));
+        {
+            warnings.AddRange(
+                column.Remarks.Where(remark => remark.Concern != Concern.Labels).Select(remark => Sentence(column, remark))
+            );
+        }
 
         // A questionnaire may have hundreds of these.
-        var labels = Columns.SelectMany(column => column.Remarks.Where(remark => remark.Concern == Concern.Labels)
-            .Select(remark => $"{CellText.Show(column.Column.Name)} ({remark.Clause})")).ToList();
+        var labels = Columns
+            .SelectMany(column =>
+                column
+                    .Remarks.Where(remark => remark.Concern == Concern.Labels)
+                    .Select(remark => $"{CellText.Show(column.Column.Name)} ({remark.Clause})")
+            )
+            .ToList();
         if (labels.Count > 0)
         {
             warnings.Add(
-                $"Numbers that may be labels are analysed as amounts: {string.Join(", ", labels.Take(8))}" +
-                $"{(labels.Count > 8 ? $" and {labels.Count - 8} more" : "")}. List each such column under 'categorical' or 'numeric'.");
+                $"Numbers that may be labels are analysed as amounts: {string.Join(", ", labels.Take(8))}"
+                    + $"{(labels.Count > 8 ? $" and {labels.Count - 8} more" : "")}. List each such column under 'categorical' or 'numeric'."
+            );
         }
 
         return warnings;
     }
 
-    private static string? Flaw(SurveyedColumn column) => (column.Role, column.Column.Categories) switch
-    {
-        _ when column.Profile.Filled == 0 => "every value is missing.",
-        (Role.Response, var labels) when column.Profile.Least == column.Profile.Most =>
-            $"the response is {CellText.Show(labels?[0] ?? NumberText.Format(column.Profile.Least))} in every row, so there is nothing to explain.",
-        (Role.Response, { Count: > 2 } labels) =>
-            $"the response has {labels.Count:N0} categories: {CellText.ShowSome(labels)}. It must be numbers or two categories. " +
-            "Recode it, or list under 'missing-codes' any that mean a missing value.",
-        (not Role.Cluster, { Count: > DataLimits.Categories } labels) =>
-            $"there are {labels.Count:N0} categories, and the limit is {DataLimits.Categories:N0}. Merge some, or leave the column out.",
-        _ when Math.Max(-column.Profile.Least, column.Profile.Most) is > DataLimits.Magnitude and var size =>
-            $"a value of size {NumberText.Format(size)} is beyond the limit of {DataLimits.Magnitude}. Rescale the column, or list the value under 'missing-codes'.",
-        _ => null,
-    };
+    private static string? Flaw(SurveyedColumn column) =>
+        (column.Role, column.Column.Categories) switch
+        {
+            _ when column.Profile.Filled == 0 => "every value is missing.",
+            (Role.Response, var labels) when column.Profile.Least == column.Profile.Most =>
+                $"the response is {CellText.Show(labels?[0] ?? NumberText.Format(column.Profile.Least))} in every row, so there is nothing to explain.",
+            (Role.Response, { Count: > 2 } labels) =>
+                $"the response has {labels.Count:N0} categories: {CellText.ShowSome(labels)}. It must be numbers or two categories. "
+                    + "Recode it, or list under 'missing-codes' any that mean a missing value.",
+            (not Role.Cluster, { Count: > DataLimits.Categories } labels) =>
+                $"there are {labels.Count:N0} categories, and the limit is {DataLimits.Categories:N0}. Merge some, or leave the column out.",
+            _ when Math.Max(-column.Profile.Least, column.Profile.Most) is > DataLimits.Magnitude and var size =>
+                $"a value of size {NumberText.Format(size)} is beyond the limit of {DataLimits.Magnitude}. Rescale the column, or list the value under 'missing-codes'.",
+            _ => null,
+        };
 
     private static string Sentence(SurveyedColumn column, Remark remark)
     {
         var name = CellText.Show(column.Column.Name);
-        var fate =
-            column.SetAsideFor is null ? $"{name} is kept as a predictor, but {remark.Clause}." : $"{name} is set aside: {remark.Clause}.";
+        var fate = column.SetAsideFor is null
+            ? $"{name} is kept as a predictor, but {remark.Clause}."
+            : $"{name} is set aside: {remark.Clause}.";
         return remark.Concern switch
         {
             Concern.HigherGrouping =>
-                $"{fate} Clusters in one group may not be independent, which the error bound between clusters assumes. " +
-                "To allow for that, list it under both 'adjust' and 'categorical'.",
+                $"{fate} Clusters in one group may not be independent, which the error bound between clusters assumes. "
+                    + "To allow for that, list it under both 'adjust' and 'categorical'.",
             Concern.Time =>
-                $"{name} looks like time. Predictors that merely share a trend with the response can be selected unless time is " +
-                "in the model: list it under 'adjust', and under 'categorical' too for an effect of each period.",
+                $"{name} looks like time. Predictors that merely share a trend with the response can be selected unless time is "
+                    + "in the model: list it under 'adjust', and under 'categorical' too for an effect of each period.",
             Concern.ManyCategories =>
                 $"{fate} So many cost power. Merge the rare ones; if they are numbers with a unit, remove the unit.",
-            Concern.MissingCode => $"In {name}, {remark.Clause}, but it is analysed as it stands. If it is one, list it under 'missing-codes'.",
-            _ => column.SetAsideFor is null || column.Profile.Filled == 0 ? fate : $"{fate} List it under 'predictors' to use it.",
+            Concern.MissingCode =>
+                $"In {name}, {remark.Clause}, but it is analysed as it stands. If it is one, list it under 'missing-codes'.",
+            _ => column.SetAsideFor is null || column.Profile.Filled == 0
+                ? fate
+                : $"{fate} List it under 'predictors' to use it.",
         };
     }
 }

@@ -25,7 +25,11 @@ internal static class Grid
         {
             if (axis.Items.Count == 0)
                 problems.Add(axis.Place, $"the list under '{key}' is empty.");
-            return Limited(axis, axis.Items.SelectMany(item => Cells(item, shape, key, problems)).Select(cell => (Label(key, cell.Node), cell.Node)));
+            return Limited(
+                axis,
+                axis.Items.SelectMany(item => Cells(item, shape, key, problems))
+                    .Select(cell => (Label(key, cell.Node), cell.Node))
+            );
         }
 
         List<(string Suffix, Node Node)> cells = [("", node)];
@@ -34,8 +38,12 @@ internal static class Grid
             if (entry.Value is Scalar)
                 continue;
             var values = Cells(entry.Value, shape!.Child(entry.Key), entry.Key, problems);
-            cells = Limited(node, cells.SelectMany(cell => values.Select(value =>
-                (cell.Suffix + value.Suffix, (Node)((Mapping)cell.Node).With(entry.Key, value.Node)))));
+            cells = Limited(
+                node,
+                cells.SelectMany(cell =>
+                    values.Select(value => (cell.Suffix + value.Suffix, (Node)((Mapping)cell.Node).With(entry.Key, value.Node)))
+                )
+            );
         }
 
         return cells;
@@ -46,10 +54,11 @@ internal static class Grid
             ? all
             : throw new InputException($"{origin.Place}: the lists here expand to more than {MostCells} combinations.");
 
-    private static string Label(string key, Node value) => value switch
-    {
-        Scalar scalar => $"/{key}={scalar.Text}",
-        Mapping { Entries.Count: > 0 } map => string.Concat(map.Entries.Select(entry => Label(entry.Key, entry.Value))),
-        _ => $"/{key}={YamlText.Flow(value)}",
-    };
+    private static string Label(string key, Node value) =>
+        value switch
+        {
+            Scalar scalar => $"/{key}={scalar.Text}",
+            Mapping { Entries.Count: > 0 } map => string.Concat(map.Entries.Select(entry => Label(entry.Key, entry.Value))),
+            _ => $"/{key}={YamlText.Flow(value)}",
+        };
 }

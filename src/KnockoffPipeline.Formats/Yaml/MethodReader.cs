@@ -7,8 +7,11 @@ namespace KnockoffPipeline.Formats;
 internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog, Problems problems)
 {
     private const string Auto = "auto";
-    private const string ExactGenerator = "fixed-x", GeneralGenerator = "sparse-sequential", QuickGenerator = "gaussian";
-    private const string MomentSelector = "lasso", RowSelector = "lasso-cv";
+    private const string ExactGenerator = "fixed-x",
+        GeneralGenerator = "sparse-sequential",
+        QuickGenerator = "gaussian";
+    private const string MomentSelector = "lasso",
+        RowSelector = "lasso-cv";
 
     /// <summary>The method and, under <c>generator: auto</c>, its two fallbacks; null if a plugin cannot be had.</summary>
     public Method[]? Read(Mapping knockoffs, Mapping select)
@@ -17,27 +20,42 @@ internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog
         var generator = generatorName == Auto ? null : Generator(generatorName, knockoffs);
         var selector = selectorName == Auto ? null : Selector(selectorName, select);
 
-        IGenerator?[] generators = selector is IDirectSelector ? []
+        IGenerator?[] generators =
+            selector is IDirectSelector ? []
             : generatorName != Auto ? [generator]
             : selector is IRowSelector ? [Generator(GeneralGenerator, knockoffs)]
-            : [Generator(ExactGenerator, knockoffs), Generator(GeneralGenerator, knockoffs), Generator(QuickGenerator, knockoffs)];
-        ISelector?[] selectors = selectorName != Auto
-            ? [selector]
-            : [.. generators.Select(one => one is null ? null : Selector(one is IFixedXGenerator ? MomentSelector : RowSelector, select))];
+            :
+            [
+                Generator(ExactGenerator, knockoffs),
+                Generator(GeneralGenerator, knockoffs),
+                Generator(QuickGenerator, knockoffs),
+            ];
+        ISelector?[] selectors =
+            selectorName != Auto
+                ? [selector]
+                :
+                [
+                    .. generators.Select(one =>
+                        one is null ? null : Selector(one is IFixedXGenerator ? MomentSelector : RowSelector, select)
+                    ),
+                ];
         var generatorOptions = generators.Length == 0 ? [] : Options(generators, knockoffs);
         var selectorOptions = Options(selectors, select);
         if (generatorOptions is null || selectorOptions is null)
             return null;
 
-        Method Pair(int index) => new(
-            generators.ElementAtOrDefault(index),
-            generatorOptions.ElementAtOrDefault(index),
-            selectors[Math.Min(index, selectors.Length - 1)]!,
-            selectorOptions[Math.Min(index, selectors.Length - 1)]);
+        Method Pair(int index) =>
+            new(
+                generators.ElementAtOrDefault(index),
+                generatorOptions.ElementAtOrDefault(index),
+                selectors[Math.Min(index, selectors.Length - 1)]!,
+                selectorOptions[Math.Min(index, selectors.Length - 1)]
+            );
         return [.. Enumerable.Range(0, Math.Max(1, generators.Length)).Select(Pair)];
     }
 
-    public string NamesOf<T>() => string.Join(", ", catalog.Plugins.Where(loaded => loaded.Plugin is T).Select(loaded => loaded.Plugin.Info.Name));
+    public string NamesOf<T>() =>
+        string.Join(", ", catalog.Plugins.Where(loaded => loaded.Plugin is T).Select(loaded => loaded.Plugin.Info.Name));
 
     private IGenerator? Generator(string name, Mapping stage) => Find<IGenerator>(name, "generator", stage);
 
@@ -52,9 +70,12 @@ internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog
         var place = stage[role]?.Place ?? stage.Place;
         var named = catalog.Unusable.Where(unusable => unusable.Name == name).ToList();
         var known = catalog.Plugins.Where(loaded => loaded.Plugin is T).Select(loaded => loaded.Plugin.Info.Name).Prepend(Auto);
-        problems.Add(place, named.Count > 0 ? $"the {role} '{name}' cannot be used."
-            : found is not null ? $"'{name}' is not a {role}. These are: {NamesOf<T>()}."
-            : $"there is no {role} '{name}'. {Spelling.Hint(name, known)}");
+        problems.Add(
+            place,
+            named.Count > 0 ? $"the {role} '{name}' cannot be used."
+                : found is not null ? $"'{name}' is not a {role}. These are: {NamesOf<T>()}."
+                : $"there is no {role} '{name}'. {Spelling.Hint(name, known)}"
+        );
         // A plugin that did not get as far as declaring its name may be the one that is meant.
         foreach (var unusable in named.Count > 0 ? named : catalog.Unusable.Where(unusable => unusable.Name is null))
             problems.Add(unusable.Path, unusable.Reason);
@@ -68,9 +89,20 @@ internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog
             return null;
         var infos = plugins.Select(plugin => plugin!.Info).ToList();
         var shape = new MapShape([.. infos.SelectMany(info => PipelineShape.Options(info).Keys).DistinctBy(key => key.Name)]);
-        var given = (Mapping)shape.Check(stage.Section("options"), $"options of {string.Join(" or ", infos.Select(info => info.Name).Distinct())}", problems)!;
-        return [.. infos.Select(info => new OptionValues(
-            info, info.Options.Where(option => given[option.Name] is not null).ToDictionary(option => option.Name, option => Value(option, given))))];
+        var given = (Mapping)
+            shape.Check(
+                stage.Section("options"),
+                $"options of {string.Join(" or ", infos.Select(info => info.Name).Distinct())}",
+                problems
+            )!;
+        return
+        [
+            .. infos.Select(info => new OptionValues(
+                info,
+                info.Options.Where(option => given[option.Name] is not null)
+                    .ToDictionary(option => option.Name, option => Value(option, given))
+            )),
+        ];
     }
 
     private object Value(PluginOption option, Mapping given)

@@ -23,14 +23,25 @@ internal sealed record Mapping(string Place, IReadOnlyList<Entry> Entries) : Nod
     public Mapping Without(params string[] keys) => new(Place, [.. Entries.Where(entry => !keys.Contains(entry.Key))]);
 
     /// <summary>Sets one key, in its old position if it has one.</summary>
-    public Mapping With(string key, Node value) => new(Place, this[key] is null
-        ? [.. Entries, new Entry(key, value.Place, value)]
-        : [.. Entries.Select(entry => entry.Key == key ? entry with { Value = value } : entry)]);
+    public Mapping With(string key, Node value) =>
+        new(
+            Place,
+            this[key] is null
+                ? [.. Entries, new Entry(key, value.Place, value)]
+                : [.. Entries.Select(entry => entry.Key == key ? entry with { Value = value } : entry)]
+        );
 
     /// <summary>Merges other values in, key by key at every depth, except under the keys that are replaced whole.</summary>
-    public Mapping Merge(Mapping overrides, params string[] replaced) => overrides.Entries.Aggregate(this, (merged, entry) =>
-        merged.With(entry.Key, merged[entry.Key] is Mapping old && entry.Value is Mapping inner && !replaced.Contains(entry.Key)
-            ? old.Merge(inner, replaced)
-            : entry.Value)) with
-    { Place = overrides.Entries.Count > 0 ? overrides.Place : Place };
+    public Mapping Merge(Mapping overrides, params string[] replaced) =>
+        overrides.Entries.Aggregate(this, (merged, entry) =>
+            merged.With(
+                entry.Key,
+                merged[entry.Key] is Mapping old && entry.Value is Mapping inner && !replaced.Contains(entry.Key)
+                    ? old.Merge(inner, replaced)
+                    : entry.Value
+            )
+        ) with
+        {
+            Place = overrides.Entries.Count > 0 ? overrides.Place : Place,
+        };
 }

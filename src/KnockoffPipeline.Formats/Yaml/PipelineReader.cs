@@ -33,7 +33,8 @@ internal static class PipelineReader
             return new ParsedPipeline(load, null, catalog);
 
         var isSplit = settings.ByLevel && load.Cluster is not null;
-        var unused = root.Section("levels").Entries.Where(entry => entry.Key == "pooled" == isSplit)
+        var unused = root.Section("levels")
+            .Entries.Where(entry => entry.Key == "pooled" == isSplit)
             .Select(entry => $"{entry.Place}: this pipeline has no {entry.Key} level, so its overrides have no effect.");
         settings = settings with { Seed = Seed(root), PluginFolders = folders, Warnings = [.. settings.Warnings, .. unused] };
         return new ParsedPipeline(load, settings, catalog);
@@ -43,7 +44,11 @@ internal static class PipelineReader
     public static void CheckFormat(Mapping root)
     {
         if (root["format"] is Scalar format && int.TryParse(format.Text, out var version) && version > PipelineShape.Format)
-            throw new InputException($"{format.Place}: this file has format {version}, and this knockoff reads up to {PipelineShape.Format}. Update knockoff.");
+        {
+            throw new InputException(
+                $"{format.Place}: this file has format {version}, and this knockoff reads up to {PipelineShape.Format}. Update knockoff."
+            );
+        }
     }
 
     public static long Seed(Mapping root) => (long)(root.Number("seed") ?? 1);
@@ -56,29 +61,43 @@ internal static class PipelineReader
         return [.. folders.Select(folder => folder.Path).Where(Directory.Exists)];
     }
 
-    private static LoadSettings ReadLoad(Mapping load, YamlDocument document, Problems problems) => new()
-    {
-        File = load.Text("file") is { } file ? document.Resolve(file) : null,
-        FilePlace = load["file"]?.Place,
-        Cluster = load["cluster"]?.Name(),
-        Response = load["response"]?.Name(),
-        Predictors = load["predictors"] is null ? null : load.Names("predictors"),
-        Exclude = load.Names("exclude"),
-        Adjust = load.Names("adjust"),
-        Categorical = load.Names("categorical"),
-        Numeric = load.Names("numeric"),
-        Missing = StagesReader.ReadMissing(load),
-        MissingCodes = load.Texts("missing-codes"),
-        ColumnMissingCodes = [.. load.Section("missing-codes").Entries.Select(entry =>
-            (new ColumnName(entry.Key, entry.Place), (IReadOnlyList<string>)load.Section("missing-codes").Texts(entry.Key)))],
-        NotMissing = load.Texts("not-missing"),
-        MatchCase = load.Flag("match-case") ?? false,
-        Sheet = load.Text("sheet"),
-        Encoding = load.Text("encoding"),
-        Delimiter = ReadDelimiter(load, problems),
-        DecimalMark = load.Text("decimal") switch { null => null, "." or "point" => '.', _ => ',' },
-        HeaderLine = load.Whole("header-line"),
-    };
+    private static LoadSettings ReadLoad(Mapping load, YamlDocument document, Problems problems) =>
+        new()
+        {
+            File = load.Text("file") is { } file ? document.Resolve(file) : null,
+            FilePlace = load["file"]?.Place,
+            Cluster = load["cluster"]?.Name(),
+            Response = load["response"]?.Name(),
+            Predictors = load["predictors"] is null ? null : load.Names("predictors"),
+            Exclude = load.Names("exclude"),
+            Adjust = load.Names("adjust"),
+            Categorical = load.Names("categorical"),
+            Numeric = load.Names("numeric"),
+            Missing = StagesReader.ReadMissing(load),
+            MissingCodes = load.Texts("missing-codes"),
+            ColumnMissingCodes =
+            [
+                .. load.Section("missing-codes")
+                    .Entries.Select(entry =>
+                        (
+                            new ColumnName(entry.Key, entry.Place),
+                            (IReadOnlyList<string>)load.Section("missing-codes").Texts(entry.Key)
+                        )
+                    ),
+            ],
+            NotMissing = load.Texts("not-missing"),
+            MatchCase = load.Flag("match-case") ?? false,
+            Sheet = load.Text("sheet"),
+            Encoding = load.Text("encoding"),
+            Delimiter = ReadDelimiter(load, problems),
+            DecimalMark = load.Text("decimal") switch
+            {
+                null => null,
+                "." or "point" => '.',
+                _ => ',',
+            },
+            HeaderLine = load.Whole("header-line"),
+        };
 
     private static char? ReadDelimiter(Mapping load, Problems problems)
     {

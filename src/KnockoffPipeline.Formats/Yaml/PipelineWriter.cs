@@ -44,7 +44,13 @@ internal sealed class PipelineWriter
         List("numeric", load.Numeric.Select(column => column.Name));
         List("missing-codes", load.MissingCodes);
         if (load.ColumnMissingCodes.Count > 0)
-            Line("missing-codes", load.ColumnMissingCodes.Select(column => KeyValuePair.Create(column.Column.Name, (object)column.Codes)));
+        {
+            Line(
+                "missing-codes",
+                load.ColumnMissingCodes.Select(column => KeyValuePair.Create(column.Column.Name, (object)column.Codes))
+            );
+        }
+
         List("not-missing", load.NotMissing);
         Line("match-case", load.MatchCase);
         Line("missing", load.Missing.Rule);
@@ -91,12 +97,14 @@ internal sealed class PipelineWriter
         });
     }
 
-    private static Dictionary<string, object> Control(Control control) => new()
-    {
-        [YamlText.Value(control.Kind)] = control.Kind == ControlKind.Kfwer
-            ? new Dictionary<string, object> { ["k"] = control.K, ["alpha"] = control.Target }
-            : control.Target,
-    };
+    private static Dictionary<string, object> Control(Control control) =>
+        new()
+        {
+            [YamlText.Value(control.Kind)] =
+                control.Kind == ControlKind.Kfwer
+                    ? new Dictionary<string, object> { ["k"] = control.K, ["alpha"] = control.Target }
+                    : control.Target,
+        };
 
     private void Section(string key, Action body)
     {

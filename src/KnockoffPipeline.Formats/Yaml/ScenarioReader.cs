@@ -7,7 +7,8 @@ internal sealed class ScenarioReader
 {
     private readonly Mapping scenario;
     private readonly Problems problems;
-    private readonly string[] level1, all;
+    private readonly string[] level1,
+        all;
 
     public ScenarioReader(Mapping scenario, Problems problems)
     {
@@ -38,7 +39,8 @@ internal sealed class ScenarioReader
                 errors.Number("variance") ?? 1,
                 errors.Number("serial") ?? 0,
                 errors.Number("slope-sd") ?? 0,
-                errors.Number("t")),
+                errors.Number("t")
+            ),
             BinaryResponse = scenario.Text("response") == "binary",
             MissingShare = missing.Number("share") ?? 0,
             MissingOnResponse = missing.Number("on-response") ?? 0,
@@ -59,19 +61,34 @@ internal sealed class ScenarioReader
         Refuse(read.Sizes.Least > read.Sizes.Most, "has a least size above its greatest.");
         Refuse(!read.IsClustered && level1.Length > 0, "has clusters of one row, so its predictors belong under 'between'.");
         Refuse(
-            read.GeneratingMeans && (read.MissingShare > 0 || read.Predictors.Any(one => one.VariesWithin && (one.Shares is not null || one.IsSkewed))),
-            "can use 'means: generating' only with normal level-1 predictors and no missing values.");
+            read.GeneratingMeans
+                && (
+                    read.MissingShare > 0
+                    || read.Predictors.Any(one => one.VariesWithin && (one.Shares is not null || one.IsSkewed))
+                ),
+            "can use 'means: generating' only with normal level-1 predictors and no missing values."
+        );
     }
 
-    private ClusterSizes Sizes() => scenario["size"] is Mapping size
-        ? new ClusterSizes(size.Whole("min") ?? 1, size.Whole("max") ?? int.MaxValue, size.Number("log-mean"), size.Number("log-sd") ?? 1)
-        : new ClusterSizes(scenario.Whole("size") ?? 5, scenario.Whole("size") ?? 5);
+    private ClusterSizes Sizes() =>
+        scenario["size"] is Mapping size
+            ? new ClusterSizes(
+                size.Whole("min") ?? 1,
+                size.Whole("max") ?? int.MaxValue,
+                size.Number("log-mean"),
+                size.Number("log-sd") ?? 1
+            )
+            : new ClusterSizes(scenario.Whole("size") ?? 5, scenario.Whole("size") ?? 5);
 
     private SimulatedPredictor[] Predictors()
     {
         var effects = scenario.Section("effects");
         var scale = effects.Number("scale") ?? 1;
-        var (binary, skewed, incomplete) = (Find(scenario, "binary", all), Find(scenario, "skewed", all), Find(scenario.Section("missing"), "columns", all));
+        var (binary, skewed, incomplete) = (
+            Find(scenario, "binary", all),
+            Find(scenario, "skewed", all),
+            Find(scenario.Section("missing"), "columns", all)
+        );
         var factors = ByPredictor(scenario.Section("categorical"), all, Shares);
         Func<int, Effect> EffectOf(string level, string[] names)
         {
@@ -81,14 +98,20 @@ internal sealed class ScenarioReader
         }
 
         var (within, between) = (EffectOf("within", level1), EffectOf("between", all));
-        return [.. all.Select((name, j) => new SimulatedPredictor(name, j < level1.Length)
-        {
-            Shares = factors.GetValueOrDefault(j) ?? (binary.Contains(j) ? [0.5, 0.5] : null),
-            IsSkewed = skewed.Contains(j),
-            IsIncomplete = incomplete.Contains(j),
-            Within = within(j),
-            Between = between(j),
-        })];
+        return
+        [
+            .. all.Select(
+                (name, j) =>
+                    new SimulatedPredictor(name, j < level1.Length)
+                    {
+                        Shares = factors.GetValueOrDefault(j) ?? (binary.Contains(j) ? [0.5, 0.5] : null),
+                        IsSkewed = skewed.Contains(j),
+                        IsIncomplete = incomplete.Contains(j),
+                        Within = within(j),
+                        Between = between(j),
+                    }
+            ),
+        ];
     }
 
     private double[] Shares(Node node)
@@ -108,7 +131,10 @@ internal sealed class ScenarioReader
         {
             var among = rule["among"] is null ? [.. Enumerable.Range(0, names.Length)] : Find(rule, "among", names);
             var isMatched = rule["matched"] is not null;
-            var others = isMatched ? Find(rule, "matched", names) : rule["with"] is null ? among : Find(rule, "with", names);
+            var others =
+                isMatched ? Find(rule, "matched", names)
+                : rule["with"] is null ? among
+                : Find(rule, "with", names);
             if (isMatched && (others.Count != among.Count || rule["with"] is not null))
                 problems.Add(rule.Place, "'matched' needs as many predictors as 'among', and no 'with'.");
             var (rho, decays) = (rule.Number("rho") ?? 0, rule.Flag("decay") ?? false);
@@ -134,7 +160,8 @@ internal sealed class ScenarioReader
         return values;
     }
 
-    private List<int> Find(Mapping map, string key, string[] names) => [.. map.Names(key).SelectMany(range => Range(range, names))];
+    private List<int> Find(Mapping map, string key, string[] names) =>
+        [.. map.Names(key).SelectMany(range => Range(range, names))];
 
     // "X3" or "X1-X5".
     private IEnumerable<int> Range(ColumnName range, string[] names)
@@ -143,7 +170,10 @@ internal sealed class ScenarioReader
         if (ends[0] >= 0 && ends[^1] >= ends[0])
             return Enumerable.Range(ends[0], ends[^1] - ends[0] + 1);
         var known = names.GroupBy(name => name[0]).Select(group => $"{group.First()} to {group.Last()}").DefaultIfEmpty("none");
-        problems.Add(range.Place, $"'{range.Name}' is no predictor or range of them. Here there are {string.Join(" and ", known)}.");
+        problems.Add(
+            range.Place,
+            $"'{range.Name}' is no predictor or range of them. Here there are {string.Join(" and ", known)}."
+        );
         return [];
     }
 }

@@ -23,15 +23,21 @@ internal abstract class Shape
     public virtual Shape? Child(string key) => null;
 
     /// <summary>The schema of a value that may, in a grid, be a list of such values.</summary>
-    protected static JsonObject SchemaOfValue(Shape shape, bool grids) => grids && !shape.TakesList
-        ? AnyOf(shape.Schema(grids), new JsonObject { ["type"] = "array", ["items"] = shape.Schema(grids) })
-        : shape.Schema(grids);
+    protected static JsonObject SchemaOfValue(Shape shape, bool grids) =>
+        grids && !shape.TakesList
+            ? AnyOf(shape.Schema(grids), new JsonObject { ["type"] = "array", ["items"] = shape.Schema(grids) })
+            : shape.Schema(grids);
 
     protected static JsonObject AnyOf(params JsonNode[] schemas) => new() { ["anyOf"] = new JsonArray(schemas) };
 
     protected Node? Reject(Node node, string name, Problems problems, string advice = "")
     {
-        var found = node switch { Scalar scalar => $"'{scalar.Text}'", Sequence => "a list", _ => "keys and values" };
+        var found = node switch
+        {
+            Scalar scalar => $"'{scalar.Text}'",
+            Sequence => "a list",
+            _ => "keys and values",
+        };
         problems.Add(node.Place, $"'{name}' takes {Expected}, not {found}.{advice}");
         return null;
     }
@@ -54,19 +60,23 @@ internal sealed class NumberShape(double least = double.NegativeInfinity, double
 
     public bool Open { get; init; }
 
-    public override string Expected => (Whole ? "a whole number" : "a number") + (double.IsFinite(least), double.IsFinite(most)) switch
-    {
-        (true, true) => Open ? $" above {least} and below {most}" : $" from {least} to {most}",
-        (true, false) => Open ? $" above {least}" : $" of at least {least}",
-        (false, true) => $" of at most {most}",
-        _ => "",
-    };
+    public override string Expected =>
+        (Whole ? "a whole number" : "a number")
+        + (double.IsFinite(least), double.IsFinite(most)) switch
+        {
+            (true, true) => Open ? $" above {least} and below {most}" : $" from {least} to {most}",
+            (true, false) => Open ? $" above {least}" : $" of at least {least}",
+            (false, true) => $" of at most {most}",
+            _ => "",
+        };
 
     public static NumberShape Count(double least, double most) => new(least, most) { Whole = true };
 
     public override Node? Check(Node node, string name, Problems problems) =>
-        node is Scalar scalar && double.TryParse(scalar.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-        && double.IsFinite(value) && (!Whole || double.IsInteger(value))
+        node is Scalar scalar
+        && double.TryParse(scalar.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        && double.IsFinite(value)
+        && (!Whole || double.IsInteger(value))
         && (Open ? value > least && value < most : value >= least && value <= most)
             ? node
             : Reject(node, name, problems);
@@ -86,12 +96,13 @@ internal sealed class FlagShape : Shape
 {
     public override string Expected => "true or false";
 
-    public static bool? Parse(string text) => text.ToLowerInvariant() switch
-    {
-        "true" or "yes" or "on" => true,
-        "false" or "no" or "off" => false,
-        _ => null,
-    };
+    public static bool? Parse(string text) =>
+        text.ToLowerInvariant() switch
+        {
+            "true" or "yes" or "on" => true,
+            "false" or "no" or "off" => false,
+            _ => null,
+        };
 
     public override Node? Check(Node node, string name, Problems problems) =>
         node is Scalar scalar && Parse(scalar.Text) is not null ? node : Reject(node, name, problems);
@@ -113,7 +124,8 @@ internal sealed class ChoiceShape(params IReadOnlyList<string> choices) : Shape
         return Reject(node, name, problems, hint.EndsWith('?') ? $" {hint}" : "");
     }
 
-    public override JsonObject Schema(bool grids) => new() { ["enum"] = new JsonArray([.. choices.Select(choice => (JsonNode)choice)]) };
+    public override JsonObject Schema(bool grids) =>
+        new() { ["enum"] = new JsonArray([.. choices.Select(choice => (JsonNode)choice)]) };
 }
 
 /// <summary>A list; a single item may stand without brackets.</summary>
@@ -123,9 +135,11 @@ internal sealed class ListShape(Shape item) : Shape
 
     public override bool TakesList => true;
 
-    public override Node? Check(Node node, string name, Problems problems) => new Sequence(
-        node.Place,
-        [.. ((node as Sequence)?.Items ?? [node]).Select(one => item.Check(one, name, problems)).OfType<Node>()]);
+    public override Node? Check(Node node, string name, Problems problems) =>
+        new Sequence(
+            node.Place,
+            [.. ((node as Sequence)?.Items ?? [node]).Select(one => item.Check(one, name, problems)).OfType<Node>()]
+        );
 
     public override JsonObject Schema(bool grids) =>
         AnyOf(new JsonObject { ["type"] = "array", ["items"] = item.Schema(false) }, item.Schema(false));
@@ -134,7 +148,7 @@ internal sealed class ListShape(Shape item) : Shape
 /// <summary>A key of a mapping, with one line of help.</summary>
 internal sealed record Key(string Name, Shape Shape, string Help, bool IsRequired = false);
 
-/// <summary>A mapping with known keys. A key with nothing after it counts as left out.</summary>
+/// <summary>A mapping with known keys. Null counts as left out, and so does an empty list or section.</summary>
 internal sealed class MapShape(params IReadOnlyList<Key> keys) : Shape
 {
     public IReadOnlyList<Key> Keys => keys;
@@ -142,7 +156,8 @@ internal sealed class MapShape(params IReadOnlyList<Key> keys) : Shape
     /// <summary>Adds to the schema what the keys alone do not say.</summary>
     public Action<JsonObject, bool>? Refine { get; init; }
 
-    public override string Expected => keys.Count == 0 ? "no keys" : $"keys and values ({string.Join(", ", keys.Select(key => key.Name))})";
+    public override string Expected =>
+        keys.Count == 0 ? "no keys" : $"keys and values ({string.Join(", ", keys.Select(key => key.Name))})";
 
     public override Shape? Child(string key) => keys.FirstOrDefault(known => known.Name == key)?.Shape;
 
@@ -155,6 +170,11 @@ internal sealed class MapShape(params IReadOnlyList<Key> keys) : Shape
         {
             if (Child(entry.Key) is not { } shape)
                 problems.Add(entry.Place, $"'{name}' has no key '{entry.Key}'. {Hint(entry.Key)}");
+            else if (
+                entry.Value is Scalar { Text: "", IsQuoted: false }
+                && shape is not (ListShape or MapShape or DictionaryShape)
+            )
+                problems.Add(entry.Place, $"'{entry.Key}' has no value. Give it one, or remove the key.");
             else if (entry.Value is not Scalar { IsNothing: true } && shape.Check(entry.Value, entry.Key, problems) is { } value)
                 kept.Add(entry with { Value = value });
         }
@@ -175,15 +195,22 @@ internal sealed class MapShape(params IReadOnlyList<Key> keys) : Shape
 
         // A scenario may take a required key from those that all share.
         var required = new JsonArray([.. keys.Where(key => key.IsRequired && !grids).Select(key => (JsonNode)key.Name)]);
-        var schema = new JsonObject { ["type"] = "object", ["properties"] = properties, ["required"] = required, ["additionalProperties"] = false };
+        var schema = new JsonObject
+        {
+            ["type"] = "object",
+            ["properties"] = properties,
+            ["required"] = required,
+            ["additionalProperties"] = false,
+        };
         Refine?.Invoke(schema, grids);
         return schema;
     }
 
     // A key at the wrong depth is a commoner slip than a wrong spelling.
-    private string Hint(string given) => keys.FirstOrDefault(key => key.Shape is MapShape && key.Shape.Child(given) is not null) is { } parent
-        ? $"It belongs under '{parent.Name}'."
-        : Spelling.Hint(given, keys.Select(key => key.Name));
+    private string Hint(string given) =>
+        keys.FirstOrDefault(key => key.Shape is MapShape && key.Shape.Child(given) is not null) is { } parent
+            ? $"It belongs under '{parent.Name}'."
+            : Spelling.Hint(given, keys.Select(key => key.Name));
 }
 
 /// <summary>A mapping with any keys, such as the names of columns.</summary>
@@ -193,14 +220,23 @@ internal sealed class DictionaryShape(Shape? value) : Shape
 
     public override Shape? Child(string key) => value ?? new TextShape();
 
-    public override Node? Check(Node node, string name, Problems problems) => node is not Mapping map
-        ? Reject(node, name, problems)
-        : map with
-        {
-            Entries = [.. map.Entries
-                .Select(entry => entry with { Value = (value is null ? entry.Value : value.Check(entry.Value, entry.Key, problems))! })
-                .Where(entry => entry.Value is not null)],
-        };
+    public override Node? Check(Node node, string name, Problems problems) =>
+        node is not Mapping map
+            ? Reject(node, name, problems)
+            : map with
+            {
+                Entries =
+                [
+                    .. map
+                        .Entries.Select(entry =>
+                            entry with
+                            {
+                                Value = (value is null ? entry.Value : value.Check(entry.Value, entry.Key, problems))!,
+                            }
+                        )
+                        .Where(entry => entry.Value is not null),
+                ],
+            };
 
     public override JsonObject Schema(bool grids) =>
         new() { ["type"] = "object", ["additionalProperties"] = value is null ? true : SchemaOfValue(value, grids) };

@@ -14,11 +14,13 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
         var warnings = new List<string>();
         LevelSettings? Level(string name) => ReadLevel(Override(stages, stages.Section("levels").Section(name)), warnings);
         var (within, between, pooled) = (Level("within"), Level("between"), Level("pooled"));
-        return within is null || between is null || pooled is null ? null : new PipelineSettings(load, within, between, pooled)
-        {
-            ByLevel = stages.Section("decompose").Text("by") != "none",
-            Warnings = [.. warnings.Distinct()],
-        };
+        return within is null || between is null || pooled is null
+            ? null
+            : new PipelineSettings(load, within, between, pooled)
+            {
+                ByLevel = stages.Section("decompose").Text("by") != "none",
+                Warnings = [.. warnings.Distinct()],
+            };
     }
 
     public static MissingSettings ReadMissing(Mapping load)
@@ -27,7 +29,8 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
         return new MissingSettings(
             load.Choice<MissingRule>("missing") ?? usual.Rule,
             load.Whole("imputations") ?? usual.Imputations,
-            load.Flag("impute-from-response") ?? usual.FromResponse);
+            load.Flag("impute-from-response") ?? usual.FromResponse
+        );
     }
 
     private static Mapping Override(Mapping stages, Mapping overrides)
@@ -54,9 +57,17 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
         var errors = decompose.Choice<ErrorModel>("errors") ?? usual.Errors;
         if (errors == ErrorModel.Robust && !method.SamplesMoments)
         {
-            var pair = string.Join(" with ", new IPlugin?[] { method.Generator, method.Selector }.OfType<IPlugin>().Select(plugin => $"'{plugin.Info.Name}'"));
-            problems.Add(decompose["errors"]!.Place, $"robust errors are not possible for {pair}, which assumes independent rows. They need "
-                + $"one of the generators {methods.NamesOf<IFixedXGenerator>()} and one of the selectors {methods.NamesOf<IMomentSelector>()}.");
+            var pair = string.Join(
+                " with ",
+                new IPlugin?[] { method.Generator, method.Selector }
+                    .OfType<IPlugin>()
+                    .Select(plugin => $"'{plugin.Info.Name}'")
+            );
+            problems.Add(
+                decompose["errors"]!.Place,
+                $"robust errors are not possible for {pair}, which assumes independent rows. They need "
+                    + $"one of the generators {methods.NamesOf<IFixedXGenerator>()} and one of the selectors {methods.NamesOf<IMomentSelector>()}."
+            );
         }
 
         if (method.Generator is null && (knockoffs.Text("generator") is not (null or "auto") || select["control"] is not null))
@@ -80,7 +91,8 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
             problems.Add(control.Place, "'control' takes only one of pfer, fdr and kfwer.");
         return control.Number("pfer") is { } pfer ? new Control(ControlKind.Pfer, pfer)
             : control.Number("fdr") is { } fdr ? new Control(ControlKind.Fdr, fdr)
-            : control.Section("kfwer").Number("alpha") is { } alpha ? new Control(ControlKind.Kfwer, alpha, control.Section("kfwer").Whole("k") ?? 1)
+            : control.Section("kfwer").Number("alpha") is { } alpha
+                ? new Control(ControlKind.Kfwer, alpha, control.Section("kfwer").Whole("k") ?? 1)
             : null;
     }
 
@@ -88,7 +100,13 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
     {
         var isFdr = control?.Kind == ControlKind.Fdr;
         if (aggregate.Text("rule") == "frequency" && isFdr && draws != 1)
-            problems.Add(aggregate["rule"]!.Place, "selection by frequency does not control the FDR. Use 'rule: e-values', or control the pfer or kfwer.");
+        {
+            problems.Add(
+                aggregate["rule"]!.Place,
+                "selection by frequency does not control the FDR. Use 'rule: e-values', or control the pfer or kfwer."
+            );
+        }
+
         if (aggregate.Text("rule") == "e-values" && !isFdr)
             problems.Add(aggregate["rule"]!.Place, "e-values are for the FDR. Use 'control: {fdr: 0.1}', or 'rule: frequency'.");
     }

@@ -6,7 +6,11 @@ namespace KnockoffPipeline.Formats;
 internal static class StudyReader
 {
     /// <summary>The study, which is whole only if no problem was added, and its plugins, which the caller disposes.</summary>
-    public static (StudySettings Study, IPluginCatalog Catalog) Parse(YamlDocument document, Discovery discover, Problems problems)
+    public static (StudySettings Study, IPluginCatalog Catalog) Parse(
+        YamlDocument document,
+        Discovery discover,
+        Problems problems
+    )
     {
         var given = document.Parse(problems);
         if (given["load"] is not null && given["scenarios"] is null)
@@ -16,7 +20,13 @@ internal static class StudyReader
         var catalog = discover(PipelineReader.PluginFolders(root, document, problems));
         var stages = new StagesReader(document, catalog, problems);
 
-        var scenarioCells = Cells(root, "scenarios", StudyShape.Simulation, item => Complete(root.Section("simulate"), item), problems);
+        var scenarioCells = Cells(
+            root,
+            "scenarios",
+            StudyShape.Simulation,
+            item => Complete(root.Section("simulate"), item),
+            problems
+        );
         var methodCells = Cells(root, "methods", StudyShape.Method([]), item => item, problems);
         if (root["scenarios"] is Sequence { Items.Count: 0 } none)
             problems.Add(none.Place, "the list of scenarios is empty.");
@@ -24,16 +34,38 @@ internal static class StudyReader
         StudyMethod[] methods = [.. methodCells.Select(cell => Method(cell.Name, cell.Cell, stages)).OfType<StudyMethod>()];
 
         var (seed, alsoPooled) = (PipelineReader.Seed(root), root.Flag("pooled") ?? false);
-        var definition = string.Join('\n', scenarioCells.Concat(methodCells).Select(cell => $"{YamlText.Value(cell.Name)} {YamlText.Flow(cell.Cell)}"));
-        return (new StudySettings(seed, root.Whole("replicates") ?? 100, alsoPooled, scenarios, methods, $"{seed} {alsoPooled}\n{definition}"), catalog);
+        var definition = string.Join(
+            '\n',
+            scenarioCells.Concat(methodCells).Select(cell => $"{YamlText.Value(cell.Name)} {YamlText.Flow(cell.Cell)}")
+        );
+        return (
+            new StudySettings(
+                seed,
+                root.Whole("replicates") ?? 100,
+                alsoPooled,
+                scenarios,
+                methods,
+                $"{seed} {alsoPooled}\n{definition}"
+            ),
+            catalog
+        );
     }
 
     // A set of coefficients replaces the shared one whole, or a scenario could not take an effect away.
-    private static Mapping Complete(Mapping shared, Mapping scenario) => scenario["effects"] is Mapping effects
-        ? shared.Merge(scenario).With("effects", shared.Section("effects").Merge(effects, [.. effects.Entries.Select(entry => entry.Key)]))
-        : shared.Merge(scenario);
+    private static Mapping Complete(Mapping shared, Mapping scenario) =>
+        scenario["effects"] is Mapping effects
+            ? shared
+                .Merge(scenario)
+                .With("effects", shared.Section("effects").Merge(effects, [.. effects.Entries.Select(entry => entry.Key)]))
+            : shared.Merge(scenario);
 
-    private static List<(string Name, Mapping Cell)> Cells(Mapping root, string key, MapShape shape, Func<Mapping, Mapping> complete, Problems problems)
+    private static List<(string Name, Mapping Cell)> Cells(
+        Mapping root,
+        string key,
+        MapShape shape,
+        Func<Mapping, Mapping> complete,
+        Problems problems
+    )
     {
         var what = key[..^1];
         var cells = new List<(string Name, Mapping Cell)>();
@@ -51,11 +83,30 @@ internal static class StudyReader
 
     private static StudyMethod? Method(string name, Mapping method, StagesReader stages)
     {
-        var load = new LoadSettings { Missing = StagesReader.ReadMissing(method.Section("load")), Adjust = method.Section("load").Names("adjust") };
-        return stages.Read(method, load) is { } settings ? new StudyMethod(name, settings, YamlText.Flow(WithoutTargets(method))) : null;
+        var load = new LoadSettings
+        {
+            Missing = StagesReader.ReadMissing(method.Section("load")),
+            Adjust = method.Section("load").Names("adjust"),
+        };
+        return stages.Read(method, load) is { } settings
+            ? new StudyMethod(name, settings, YamlText.Flow(WithoutTargets(method)))
+            : null;
     }
 
-    private static Mapping WithoutTargets(Mapping map) => new(map.Place, [.. map.Without("name", "control", "aggregate").Entries
-        .Select(entry => entry is { Key: not "options", Value: Mapping inner } ? entry with { Value = WithoutTargets(inner) } : entry)
-        .Where(entry => entry.Value is not Mapping { Entries.Count: 0 })]);
+    private static Mapping WithoutTargets(Mapping map) =>
+        new(
+            map.Place,
+            [
+                .. map.Without("name", "control", "aggregate")
+                    .Entries.Select(entry =>
+                        entry is { Key: not "options", Value: Mapping inner }
+                            ? entry with
+                            {
+                                Value = WithoutTargets(inner),
+                            }
+                            : entry
+                    )
+                    .Where(entry => entry.Value is not Mapping { Entries.Count: 0 }),
+            ]
+        );
 }

@@ -16,7 +16,12 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
     public static YamlDocument Open(string path)
     {
         if (!File.Exists(path))
-            throw new InputException(Directory.Exists(path) ? $"{path}: this is a folder, not a YAML file." : $"{path}: there is no such file.");
+        {
+            throw new InputException(
+                Directory.Exists(path) ? $"{path}: this is a folder, not a YAML file." : $"{path}: there is no such file."
+            );
+        }
+
         if (Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".tsv" or ".xlsx" or ".xls" or ".parquet" or ".gz")
             throw new InputException($"{path}: this is data, not a pipeline. 'knockoff init' writes a pipeline for it.");
         try
@@ -71,8 +76,13 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
 
     private static string Decode(byte[] bytes)
     {
-        if (bytes is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..] || (System.Text.Unicode.Utf8.IsValid(bytes) && !bytes.Contains((byte)0)))
+        if (
+            bytes is [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
+            || (System.Text.Unicode.Utf8.IsValid(bytes) && !bytes.Contains((byte)0))
+        )
+        {
             return new StreamReader(new MemoryStream(bytes), Encoding.UTF8, detectEncodingFromByteOrderMarks: true).ReadToEnd();
+        }
         // A wrong guess cannot mislead: a name that is decoded wrongly matches no column or file.
         var encoding = bytes switch
         {
@@ -93,7 +103,11 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
         if (tabbed >= 0 && (tabbed <= line || failure.Message.Contains("tab")))
             return $"{Name}, line {tabbed + 1}: this is not valid YAML. Indent with spaces, not tabs.";
         var cause = failure is YamlException ? failure.Message : "A bracket or a quote may be left open.";
-        var advice = lines.Skip(line - 1).Take(2).Any(text => text.Contains('\\')) ? " Put a path with backslashes in single quotes." : "";
+        var near = string.Concat(lines.Skip(line - 1).Take(2));
+        var advice =
+            near.Contains('\u00a0') ? " Replace the non-breaking spaces near here with plain ones."
+            : near.Contains('\\') ? " Put a path with backslashes in single quotes."
+            : "";
         return $"{Name}, line {line}: this is not valid YAML. {cause}{advice}";
     }
 
@@ -111,7 +125,12 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
             if (parser.TryConsume<AnchorAlias>(out var alias))
             {
                 if (!anchors.TryGetValue(alias.Value.Value, out var known))
-                    throw new InputException($"{place}: no anchor '&{alias.Value}' comes before this. Quote a name that starts with '*'.");
+                {
+                    throw new InputException(
+                        $"{place}: no anchor '&{alias.Value}' comes before this. Quote a name that starts with '*'."
+                    );
+                }
+
                 Count(known.Values, place);
                 return known.Node;
             }

@@ -17,23 +17,32 @@ internal static class YamlSchema
     public static void AddPlugins(JsonObject stage, bool grids, string role, IEnumerable<IPlugin> plugins)
     {
         var infos = plugins.Select(plugin => plugin.Info).ToList();
-        var names = new MapShape(new Key(role, new ChoiceShape(["auto", .. infos.Select(info => info.Name)]), $"auto, or a {role}'s name."));
+        var names = new MapShape(
+            new Key(role, new ChoiceShape(["auto", .. infos.Select(info => info.Name)]), $"auto, or a {role}'s name.")
+        );
         stage["properties"]![role] = names.Schema(grids)["properties"]![role]!.DeepClone();
-        stage["allOf"] = new JsonArray([.. infos.Select(info => new JsonObject
-        {
-            ["if"] = new JsonObject
+        stage["allOf"] = new JsonArray([
+            .. infos.Select(info => new JsonObject
             {
-                ["properties"] = new JsonObject { [role] = new JsonObject { ["const"] = info.Name } },
-                ["required"] = new JsonArray(role),
-            },
-            ["then"] = new JsonObject { ["properties"] = new JsonObject { ["options"] = PipelineShape.Options(info).Schema(grids) } },
-        })]);
+                ["if"] = new JsonObject
+                {
+                    ["properties"] = new JsonObject { [role] = new JsonObject { ["const"] = info.Name } },
+                    ["required"] = new JsonArray(role),
+                },
+                ["then"] = new JsonObject
+                {
+                    ["properties"] = new JsonObject { ["options"] = PipelineShape.Options(info).Schema(grids) },
+                },
+            }),
+        ]);
     }
 
     private static string Text(JsonObject schema, string title)
     {
         schema.Insert(0, "title", title);
         schema.Insert(0, "$schema", "http://json-schema.org/draft-07/schema#");
-        return schema.ToJsonString(new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        return schema.ToJsonString(
+            new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+        );
     }
 }

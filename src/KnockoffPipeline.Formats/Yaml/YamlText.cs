@@ -8,28 +8,35 @@ internal static class YamlText
 {
     private static readonly string[] Reserved = ["true", "false", "yes", "no", "on", "off", "y", "n", "null"];
 
-    public static string Value(object value) => value switch
-    {
-        string text => Quote(text),
-        bool or Enum => value.ToString()!.ToLowerInvariant(),
-        IEnumerable<string> items => $"[{string.Join(", ", items.Select(Quote))}]",
-        IEnumerable<KeyValuePair<string, object>> entries => $"{{{string.Join(", ", entries.Select(entry => $"{Quote(entry.Key)}: {Value(entry.Value)}"))}}}",
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-    };
+    public static string Value(object value) =>
+        value switch
+        {
+            string text => Quote(text),
+            bool or Enum => value.ToString()!.ToLowerInvariant(),
+            IEnumerable<string> items => $"[{string.Join(", ", items.Select(Quote))}]",
+            IEnumerable<KeyValuePair<string, object>> entries =>
+                $"{{{string.Join(", ", entries.Select(entry => $"{Quote(entry.Key)}: {Value(entry.Value)}"))}}}",
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+        };
 
     /// <summary>A node on one line.</summary>
-    public static string Flow(Node node) => node switch
-    {
-        Mapping map => $"{{{string.Join(", ", map.Entries.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => $"{Quote(entry.Key)}: {Flow(entry.Value)}"))}}}",
-        Sequence list => $"[{string.Join(", ", list.Items.Select(Flow))}]",
-        _ => Quote(((Scalar)node).Text),
-    };
+    public static string Flow(Node node) =>
+        node switch
+        {
+            Mapping map =>
+                $"{{{string.Join(", ", map.Entries.OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => $"{Quote(entry.Key)}: {Flow(entry.Value)}"))}}}",
+            Sequence list => $"[{string.Join(", ", list.Items.Select(Flow))}]",
+            _ => Quote(((Scalar)node).Text),
+        };
 
     private static string Quote(string text)
     {
-        if (text is [var first, ..] && (char.IsAsciiLetter(first) || first == '/')
+        if (
+            text is [var first, ..]
+            && (char.IsAsciiLetter(first) || first == '/')
             && text.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '-' or '.' or '/')
-            && !Reserved.Contains(text, StringComparer.OrdinalIgnoreCase))
+            && !Reserved.Contains(text, StringComparer.OrdinalIgnoreCase)
+        )
         {
             return text;
         }

@@ -26,7 +26,8 @@ internal static class Evidence
     {
         var signs = values.Where(value => value != 0).OrderBy(Math.Abs).Select(Math.Sign).ToArray();
         double Weighted(Func<int, double> weight) =>
-            Math.Abs(signs.Select((sign, rank) => sign * weight(rank)).Sum()) / Math.Sqrt(signs.Select((_, rank) => weight(rank) * weight(rank)).Sum());
+            Math.Abs(signs.Select((sign, rank) => sign * weight(rank)).Sum())
+            / Math.Sqrt(signs.Select((_, rank) => weight(rank) * weight(rank)).Sum());
         return signs.Length == 0 ? 0 : Math.Max(Weighted(_ => 1), Weighted(rank => rank + 1));
     }
 }

@@ -39,8 +39,16 @@ internal sealed class GeneratorChecks
     {
         var small = new GeneratorChecks(generator, kind, trial);
         var sampler = new Lazy<IKnockoffSampler>(small.Prepare);
-        if (!trial.CheckBasics(seed => [.. small.Draw(sampler.Value, seed).SelectMany(column => column)], () => small.design.Columns))
+        if (
+            !trial.CheckBasics(
+                seed => [.. small.Draw(sampler.Value, seed).SelectMany(column => column)],
+                () => small.design.Columns
+            )
+        )
+        {
             return;
+        }
+
         trial.Check("the seed decides the draw", () => small.FollowsSeed(sampler.Value));
         if (generator is IFixedXGenerator fixedX)
         {
@@ -51,7 +59,9 @@ internal sealed class GeneratorChecks
 
         var large = new GeneratorChecks(generator, kind with { Rows = kind.Centred ? 2 * ManyRows : ManyRows }, trial);
         var draw = new Lazy<double[][]>(() => large.Draw(large.Prepare(), 0));
-        trial.Check("moments are swap-invariant", () => large.KeepsMeans(draw.Value) ?? large.IsSwapInvariant(large.JointGram(draw.Value), Approximately));
+        trial.Check("moments are swap-invariant", () =>
+            large.KeepsMeans(draw.Value) ?? large.IsSwapInvariant(large.JointGram(draw.Value), Approximately)
+        );
         if (generator.Info.KeepsKinds)
             trial.Check("column kinds are kept", () => large.KeepsKinds(draw.Value));
     }
@@ -63,8 +73,16 @@ internal sealed class GeneratorChecks
         Array.ForEach(raw.Columns, project);
         var blocks = raw.Variables.Select(variable => raw.Columns[variable.Start..(variable.Start + variable.Width)]);
         return new Design(
-            [.. raw.Variables.Select(variable => new Variable(variable.Name, VariableKind.Numeric, variable.Start, variable.Width))],
-            [.. blocks.SelectMany(block => MatrixProduct.Multiply(block, new Cholesky(CrossProducts.Gram(block)).InverseUpper()))])
+            [
+                .. raw.Variables.Select(variable => new Variable(
+                    variable.Name,
+                    VariableKind.Numeric,
+                    variable.Start,
+                    variable.Width
+                )),
+            ],
+            [.. blocks.SelectMany(block => MatrixProduct.Multiply(block, new Cholesky(CrossProducts.Gram(block)).InverseUpper()))]
+        )
         {
             DegreesOfFreedom = raw.DegreesOfFreedom,
             Project = project,
@@ -74,7 +92,8 @@ internal sealed class GeneratorChecks
     private IKnockoffSampler Prepare() =>
         generator.Prepare(design, trial.Context(-1)) ?? throw new InvalidDataException("Prepare returned null.");
 
-    private double[] SolveS(IFixedXGenerator fixedX) => Trial.Finite(fixedX.SolveS(CrossProducts.Gram(design.Columns), trial.Context(-1)), p, "columns");
+    private double[] SolveS(IFixedXGenerator fixedX) =>
+        Trial.Finite(fixedX.SolveS(CrossProducts.Gram(design.Columns), trial.Context(-1)), p, "columns");
 
     // As the host does, this projects whatever the generator returns.
     private double[][] Draw(IKnockoffSampler sampler, int seed)
@@ -121,18 +140,25 @@ internal sealed class GeneratorChecks
 
     private string? IsSwapInvariant(double[][] joint, double tolerance)
     {
-        var hint = design.Project is null ? "" : " Pass the noise through Design.Project, and estimate variances with Design.DegreesOfFreedom.";
+        var hint = design.Project is null
+            ? ""
+            : " Pass the noise through Design.Project, and estimate variances with Design.DegreesOfFreedom.";
         for (var j = 0; j < p; j++)
         {
             for (var k = 0; k < p; k++)
             {
                 var (one, other) = (Owner(j).Name, Owner(k).Name);
                 var among = one == other ? $"variance of {one}'s knockoff" : $"covariance of the knockoffs of {one} and {other}";
-                var (what, found) = one != other && Math.Abs(joint[j][p + k] - joint[j][k]) > tolerance
-                    ? ($"covariance of {one} with {other}'s knockoff", joint[j][p + k])
-                    : (among, joint[p + j][p + k]);
+                var (what, found) =
+                    one != other && Math.Abs(joint[j][p + k] - joint[j][k]) > tolerance
+                        ? ($"covariance of {one} with {other}'s knockoff", joint[j][p + k])
+                        : (among, joint[p + j][p + k]);
                 if (Math.Abs(found - joint[j][k]) > tolerance)
-                    return FormattableString.Invariant($"The standardised {what} is {found:G4}, and must be {joint[j][k]:G4} as for the originals.{hint}");
+                {
+                    return FormattableString.Invariant(
+                        $"The standardised {what} is {found:G4}, and must be {joint[j][k]:G4} as for the originals.{hint}"
+                    );
+                }
             }
         }
 
@@ -154,9 +180,11 @@ internal sealed class GeneratorChecks
     private string? HasExactGram(double[][] draw, double[] s)
     {
         var joint = JointGram(draw);
-        var asDeclared = Enumerable.Range(0, p).All(j => Enumerable.Range(0, p).All(k =>
-            Math.Abs(joint[j][k] - joint[j][p + k] - (j == k ? s[j] : 0)) <= Exactly));
-        return IsSwapInvariant(joint, Exactly) ?? (asDeclared ? null : "X'X̃ of the rows is not G − S for the S that SolveS returns.");
+        var asDeclared = Enumerable
+            .Range(0, p)
+            .All(j => Enumerable.Range(0, p).All(k => Math.Abs(joint[j][k] - joint[j][p + k] - (j == k ? s[j] : 0)) <= Exactly));
+        return IsSwapInvariant(joint, Exactly)
+            ?? (asDeclared ? null : "X'X̃ of the rows is not G − S for the S that SolveS returns.");
     }
 
     private string? KeepsKinds(double[][] draw)
@@ -164,8 +192,14 @@ internal sealed class GeneratorChecks
         foreach (var variable in design.Variables.Where(variable => variable.Kind != VariableKind.Numeric))
         {
             var block = draw[variable.Start..(variable.Start + variable.Width)];
-            if (Enumerable.Range(0, design.Rows).Any(i => block.Any(column => column[i] is not (0 or 1)) || block.Sum(column => column[i]) > 1))
+            if (
+                Enumerable
+                    .Range(0, design.Rows)
+                    .Any(i => block.Any(column => column[i] is not (0 or 1)) || block.Sum(column => column[i]) > 1)
+            )
+            {
                 return $"It declares KeepsKinds, but the knockoff of {variable.Name} is not columns of 0 and 1 with at most one 1 a row.";
+            }
         }
 
         return null;

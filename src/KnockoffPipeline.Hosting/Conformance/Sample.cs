@@ -40,15 +40,25 @@ internal sealed record Sample(Design Design, double[][] Knockoffs, Response Resp
     {
         var shared = random.NormalMatrix(kind.Rows, 1)[0];
         List<Variable> variables = [];
-        List<double[]> columns = [], knockoffs = [];
+        List<double[]> columns = [],
+            knockoffs = [];
         foreach (var (v, variableKind) in kind.Kinds.Index())
         {
-            var hidden = Array.ConvertAll(shared, z => Math.Sqrt(correlation) * z + Math.Sqrt((1 - correlation) / 4) * random.NextNormal());
-            double[][] Observe() => Encode(Array.ConvertAll(hidden, z => z + Math.Sqrt((1 - correlation) * 3 / 4) * random.NextNormal()), variableKind, v);
+            var hidden = Array.ConvertAll(shared, z =>
+                Math.Sqrt(correlation) * z + Math.Sqrt((1 - correlation) / 4) * random.NextNormal()
+            );
+            double[][] Observe() =>
+                Encode(
+                    Array.ConvertAll(hidden, z => z + Math.Sqrt((1 - correlation) * 3 / 4) * random.NextNormal()),
+                    variableKind,
+                    v
+                );
             var start = columns.Count;
             columns.AddRange(Observe());
             knockoffs.AddRange(Observe());
-            variables.Add(new Variable($"x{v + 1}", kind.Centred ? VariableKind.Numeric : variableKind, start, columns.Count - start));
+            variables.Add(
+                new Variable($"x{v + 1}", kind.Centred ? VariableKind.Numeric : variableKind, start, columns.Count - start)
+            );
         }
 
         var response = Respond(kind, columns[variables[Strong].Start + variables[Strong].Width - 1], random);
@@ -63,14 +73,19 @@ internal sealed record Sample(Design Design, double[][] Knockoffs, Response Resp
     /// <summary>The same sample with some variables and their knockoffs exchanged.</summary>
     public Sample Swap(Func<int, bool> swaps)
     {
-        double[][] columns = [.. Design.Columns], knockoffs = [.. Knockoffs];
+        double[][] columns = [.. Design.Columns],
+            knockoffs = [.. Knockoffs];
         foreach (var variable in Design.Variables.Where((_, v) => swaps(v)))
         {
             for (var j = variable.Start; j < variable.Start + variable.Width; j++)
                 (columns[j], knockoffs[j]) = (knockoffs[j], columns[j]);
         }
 
-        var design = new Design(Design.Variables, columns) { DegreesOfFreedom = Design.DegreesOfFreedom, Project = Design.Project };
+        var design = new Design(Design.Variables, columns)
+        {
+            DegreesOfFreedom = Design.DegreesOfFreedom,
+            Project = Design.Project,
+        };
         return new Sample(design, knockoffs, Response);
     }
 
@@ -96,7 +111,12 @@ internal sealed record Sample(Design Design, double[][] Knockoffs, Response Resp
         var covariates = random.NormalMatrix(kind.Rows, kind.Response == ResponseKind.Binary ? 1 : 0);
         if (kind.Response == ResponseKind.Binary)
             y = [.. y.Select((value, i) => value + 0.5 * covariates[0][i] + random.NextNormal() > 0 ? 1.0 : 0.0)];
-        return new Response(y) { Kind = kind.Response, Weights = kind.Weighted ? weights : null, Covariates = covariates };
+        return new Response(y)
+        {
+            Kind = kind.Response,
+            Weights = kind.Weighted ? weights : null,
+            Covariates = covariates,
+        };
     }
 
     private static void CentrePairs(double[] column)

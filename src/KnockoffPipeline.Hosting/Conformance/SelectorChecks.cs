@@ -17,7 +17,12 @@ internal sealed class SelectorChecks
     public SelectorChecks(ISelector selector, DataCase kind, Trial trial)
     {
         (this.selector, this.trial) = (selector, trial);
-        inputs = [.. Enumerable.Range(0, DataSets).Select(set => Prepare(Sample.Draw(kind, 0.2, trial.Key.With("data").With(set).Open())))];
+        inputs =
+        [
+            .. Enumerable
+                .Range(0, DataSets)
+                .Select(set => Prepare(Sample.Draw(kind, 0.2, trial.Key.With("data").With(set).Open()))),
+        ];
     }
 
     public static IEnumerable<DataCase> Cases(PluginInfo plugin)
@@ -38,24 +43,30 @@ internal sealed class SelectorChecks
         var scores = new Lazy<double[][]>(() => [.. inputs.Select(Score)]);
         if (selector is IDirectSelector)
         {
-            trial.Check("a strong effect is found", () => FindsStrongEffect(scores.Value, w => w[Sample.Strong] > 0 && Nulls(w).Any(other => other == 0)));
+            trial.Check("a strong effect is found", () =>
+                FindsStrongEffect(scores.Value, w => w[Sample.Strong] > 0 && Nulls(w).Any(other => other == 0))
+            );
             return;
         }
 
         trial.Check("W flips under swaps", () => Flips(0) ?? Flips(1));
         trial.Check("null signs balance", () => Balances([.. scores.Value.SelectMany(Nulls)]));
-        trial.Check("a strong effect is found", () => FindsStrongEffect(scores.Value, w => w[Sample.Strong] > 0 && w[Sample.Strong] >= Nulls(w).Max(Math.Abs)));
+        trial.Check("a strong effect is found", () =>
+            FindsStrongEffect(scores.Value, w => w[Sample.Strong] > 0 && w[Sample.Strong] >= Nulls(w).Max(Math.Abs))
+        );
     }
 
     private static IEnumerable<double> Nulls(double[] w) => w.Where((_, v) => v != Sample.Strong);
 
-    private static string? Balances(double[] nulls) => Evidence.OfImbalance(nulls) < Evidence.Limit
-        ? null
-        : $"Variables without an effect got {nulls.Count(w => w > 0)} positive and {nulls.Count(w => w < 0)} negative W. Their signs must be fair coins.";
+    private static string? Balances(double[] nulls) =>
+        Evidence.OfImbalance(nulls) < Evidence.Limit
+            ? null
+            : $"Variables without an effect got {nulls.Count(w => w > 0)} positive and {nulls.Count(w => w < 0)} negative W. Their signs must be fair coins.";
 
-    private static string? FindsStrongEffect(double[][] scores, Func<double[], bool> found) => scores.Count(found) is var count && count >= DataSets * 3 / 4
-        ? null
-        : $"The one variable with an effect stood out in only {count} of {DataSets} data sets.";
+    private static string? FindsStrongEffect(double[][] scores, Func<double[], bool> found) =>
+        scores.Count(found) is var count && count >= DataSets * 3 / 4
+            ? null
+            : $"The one variable with an effect stood out in only {count} of {DataSets} data sets.";
 
     // Swaps every other variable. If one seed does not give the mirrored W, many seeds must give its distribution.
     private string? Flips(int parity)
@@ -66,7 +77,8 @@ internal sealed class SelectorChecks
 
         var first = Score(plain, 0);
         var tolerance = Tolerance * first.Max(Math.Abs);
-        bool MirrorsAt(int seed) => Score(plain, seed).Zip(Mirrored(seed)).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance);
+        bool MirrorsAt(int seed) =>
+            Score(plain, seed).Zip(Mirrored(seed)).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance);
         if (MirrorsAt(0) && MirrorsAt(1))
             return null;
 
@@ -78,8 +90,12 @@ internal sealed class SelectorChecks
             if (Evidence.OfShift(a, b, tolerance) < Evidence.Limit)
                 continue;
             return IsSwapped(v)
-                ? FormattableString.Invariant($"W of x{v + 1} averaged {a.Average():G4}, and {0 - b.Average():G4} after a swap with its knockoff. Only its sign may change, and it must.")
-                : FormattableString.Invariant($"W of x{v + 1} averaged {a.Average():G4}, and {b.Average():G4} after other variables were swapped. It must not change.");
+                ? FormattableString.Invariant(
+                    $"W of x{v + 1} averaged {a.Average():G4}, and {0 - b.Average():G4} after a swap with its knockoff. Only its sign may change, and it must."
+                )
+                : FormattableString.Invariant(
+                    $"W of x{v + 1} averaged {a.Average():G4}, and {b.Average():G4} after other variables were swapped. It must not change."
+                );
         }
 
         return null;
@@ -102,8 +118,16 @@ internal sealed class SelectorChecks
 
     private sealed record Input(Sample Sample, Moments? Moments)
     {
-        public double[][] Arrays() => Moments is null
-            ? [.. Sample.Design.Columns, .. Sample.Knockoffs, Sample.Response.Values, Sample.Response.Weights ?? [], .. Sample.Response.Covariates]
-            : [.. Moments.Gram, Moments.Products];
+        public double[][] Arrays() =>
+            Moments is null
+                ?
+                [
+                    .. Sample.Design.Columns,
+                    .. Sample.Knockoffs,
+                    Sample.Response.Values,
+                    Sample.Response.Weights ?? [],
+                    .. Sample.Response.Covariates,
+                ]
+                : [.. Moments.Gram, Moments.Products];
     }
 }

@@ -47,9 +47,15 @@ internal sealed class Trial(string name, OptionValues options, CancellationToken
     public bool CheckBasics(Func<int, double[]> call, Func<double[][]> inputs)
     {
         var before = Matrices.Copy(inputs());
-        double[][] serial = [[]];
-        if (!Check("answers with finite numbers in the right shape", () => { serial[0] = call(0); return null; })
-            || !Check("leaves the host's arrays alone", () => AllEqual(before, inputs()) ? null : "It wrote to its input. Work on a copy."))
+        double[][] serial =
+        [
+            [],
+        ];
+        if (!Check("answers with finite numbers in the right shape", () =>
+            {
+                serial[0] = call(0);
+                return null;
+            }) || !Check("leaves the host's arrays alone", () => AllEqual(before, inputs()) ? null : "It wrote to its input. Work on a copy."))
         {
             return false;
         }
@@ -78,20 +84,27 @@ internal sealed class Trial(string name, OptionValues options, CancellationToken
     private static string? InParallel(Func<int, double[]> call, double[][] serial)
     {
         using var start = new Barrier(Threads);
-        var agreed = Enumerable.Range(0, Threads).Select(seed => Task.Factory.StartNew(
-            () =>
-            {
-                start.SignalAndWait();
-                var until = Environment.TickCount64 + 20;
-                do
-                {
-                    if (!AllEqual([serial[seed]], [call(seed)]))
-                        return false;
-                }
-                while (Environment.TickCount64 < until);
-                return true;
-            },
-            CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)).ToArray();
+        var agreed = Enumerable
+            .Range(0, Threads)
+            .Select(seed =>
+                Task.Factory.StartNew(
+                    () =>
+                    {
+                        start.SignalAndWait();
+                        var until = Environment.TickCount64 + 20;
+                        do
+                        {
+                            if (!AllEqual([serial[seed]], [call(seed)]))
+                                return false;
+                        } while (Environment.TickCount64 < until);
+                        return true;
+                    },
+                    CancellationToken.None,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                )
+            )
+            .ToArray();
         return Task.WhenAll(agreed).Result.All(same => same)
             ? null
             : "Calls made at the same time gave other answers than one by one. Share no buffer between calls.";

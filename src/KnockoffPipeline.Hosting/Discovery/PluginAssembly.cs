@@ -99,13 +99,14 @@ internal static class PluginAssembly
         return null;
     }
 
-    private static string Explain(Exception failure) => failure switch
-    {
-        TargetInvocationException or TypeInitializationException when failure.InnerException is { } cause => Explain(cause),
-        ReflectionTypeLoadException { LoaderExceptions: [{ } cause, ..] } => Explain(cause),
-        BadImageFormatException => "it is damaged, or is not a .NET assembly.",
-        FileNotFoundException { FileName: { } name } when name.Contains(", Version=", StringComparison.Ordinal) =>
-            $"its dependency {name.Split(',')[0]} is not in its folder. Set EnableDynamicLoading in its project and rebuild it.",
-        _ => failure.Message.ReplaceLineEndings(" ").Trim(),
-    };
+    private static string Explain(Exception failure) =>
+        failure switch
+        {
+            TargetInvocationException or TypeInitializationException when failure.InnerException is { } cause => Explain(cause),
+            ReflectionTypeLoadException { LoaderExceptions: [{ } cause, ..] } => Explain(cause),
+            BadImageFormatException => "it is damaged, or is not a .NET assembly.",
+            FileNotFoundException { FileName: { } name } when name.Contains(", Version=", StringComparison.Ordinal) =>
+                $"its dependency {name.Split(',')[0]} is not in its folder. Set EnableDynamicLoading in its project and rebuild it.",
+            _ => failure.Message.ReplaceLineEndings(" ").Trim(),
+        };
 }

@@ -13,9 +13,7 @@ internal sealed class PluginCatalog : IPluginCatalog
     private readonly List<IPlugin> instances = [];
     private readonly HashSet<string> seen = [];
 
-    private PluginCatalog()
-    {
-    }
+    private PluginCatalog() { }
 
     public IReadOnlyList<LoadedPlugin> Plugins => plugins;
 
@@ -27,9 +25,14 @@ internal sealed class PluginCatalog : IPluginCatalog
     {
         var listed = Environment.GetEnvironmentVariable(FoldersVariable) ?? "";
         var problems = new Problems();
-        return Load(withBundled: true, problems, [
-            .. Existing(folders, null, problems),
-            .. Existing(listed.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries), FoldersVariable, problems)]);
+        return Load(
+            withBundled: true,
+            problems,
+            [
+                .. Existing(folders, null, problems),
+                .. Existing(listed.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries), FoldersVariable, problems),
+            ]
+        );
     }
 
     /// <summary>The plugins of one folder alone, or for null the bundled ones alone.</summary>
@@ -90,7 +93,12 @@ internal sealed class PluginCatalog : IPluginCatalog
         {
             var assemblies = PluginFolders.Assemblies(folder);
             if (assemblies.Count == 0 && seen.Add(folder))
-                unusable.Add(new(null, folder, "It holds no plugin. Give the folder that 'dotnet build -o' or 'dotnet publish -o' wrote."));
+            {
+                unusable.Add(
+                    new(null, folder, "It holds no plugin. Give the folder that 'dotnet build -o' or 'dotnet publish -o' wrote.")
+                );
+            }
+
             foreach (var path in assemblies)
             {
                 if (seen.Add(path))
@@ -112,7 +120,9 @@ internal sealed class PluginCatalog : IPluginCatalog
             var name = loaded.Plugin.Info.Name;
             if (Array.Find(all, other => !ReferenceEquals(other, loaded) && other.Plugin.Info.Name == name) is not { } namesake)
                 continue;
-            unusable.Add(new(name, loaded.Path, $"Another plugin, in {namesake.Path}, is also called '{name}'. Remove or rename one."));
+            unusable.Add(
+                new(name, loaded.Path, $"Another plugin, in {namesake.Path}, is also called '{name}'. Remove or rename one.")
+            );
             plugins.Remove(loaded);
         }
     }

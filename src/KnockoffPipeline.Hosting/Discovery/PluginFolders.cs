@@ -55,7 +55,9 @@ internal static class PluginFolders
             if (!file.HasMetadata)
                 return false;
             var metadata = file.GetMetadataReader();
-            return metadata.AssemblyReferences.Any(name => metadata.GetString(metadata.GetAssemblyReference(name).Name) == Contract);
+            return metadata.AssemblyReferences.Any(name =>
+                metadata.GetString(metadata.GetAssemblyReference(name).Name) == Contract
+            );
         }
         catch (BadImageFormatException)
         {

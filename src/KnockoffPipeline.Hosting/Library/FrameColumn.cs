@@ -10,9 +10,11 @@ internal sealed class FrameColumn(IVector vector) : IReadOnlyList<object?>
 
     public object? this[int index] => vector.ObjectSequence.ElementAt(index).ValueOrDefault;
 
-    public static IReadOnlyList<object?> Of<TRow>(Frame<TRow, string> frame, string name) => new FrameColumn(frame.Columns[name].Vector);
+    public static IReadOnlyList<object?> Of<TRow>(Frame<TRow, string> frame, string name) =>
+        new FrameColumn(frame.Columns[name].Vector);
 
-    public IEnumerator<object?> GetEnumerator() => vector.ObjectSequence.Select(object? (value) => value.ValueOrDefault).GetEnumerator();
+    public IEnumerator<object?> GetEnumerator() =>
+        vector.ObjectSequence.Select(object? (value) => value.ValueOrDefault).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }

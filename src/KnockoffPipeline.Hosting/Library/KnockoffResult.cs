@@ -8,7 +8,8 @@ public sealed class KnockoffResult
 {
     private readonly RunResult run;
 
-    internal KnockoffResult(RunResult run) => (this.run, Levels) = (run, [.. run.Levels.Select(level => new KnockoffLevel(level))]);
+    internal KnockoffResult(RunResult run) =>
+        (this.run, Levels) = (run, [.. run.Levels.Select(level => new KnockoffLevel(level))]);
 
     /// <summary>The within and between levels, or the pooled one.</summary>
     public IReadOnlyList<KnockoffLevel> Levels { get; }
@@ -18,11 +19,12 @@ public sealed class KnockoffResult
 
     /// <summary>Writes the files of <c>knockoff run</c>, the report included, to a folder that is created if need be.</summary>
     /// <exception cref="KnockoffInputException">The folder cannot take the results.</exception>
-    public void Save(string folder) => Knockoffs.WithPublicExceptions(() =>
-    {
-        Analysis.Save(run, folder);
-        return folder;
-    });
+    public void Save(string folder) =>
+        Knockoffs.WithPublicExceptions(() =>
+        {
+            Analysis.Save(run, folder);
+            return folder;
+        });
 }
 
 /// <summary>The part of the variation that a selection is about.</summary>
@@ -43,15 +45,17 @@ public sealed class KnockoffLevel
 {
     private readonly LevelResult level;
 
-    internal KnockoffLevel(LevelResult level) => (this.level, Variables) = (level, [.. level.Variables.Select(variable => new KnockoffVariable(variable))]);
+    internal KnockoffLevel(LevelResult level) =>
+        (this.level, Variables) = (level, [.. level.Variables.Select(variable => new KnockoffVariable(variable))]);
 
     /// <summary>Which level this is.</summary>
-    public KnockoffLevelKind Kind => level.Name switch
-    {
-        Level.Within => KnockoffLevelKind.Within,
-        Level.Between => KnockoffLevelKind.Between,
-        _ => KnockoffLevelKind.Pooled,
-    };
+    public KnockoffLevelKind Kind =>
+        level.Name switch
+        {
+            Level.Within => KnockoffLevelKind.Within,
+            Level.Between => KnockoffLevelKind.Between,
+            _ => KnockoffLevelKind.Pooled,
+        };
 
     /// <summary>The variables that were up for selection, in the order of the predictors.</summary>
     public IReadOnlyList<KnockoffVariable> Variables { get; }

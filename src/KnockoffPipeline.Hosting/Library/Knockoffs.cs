@@ -16,7 +16,12 @@ public static class Knockoffs
     /// <exception cref="KnockoffInputException">The pipeline or the data are wrong.</exception>
     /// <exception cref="KnockoffPluginException">A plugin threw or broke its contract.</exception>
     /// <exception cref="OperationCanceledException">The run was cancelled.</exception>
-    public static KnockoffResult Run<TRow>(string pipeline, Frame<TRow, string> data, int threads = 0, CancellationToken cancellation = default)
+    public static KnockoffResult Run<TRow>(
+        string pipeline,
+        Frame<TRow, string> data,
+        int threads = 0,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(pipeline);
         ArgumentNullException.ThrowIfNull(data);
@@ -26,13 +31,23 @@ public static class Knockoffs
         {
             if (load.File is not null)
                 problems.Add(load.FilePlace, "the data come from the frame. Remove 'file'.");
-            return TableLoader.FromMemory([.. data.ColumnKeys.Select(name => (name, FrameColumn.Of(data, name)))], load, problems);
+            return TableLoader.FromMemory(
+                [.. data.ColumnKeys.Select(name => (name, FrameColumn.Of(data, name)))],
+                load,
+                problems
+            );
         }
 
         return WithPublicExceptions(() =>
         {
             cancellation.ThrowIfCancellationRequested();
-            using var analysis = Analysis.Open(new YamlDocument(pipeline, "the pipeline", Environment.CurrentDirectory), [], null, Load, cancellation);
+            using var analysis = Analysis.Open(
+                new YamlDocument(pipeline, "the pipeline", Environment.CurrentDirectory),
+                [],
+                null,
+                Load,
+                cancellation
+            );
             return new KnockoffResult(analysis.Run(new Execution(threads > 0 ? threads : null, null, cancellation)));
         });
     }
@@ -49,29 +64,26 @@ public static class Knockoffs
         }
     }
 
-    private static Exception? Translate(Exception failure) => failure switch
-    {
-        AggregateException { InnerException: { } first } => first as OperationCanceledException ?? Translate(first),
-        InputException => new KnockoffInputException(failure.Message),
-        PluginException => new KnockoffPluginException(failure.Message, failure.InnerException),
-        _ => null,
-    };
+    private static Exception? Translate(Exception failure) =>
+        failure switch
+        {
+            AggregateException { InnerException: { } first } => first as OperationCanceledException ?? Translate(first),
+            InputException => new KnockoffInputException(failure.Message),
+            PluginException => new KnockoffPluginException(failure.Message, failure.InnerException),
+            _ => null,
+        };
 }
 
 /// <summary>The pipeline or the data are wrong. The message has a line for each problem, with its place and what to do.</summary>
 public sealed class KnockoffInputException : Exception
 {
     internal KnockoffInputException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 }
 
 /// <summary>A plugin threw or broke its contract. The message names it, and what it threw is the inner exception.</summary>
 public sealed class KnockoffPluginException : Exception
 {
     internal KnockoffPluginException(string message, Exception? cause)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

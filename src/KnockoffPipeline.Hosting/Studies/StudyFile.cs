@@ -10,13 +10,16 @@ namespace KnockoffPipeline.Hosting;
 /// <summary>A checked study with its plugins. Disposing it ends them.</summary>
 internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, IPluginCatalog Catalog) : IDisposable
 {
-    private IEnumerable<Method> Methods => Settings.Methods
-        .SelectMany(method => new[] { method.Settings.Within, method.Settings.Between, method.Settings.Pooled })
-        .SelectMany(level => level.Candidates);
+    private IEnumerable<Method> Methods =>
+        Settings
+            .Methods.SelectMany(method => new[] { method.Settings.Within, method.Settings.Between, method.Settings.Pooled })
+            .SelectMany(level => level.Candidates);
 
-    private IEnumerable<string?> PluginNames => Methods.SelectMany(method => new[] { method.Generator?.Info.Name, method.Selector.Info.Name });
+    private IEnumerable<string?> PluginNames =>
+        Methods.SelectMany(method => new[] { method.Generator?.Info.Name, method.Selector.Info.Name });
 
-    public Provenance Provenance => new(Execution.Version, Settings.Seed, null, null, Execution.Used(Catalog, PluginNames), Document.Text);
+    public Provenance Provenance =>
+        new(Execution.Version, Settings.Seed, null, null, Execution.Used(Catalog, PluginNames), Document.Text);
 
     /// <param name="path">The YAML file.</param>
     /// <param name="pluginFolders">Besides those that it lists.</param>
@@ -24,7 +27,11 @@ internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, 
     public static StudyFile Open(string path, IReadOnlyList<string> pluginFolders, bool needsMethods = true)
     {
         var (document, problems) = (YamlDocument.Open(path), new Problems());
-        var (settings, catalog) = StudyReader.Parse(document, listed => PluginCatalog.Discover([.. pluginFolders, .. listed]), problems);
+        var (settings, catalog) = StudyReader.Parse(
+            document,
+            listed => PluginCatalog.Discover([.. pluginFolders, .. listed]),
+            problems
+        );
         foreach (var scenario in settings.Scenarios)
             Simulate.check(problems, scenario);
         if (needsMethods && settings.Methods.Count == 0 && problems.Count == 0)
@@ -42,9 +49,17 @@ internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, 
     public string Fingerprint()
     {
         var names = PluginNames.ToHashSet();
-        var assemblies = Catalog.Plugins.Where(loaded => names.Contains(loaded.Plugin.Info.Name) && !PluginFolders.IsBundled(loaded.Path));
-        var scripts = Methods.SelectMany(method => Files(method.Generator, method.GeneratorOptions).Concat(Files(method.Selector, method.SelectorOptions)));
-        var code = assemblies.Select(loaded => loaded.Path).Concat(scripts).Distinct().Select(path => Hash(File.ReadAllBytes(path)));
+        var assemblies = Catalog.Plugins.Where(loaded =>
+            names.Contains(loaded.Plugin.Info.Name) && !PluginFolders.IsBundled(loaded.Path)
+        );
+        var scripts = Methods.SelectMany(method =>
+            Files(method.Generator, method.GeneratorOptions).Concat(Files(method.Selector, method.SelectorOptions))
+        );
+        var code = assemblies
+            .Select(loaded => loaded.Path)
+            .Concat(scripts)
+            .Distinct()
+            .Select(path => Hash(File.ReadAllBytes(path)));
         return Hash(Encoding.UTF8.GetBytes(string.Join('\n', code.Order(StringComparer.Ordinal).Prepend(Settings.Definition))));
     }
 

@@ -10,7 +10,8 @@ namespace KnockoffPipeline.Hosting;
 internal sealed class StudyRun
 {
     private readonly StudyFile study;
-    private readonly string folder, fingerprint;
+    private readonly string folder,
+        fingerprint;
     private readonly Checkpoints checkpoints;
 
     public StudyRun(StudyFile study, string folder)
@@ -37,7 +38,11 @@ internal sealed class StudyRun
 
         using var writer = checkpoints.Append(new CheckpointHeader(fingerprint, Execution.Version, replicates, shard));
         execution.Progress?.Invoke("replicates", done, own.Count);
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = execution.ThreadCount, CancellationToken = execution.Cancellation };
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = execution.ThreadCount,
+            CancellationToken = execution.Cancellation,
+        };
         Parallel.ForEach(Partitioner.Create(open, EnumerablePartitionerOptions.NoBuffering), parallel, unit =>
         {
             var replicate = Study.replicate(context, settings, settings.Scenarios[unit.Scenario], unit.Number);
@@ -57,15 +62,26 @@ internal sealed class StudyRun
             throw new InputException(Shortfall(missing, units.Count));
         var all = units.ConvertAll(unit => Saved(unit)!);
         var result = StudySummary.summarise(study.Settings, all, study.Provenance);
-        var others = checkpoints.Headers.Select(header => header.Version).Distinct().Where(version => version != Execution.Version);
-        result = result with { Warnings = [.. result.Warnings, .. others.Select(version => $"Some replicates were run by knockoff {version}.")] };
-        ResultFolder.Save(folder, [.. ResultFiles.ForStudy(result), ("replicates.csv", StudyFiles.Replicates(all)), .. StudyReport.Render(result)]);
+        var others = checkpoints
+            .Headers.Select(header => header.Version)
+            .Distinct()
+            .Where(version => version != Execution.Version);
+        result = result with
+        {
+            Warnings = [.. result.Warnings, .. others.Select(version => $"Some replicates were run by knockoff {version}.")],
+        };
+        ResultFolder.Save(
+            folder,
+            [.. ResultFiles.ForStudy(result), ("replicates.csv", StudyFiles.Replicates(all)), .. StudyReport.Render(result)]
+        );
         return result;
     }
 
     // Replicate by replicate, so that the time left is judged on a fair mix of the scenarios.
     private IEnumerable<(int Scenario, int Number)> Units(int replicates) =>
-        Enumerable.Range(1, replicates).SelectMany(number => study.Settings.Scenarios.Select((_, scenario) => (scenario, number)));
+        Enumerable
+            .Range(1, replicates)
+            .SelectMany(number => study.Settings.Scenarios.Select((_, scenario) => (scenario, number)));
 
     private Replicate? Saved((int Scenario, int Number) unit) =>
         checkpoints.Finished.GetValueOrDefault((study.Settings.Scenarios[unit.Scenario].Name, unit.Number));
@@ -74,7 +90,11 @@ internal sealed class StudyRun
     {
         if (checkpoints.Headers.MaxBy(header => header.Shard.Count) is not { Shard: var split })
             return $"{folder} holds no checkpoints. Run the shards with this --out first.";
-        var shards = missing.Select(unit => split.OwnerOf(unit.Scenario, unit.Number)).Distinct().OrderBy(shard => shard.Index).ToList();
+        var shards = missing
+            .Select(unit => split.OwnerOf(unit.Scenario, unit.Number))
+            .Distinct()
+            .OrderBy(shard => shard.Index)
+            .ToList();
         return $"{missing.Count:N0} of {total:N0} replicates are missing from {folder}, those of the {(shards.Count == 1 ? "shard" : "shards")} "
             + $"{string.Join(", ", shards)}. Run each with 'knockoff study --shard', then merge again.";
     }

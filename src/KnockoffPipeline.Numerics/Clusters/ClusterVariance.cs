@@ -28,7 +28,8 @@ internal static class ClusterVariance
 
             // Newton's method on 1/Q, which is nearly linear in τ²; Q falls at the rate Σw²e².
             var (squares, freedom) = (Vectors.Dot(weighted, residuals), Math.Max(1, means.Length - factor.Rank));
-            var next = squares > 0 ? Math.Max(0, variance + squares * (squares / freedom - 1) / Vectors.Dot(weighted, weighted)) : 0;
+            var next =
+                squares > 0 ? Math.Max(0, variance + squares * (squares / freedom - 1) / Vectors.Dot(weighted, weighted)) : 0;
             if (Math.Abs(next - variance) <= 1e-6 * next)
                 return next;
             variance = next;

@@ -69,8 +69,14 @@ internal static class Jackknife
     private sealed class Workspace(RowProblem problem, Clustering clusters, double[][] transform)
     {
         private readonly int p = transform.Length - 1;
-        private double[][] z = [[]];
-        private double[] roots = [], rows = [], factor = [], solved = [];
+        private double[][] z =
+        [
+            [],
+        ];
+        private double[] roots = [],
+            rows = [],
+            factor = [],
+            solved = [];
 
         /// <summary>For a run of clusters, the changes of the orthonormal coefficients: p columns, a row a cluster.</summary>
         public double[][] Changes(int first, int end)

@@ -4,7 +4,8 @@ namespace KnockoffPipeline.Numerics;
 internal sealed class Projection
 {
     private readonly Clustering? clusters;
-    private readonly double[][] basis, weightedBasis;
+    private readonly double[][] basis,
+        weightedBasis;
 
     /// <param name="clusters">Whose means to take out of sorted columns; null for none.</param>
     /// <param name="columns">The other columns, centred in the clusters if there are any.</param>

@@ -11,18 +11,21 @@ internal static class SMatrix
 
     /// <summary>Minimises tr S⁻¹ + tr (2Σ − S)⁻¹ (Spector and Janson, 2022).</summary>
     public static double[] MinimumVariance(double[][] correlation) => Descend(correlation, (s, j, inverse) =>
-    {
-        var root = Vectors.Norm(inverse);
-        return (1 - s * root) / (root + inverse[j]);
-    });
+        {
+            var root = Vectors.Norm(inverse);
+            return (1 - s * root) / (root + inverse[j]);
+        });
 
     /// <summary>Maximises log det S + log det (2Σ − S).</summary>
     public static double[] MaximumEntropy(double[][] correlation) =>
         Descend(correlation, (s, j, inverse) => (1 / inverse[j] - s) / 2);
 
     /// <summary>The largest common s, up to 1.</summary>
-    public static double[] Equicorrelated(double[][] correlation) => MakeFeasible(
-        correlation, Vectors.Filled(correlation.Length, Inside * Math.Clamp(2 * Matrices.Eigen(correlation).Values[0], 1e-14, 1)));
+    public static double[] Equicorrelated(double[][] correlation) =>
+        MakeFeasible(
+            correlation,
+            Vectors.Filled(correlation.Length, Inside * Math.Clamp(2 * Matrices.Eigen(correlation).Values[0], 1e-14, 1))
+        );
 
     /// <summary>Maximises Σs with s ≤ 1, by Newton's method on a logarithmic barrier whose weight μ falls to 10⁻⁶.</summary>
     public static double[] Semidefinite(double[][] correlation)
@@ -99,8 +102,11 @@ internal static class SMatrix
     }
 
     // Half of each variable's variance given the others.
-    private static double[] Start(double[][] correlation) => MakeFeasible(
-        correlation, Array.ConvertAll(Matrices.Diagonal(new Cholesky(correlation, 1e-15).Inverse()), precision => 0.5 / precision));
+    private static double[] Start(double[][] correlation) =>
+        MakeFeasible(
+            correlation,
+            Array.ConvertAll(Matrices.Diagonal(new Cholesky(correlation, 1e-15).Inverse()), precision => 0.5 / precision)
+        );
 
     private static double[] MakeFeasible(double[][] correlation, double[] s)
     {

@@ -45,7 +45,8 @@ internal sealed class ActiveSet(double[][] gram)
         for (var k = place; k < Count; k++)
         {
             var length = Math.Sqrt(upper[k][k] * upper[k][k] + upper[k][k + 1] * upper[k][k + 1]);
-            double cos = upper[k][k] / length, sin = upper[k][k + 1] / length;
+            double cos = upper[k][k] / length,
+                sin = upper[k][k + 1] / length;
             for (var later = k; later < Count; later++)
             {
                 var r = upper[later];

@@ -14,7 +14,13 @@ internal static class CoordinateDescent
     /// <returns>Whether a sweep found no optimality condition violated by more than the tolerance.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Solve(
-        GramProblem problem, double[] l1, double[] l2, double[] coefficients, double tolerance, int sweeps = MostSweeps)
+        GramProblem problem,
+        double[] l1,
+        double[] l2,
+        double[] coefficients,
+        double tolerance,
+        int sweeps = MostSweeps
+    )
     {
         var gradient = problem.Gradient(coefficients);
         for (var sweep = 0; sweep < sweeps; sweep++)
@@ -45,7 +51,9 @@ internal static class CoordinateDescent
     public static LassoPath Path(GramProblem problem, double[] grid, double lasso, double ridge, double tolerance = 1e-7)
     {
         var path = new LassoPath();
-        double[] coefficients = new double[problem.Size], l1 = new double[problem.Size], l2 = new double[problem.Size];
+        double[] coefficients = new double[problem.Size],
+            l1 = new double[problem.Size],
+            l2 = new double[problem.Size];
         path.Add(double.MaxValue, coefficients);
         foreach (var lambda in grid)
         {

@@ -64,7 +64,8 @@ internal sealed class GraphicalLasso(double[][] covariance)
     {
         var p = covariance.Length;
         StartWithin(penalty);
-        double[] l1 = Vectors.Filled(p, penalty), l2 = new double[p];
+        double[] l1 = Vectors.Filled(p, penalty),
+            l2 = new double[p];
         for (var sweep = 0; sweep < 500; sweep++)
         {
             var (worst, converged) = (0.0, true);
@@ -72,7 +73,13 @@ internal sealed class GraphicalLasso(double[][] covariance)
             {
                 // An infinite penalty keeps column j out of its own regression.
                 l1[j] = double.PositiveInfinity;
-                converged &= CoordinateDescent.Solve(new GramProblem(fitted, covariance[j]), l1, l2, regressions[j], tolerance / 10);
+                converged &= CoordinateDescent.Solve(
+                    new GramProblem(fitted, covariance[j]),
+                    l1,
+                    l2,
+                    regressions[j],
+                    tolerance / 10
+                );
                 l1[j] = penalty;
                 var column = Matrices.Apply(fitted, regressions[j]);
                 column[j] = covariance[j][j];

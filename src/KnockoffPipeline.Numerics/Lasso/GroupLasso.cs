@@ -16,7 +16,13 @@ internal static class GroupLasso
     /// <summary>Block coordinate descent in the order of the groups, in place from a warm start.</summary>
     /// <returns>Whether a sweep moved no coefficient by more than the tolerance.</returns>
     public static bool Solve(
-        GramProblem problem, ColumnGroup[] groups, double lambda, double[] coefficients, double tolerance, int sweeps = 20_000)
+        GramProblem problem,
+        ColumnGroup[] groups,
+        double lambda,
+        double[] coefficients,
+        double tolerance,
+        int sweeps = 20_000
+    )
     {
         var gradient = problem.Gradient(coefficients);
         double[]? before = null;
@@ -74,7 +80,13 @@ internal static class GroupLasso
 
     // Near-collinear columns make the descent creep along a valley. This follows the valley while the objective falls.
     private static double[] Extrapolate(
-        GramProblem problem, ColumnGroup[] groups, double lambda, double[] before, double[] b, double[] gradient)
+        GramProblem problem,
+        ColumnGroup[] groups,
+        double lambda,
+        double[] before,
+        double[] b,
+        double[] gradient
+    )
     {
         var step = b.AsSpan().ToArray();
         Vectors.AddScaled(step, -1, before);
@@ -85,7 +97,11 @@ internal static class GroupLasso
             Vectors.AddScaled(trial, 1, step);
             var gain = Vectors.Dot(step, gradient) - Vectors.Dot(step, curved) / 2;
             foreach (var (start, width) in groups)
-                gain -= lambda * Math.Sqrt(width) * (Vectors.Norm(trial.AsSpan(start, width)) - Vectors.Norm(b.AsSpan(start, width)));
+            {
+                gain -=
+                    lambda * Math.Sqrt(width) * (Vectors.Norm(trial.AsSpan(start, width)) - Vectors.Norm(b.AsSpan(start, width)));
+            }
+
             if (!(gain > 0))
                 return gradient;
             trial.CopyTo(b, 0);

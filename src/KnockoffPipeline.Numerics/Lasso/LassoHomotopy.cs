@@ -12,7 +12,10 @@ internal sealed class LassoHomotopy
     private const double Parallel = 1e-11;
     private readonly GramProblem problem;
     private readonly ActiveSet active;
-    private readonly double[] coefficients, gradient, direction, slope;
+    private readonly double[] coefficients,
+        gradient,
+        direction,
+        slope;
 
     // Columns that cannot enter: the active ones, and those that the active ones span.
     private readonly bool[] barred;
@@ -43,7 +46,12 @@ internal sealed class LassoHomotopy
         // Exact ties can make the active set cycle. Coordinate descent is slower but has no such weakness.
         return homotopy.lambda <= floor && homotopy.IsOptimal()
             ? path
-            : CoordinateDescent.Path(problem, LambdaGrid.Geometric(problem.LargestLambda, floor / problem.LargestLambda, 200), 1, 0);
+            : CoordinateDescent.Path(
+                problem,
+                LambdaGrid.Geometric(problem.LargestLambda, floor / problem.LargestLambda, 200),
+                1,
+                0
+            );
     }
 
     // Lowers λ to the next knot; false if it did not move.
@@ -54,14 +62,17 @@ internal sealed class LassoHomotopy
         Array.Clear(slope);
         Vectors.AddCombination(slope, 1, problem.Gram, direction);
 
-        double room = lambda - floor, length = room;
-        int changing = -1, sign = 0;
+        double room = lambda - floor,
+            length = room;
+        int changing = -1,
+            sign = 0;
         for (var j = 0; j < barred.Length; j++)
         {
             if (barred[j])
                 continue;
             // Gradient j meets +λ after (λ − g)/(1 − slope), and −λ after (λ + g)/(1 + slope).
-            double up = 1 - slope[j], down = 1 + slope[j];
+            double up = 1 - slope[j],
+                down = 1 + slope[j];
             if (lambda - gradient[j] < length * up && up > Parallel)
                 (length, changing, sign) = (Math.Max(0, (lambda - gradient[j]) / up), j, 1);
             if (lambda + gradient[j] < length * down && down > Parallel)
@@ -107,9 +118,8 @@ internal sealed class LassoHomotopy
         var tolerance = 1e-7 * problem.LargestLambda;
         for (var j = 0; j < exact.Length; j++)
         {
-            var violation = coefficients[j] == 0
-                ? Math.Abs(exact[j]) - lambda
-                : Math.Abs(exact[j] - Math.CopySign(lambda, coefficients[j]));
+            var violation =
+                coefficients[j] == 0 ? Math.Abs(exact[j]) - lambda : Math.Abs(exact[j] - Math.CopySign(lambda, coefficients[j]));
             if (!(violation <= tolerance))
                 return false;
         }

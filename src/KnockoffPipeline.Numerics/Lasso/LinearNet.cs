@@ -41,7 +41,16 @@ internal static class LinearNet
         var step = predictors.Length > WideFrom ? Math.Max(1, grid.Length / 12) : grid.Length;
         var (curve, converged) = (new CvCurve([]), true);
         for (var count = 2 * step; count == 2 * step || (count - step < grid.Length && !curve.HasRisen); count += step)
-            (curve, converged) = Curve(folds, total, training => new Standardisation(training, predictors, response), grid[..Math.Min(count, grid.Length)], options.Alpha);
+        {
+            (curve, converged) = Curve(
+                folds,
+                total,
+                training => new Standardisation(training, predictors, response),
+                grid[..Math.Min(count, grid.Length)],
+                options.Alpha
+            );
+        }
+
         var chosen = curve.Choose(options.OneStandardError);
         var final = Path(whole, grid[..(chosen + 1)], options.Alpha);
         return new LinearFit(final.At(grid[chosen]), scale.Scales, grid[chosen], converged && final.Converged);
@@ -57,7 +66,12 @@ internal static class LinearNet
     }
 
     private static (CvCurve Curve, bool Converged) Curve(
-        double[][][] folds, double[][] total, Func<double[][], Standardisation> standardise, double[] grid, double alpha)
+        double[][][] folds,
+        double[][] total,
+        Func<double[][], Standardisation> standardise,
+        double[] grid,
+        double alpha
+    )
     {
         var training = Matrices.Zeros(total.Length, total.Length);
         var losses = new double[folds.Length][];

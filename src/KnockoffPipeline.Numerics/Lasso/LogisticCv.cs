@@ -9,7 +9,12 @@ internal static class LogisticCv
     /// The fit to all rows at the chosen λ. The folds go down the path together and stop once the deviance has clearly
     /// risen again, which spares the slow, nearly separated fits at its end.
     /// </summary>
-    public static (LogisticNet Fit, bool Converged) Run(LogisticProblem problem, double[]? weights, Folds folds, CvOptions options)
+    public static (LogisticNet Fit, bool Converged) Run(
+        LogisticProblem problem,
+        double[]? weights,
+        Folds folds,
+        CvOptions options
+    )
     {
         weights ??= Vectors.Filled(problem.Classes.Length, 1);
         var whole = new LogisticNet(problem, weights, options.Alpha);

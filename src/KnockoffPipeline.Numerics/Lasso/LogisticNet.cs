@@ -16,7 +16,9 @@ internal sealed class LogisticNet
     private const int MostSteps = 2000;
     private readonly LogisticProblem problem;
     private readonly double[][] columns;
-    private readonly double[] weights, residuals, penaltyScales;
+    private readonly double[] weights,
+        residuals,
+        penaltyScales;
     private readonly double alpha;
     private readonly double[][] linear;
 
@@ -70,7 +72,17 @@ internal sealed class LogisticNet
         {
             var moved = false;
             for (var e = 0; e < Coefficients.Length; e++)
-                moved |= Improve(e, l1, l2, tolerance, refresh: step > 0 && (step < 4 || step % 4 == 0), frozen: lambda == double.MaxValue);
+            {
+                moved |= Improve(
+                    e,
+                    l1,
+                    l2,
+                    tolerance,
+                    refresh: step > 0 && (step < 4 || step % 4 == 0),
+                    frozen: lambda == double.MaxValue
+                );
+            }
+
             if (!moved)
                 return true;
             if (alpha == 0 && Coefficients.Length > 1)
@@ -115,9 +127,8 @@ internal sealed class LogisticNet
         var worst = 0.0;
         for (var j = 0; j < (frozen ? problem.Unpenalised + 1 : b.Length); j++)
         {
-            var violation = b[j] == 0
-                ? Math.Abs(gradient[j]) - l1[j]
-                : Math.Abs(gradient[j] - l2[j] * b[j] - Math.CopySign(l1[j], b[j]));
+            var violation =
+                b[j] == 0 ? Math.Abs(gradient[j]) - l1[j] : Math.Abs(gradient[j] - l2[j] * b[j] - Math.CopySign(l1[j], b[j]));
             if ((j > 0 && Deviations[j] == 0) || (j > 0 && b[j] == 0 && violation <= 0))
                 continue;
             working.Add(j);
@@ -209,7 +220,8 @@ internal sealed class LogisticNet
                 continue;
             }
 
-            double top = double.MinValue, total = 0;
+            double top = double.MinValue,
+                total = 0;
             foreach (var scores in linear)
                 top = Math.Max(top, scores[i]);
             for (var k = 0; k < linear.Length; k++)

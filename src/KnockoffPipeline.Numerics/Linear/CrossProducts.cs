@@ -24,7 +24,13 @@ internal static unsafe class CrossProducts
 
     /// <summary>The same at a chosen register width. Null groups put all rows in one.</summary>
     public static double[][][] ByGroup(
-        double[][] columns, double[]? weights, double[]? shifts, int[]? groups, int groupCount, SimdWidth width)
+        double[][] columns,
+        double[]? weights,
+        double[]? shifts,
+        int[]? groups,
+        int groupCount,
+        SimdWidth width
+    )
     {
         var p = columns.Length;
         var grams = new double[groupCount][][];
@@ -96,12 +102,26 @@ internal static unsafe class CrossProducts
     private static void DotTile<TSimd, T>(double* x, double* y, nint stride, int rows, double* sums)
         where TSimd : ISimd<T>
     {
-        T s00, s01, s02, s03, s10, s11, s12, s13, s20, s21, s22, s23;
+        T s00,
+            s01,
+            s02,
+            s03,
+            s10,
+            s11,
+            s12,
+            s13,
+            s20,
+            s21,
+            s22,
+            s23;
         s00 = s01 = s02 = s03 = s10 = s11 = s12 = s13 = s20 = s21 = s22 = s23 = TSimd.Broadcast(0);
-        nint twice = 2 * stride, thrice = 3 * stride;
+        nint twice = 2 * stride,
+            thrice = 3 * stride;
         for (var end = x + rows; x < end; x += TSimd.Count, y += TSimd.Count)
         {
-            T x0 = TSimd.Load(x), x1 = TSimd.Load(x + stride), x2 = TSimd.Load(x + twice);
+            T x0 = TSimd.Load(x),
+                x1 = TSimd.Load(x + stride),
+                x2 = TSimd.Load(x + twice);
             var v = TSimd.Load(y);
             s00 = TSimd.MultiplyAdd(x0, v, s00);
             s10 = TSimd.MultiplyAdd(x1, v, s10);
@@ -140,7 +160,8 @@ internal static unsafe class CrossProducts
     {
         private readonly int[] sources;
         private readonly double[] roots;
-        private int firstRow, rowCount;
+        private int firstRow,
+            rowCount;
         private bool inOrder;
 
         public RowBlock(int capacity, int groupCount)

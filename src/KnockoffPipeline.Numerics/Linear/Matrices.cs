@@ -144,7 +144,14 @@ internal static class Matrices
 
     /// <summary>The eigenvalues of a symmetric matrix, rising, and the eigenvectors as columns.</summary>
     public static (double[] Values, double[][] Vectors) Eigen(double[][] symmetric) =>
-        symmetric.Length == 1 ? ([symmetric[0][0]], [[1.0]]) : Decompose(symmetric);
+        symmetric.Length == 1
+            ? (
+                [symmetric[0][0]],
+                [
+                    [1.0],
+                ]
+            )
+            : Decompose(symmetric);
 
     /// <summary>A function of a symmetric matrix, such as its square root, taken on the eigenvalues.</summary>
     public static double[][] MapEigenvalues(double[][] symmetric, Func<double, double> function)

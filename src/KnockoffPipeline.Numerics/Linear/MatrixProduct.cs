@@ -61,7 +61,8 @@ internal static unsafe class MatrixProduct
         for (var k = 0; k < b.Length; k += 4)
         {
             var columns = b.AsSpan(k, Math.Min(4, b.Length - k));
-            int from = p, to = 0;
+            int from = p,
+                to = 0;
             foreach (var column in columns)
             {
                 for (var j = 0; j < p; j++)
@@ -103,11 +104,24 @@ internal static unsafe class MatrixProduct
     {
         for (var row = 0; row < rows; row += 3 * TSimd.Count)
         {
-            T s00, s01, s02, s03, s10, s11, s12, s13, s20, s21, s22, s23;
+            T s00,
+                s01,
+                s02,
+                s03,
+                s10,
+                s11,
+                s12,
+                s13,
+                s20,
+                s21,
+                s22,
+                s23;
             s00 = s01 = s02 = s03 = s10 = s11 = s12 = s13 = s20 = s21 = s22 = s23 = TSimd.Broadcast(0);
             for (double* x = packed + row, b = factors; b < end; x += BlockRows, b += 4)
             {
-                T x0 = TSimd.Load(x), x1 = TSimd.Load(x + TSimd.Count), x2 = TSimd.Load(x + 2 * TSimd.Count);
+                T x0 = TSimd.Load(x),
+                    x1 = TSimd.Load(x + TSimd.Count),
+                    x2 = TSimd.Load(x + 2 * TSimd.Count);
                 var v = TSimd.Broadcast(b[0]);
                 s00 = TSimd.MultiplyAdd(x0, v, s00);
                 s10 = TSimd.MultiplyAdd(x1, v, s10);

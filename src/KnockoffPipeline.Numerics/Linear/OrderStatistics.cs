@@ -6,7 +6,7 @@ internal static class OrderStatistics
     /// <summary>The value at a place, from 0, of the rising order (Hoare, 1961). It reorders the values.</summary>
     public static double At(double[] values, int place)
     {
-        for (int low = 0, high = values.Length - 1; low < high;)
+        for (int low = 0, high = values.Length - 1; low < high; )
         {
             var (pivot, left, right) = (values[place], low, high);
             while (left <= right)

@@ -4,7 +4,12 @@ using System.Runtime.Intrinsics;
 namespace KnockoffPipeline.Numerics;
 
 /// <summary>The register widths that the kernels are compiled for. Their results differ in the last bits.</summary>
-internal enum SimdWidth { Portable, Bits256, Bits512 }
+internal enum SimdWidth
+{
+    Portable,
+    Bits256,
+    Bits512,
+}
 
 /// <summary>The few operations that the kernels need, so that one source serves every width.</summary>
 internal unsafe interface ISimd<T>

@@ -12,8 +12,11 @@ internal static class Vectors
     {
         ref var a = ref MemoryMarshal.GetReference(x);
         ref var b = ref MemoryMarshal.GetReference(y[..x.Length]);
-        nuint i = 0, length = (nuint)x.Length, step = (nuint)Vector<double>.Count;
-        Vector<double> first = default, second = default;
+        nuint i = 0,
+            length = (nuint)x.Length,
+            step = (nuint)Vector<double>.Count;
+        Vector<double> first = default,
+            second = default;
         for (; i + 2 * step <= length; i += 2 * step)
         {
             first = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref a, i), Vector.LoadUnsafe(ref b, i), first);
@@ -38,10 +41,17 @@ internal static class Vectors
     {
         ref var to = ref MemoryMarshal.GetReference(target);
         ref var from = ref MemoryMarshal.GetReference(x[..target.Length]);
-        nuint i = 0, length = (nuint)target.Length, step = (nuint)Vector<double>.Count;
+        nuint i = 0,
+            length = (nuint)target.Length,
+            step = (nuint)Vector<double>.Count;
         var factors = new Vector<double>(factor);
         for (; i + step <= length; i += step)
-            Vector.MultiplyAddEstimate(factors, Vector.LoadUnsafe(ref from, i), Vector.LoadUnsafe(ref to, i)).StoreUnsafe(ref to, i);
+        {
+            Vector
+                .MultiplyAddEstimate(factors, Vector.LoadUnsafe(ref from, i), Vector.LoadUnsafe(ref to, i))
+                .StoreUnsafe(ref to, i);
+        }
+
         for (; i < length; i++)
             Unsafe.Add(ref to, i) += factor * Unsafe.Add(ref from, i);
     }
@@ -64,9 +74,13 @@ internal static class Vectors
             ref var b = ref MemoryMarshal.GetReference(columns[waiting[1]].AsSpan(0, target.Length));
             ref var c = ref MemoryMarshal.GetReference(columns[waiting[2]].AsSpan(0, target.Length));
             ref var d = ref MemoryMarshal.GetReference(columns[waiting[3]].AsSpan(0, target.Length));
-            Vector<double> wa = new(factor * weights[waiting[0]]), wb = new(factor * weights[waiting[1]]);
-            Vector<double> wc = new(factor * weights[waiting[2]]), wd = new(factor * weights[waiting[3]]);
-            nuint i = 0, length = (nuint)target.Length, step = (nuint)Vector<double>.Count;
+            Vector<double> wa = new(factor * weights[waiting[0]]),
+                wb = new(factor * weights[waiting[1]]);
+            Vector<double> wc = new(factor * weights[waiting[2]]),
+                wd = new(factor * weights[waiting[3]]);
+            nuint i = 0,
+                length = (nuint)target.Length,
+                step = (nuint)Vector<double>.Count;
             for (; i + step <= length; i += step)
             {
                 var sum = Vector.MultiplyAddEstimate(wa, Vector.LoadUnsafe(ref a, i), Vector.LoadUnsafe(ref to, i));
@@ -77,8 +91,11 @@ internal static class Vectors
 
             for (; i < length; i++)
             {
-                Unsafe.Add(ref to, i) += wa[0] * Unsafe.Add(ref a, i) + wb[0] * Unsafe.Add(ref b, i)
-                    + wc[0] * Unsafe.Add(ref c, i) + wd[0] * Unsafe.Add(ref d, i);
+                Unsafe.Add(ref to, i) +=
+                    wa[0] * Unsafe.Add(ref a, i)
+                    + wb[0] * Unsafe.Add(ref b, i)
+                    + wc[0] * Unsafe.Add(ref c, i)
+                    + wd[0] * Unsafe.Add(ref d, i);
             }
         }
 
@@ -93,7 +110,9 @@ internal static class Vectors
         ref var to = ref MemoryMarshal.GetReference(target);
         ref var from = ref MemoryMarshal.GetReference(x[..target.Length]);
         ref var by = ref MemoryMarshal.GetReference(factors[..target.Length]);
-        nuint i = 0, length = (nuint)target.Length, step = (nuint)Vector<double>.Count;
+        nuint i = 0,
+            length = (nuint)target.Length,
+            step = (nuint)Vector<double>.Count;
         var shifts = new Vector<double>(shift);
         for (; i + step <= length; i += step)
             ((Vector.LoadUnsafe(ref from, i) - shifts) * Vector.LoadUnsafe(ref by, i)).StoreUnsafe(ref to, i);
@@ -136,10 +155,15 @@ internal static class Vectors
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Correlation(double[] x, double[] y)
     {
-        double meanX = Mean(x), meanY = Mean(y), xx = 0, xy = 0, yy = 0;
+        double meanX = Mean(x),
+            meanY = Mean(y),
+            xx = 0,
+            xy = 0,
+            yy = 0;
         for (var i = 0; i < x.Length; i++)
         {
-            double a = x[i] - meanX, b = y[i] - meanY;
+            double a = x[i] - meanX,
+                b = y[i] - meanY;
             (xx, xy, yy) = (xx + a * a, xy + a * b, yy + b * b);
         }
 

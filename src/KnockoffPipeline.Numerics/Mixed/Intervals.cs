@@ -39,7 +39,8 @@ internal static class Intervals
     {
         if (freedom < SeriesFrom)
             return ExactQuantile(freedom);
-        const double Z = NormalQuantile, Z2 = Z * Z;
+        const double Z = NormalQuantile,
+            Z2 = Z * Z;
         const double G1 = Z * (Z2 + 1) / 4;
         const double G2 = Z * ((5 * Z2 + 16) * Z2 + 3) / 96;
         const double G3 = Z * (((3 * Z2 + 19) * Z2 + 17) * Z2 - 15) / 384;

@@ -19,7 +19,10 @@ internal sealed class MixedDesign
         Clusters = clusters;
         Regressor[] columns = [.. terms, new(response, -1, Within: true, Between: true)];
         var means = Array.ConvertAll(columns, clusters.Means);
-        var varying = Enumerable.Range(0, columns.Length).Where(k => columns[k].Within && clusters.VariesWithin(columns[k])).ToArray();
+        var varying = Enumerable
+            .Range(0, columns.Length)
+            .Where(k => columns[k].Within && clusters.VariesWithin(columns[k]))
+            .ToArray();
         varyingColumns = Array.ConvertAll(varying, k => columns[k]);
         varyingMeans = Array.ConvertAll(varying, k => means[k]);
         Varying = Array.ConvertAll(varying, k => k + 1);

@@ -30,7 +30,12 @@ internal sealed record Coefficient(double Estimate, Uncertainty Model, Uncertain
 /// <param name="ClusterVariance">τ².</param>
 /// <param name="ResidualVariance">σ².</param>
 internal sealed record MixedFit(
-    MixedOutcome Outcome, int[] Aliased, Coefficient[] Coefficients, double ClusterVariance, double ResidualVariance);
+    MixedOutcome Outcome,
+    int[] Aliased,
+    Coefficient[] Coefficients,
+    double ClusterVariance,
+    double ResidualVariance
+);
 
 /// <summary>y = β₀ + Xβ + u + e by REML, with u ~ N(0, τ²) for each cluster and e ~ N(0, σ²) for each row.</summary>
 internal sealed class MixedModel
@@ -128,12 +133,16 @@ internal sealed class MixedModel
     private Coefficient Describe(int column, double estimate, double modelBased, double sandwich)
     {
         var varies = design.Within[column][column] > 0;
-        var modelFreedom = Outcome == MixedOutcome.LeastSquares ? Rows - Width : varies ? withinFreedom : betweenFreedom;
+        var modelFreedom =
+            Outcome == MixedOutcome.LeastSquares ? Rows - Width
+            : varies ? withinFreedom
+            : betweenFreedom;
         var (units, robustFreedom) = Clusters == 1 ? (Rows, Rows - Width) : (Clusters, varies ? Clusters - 1 : betweenFreedom);
         return new Coefficient(
             estimate,
             new Uncertainty(modelBased, modelFreedom),
             new Uncertainty(Math.Max(sandwich, 0) * units / robustFreedom, robustFreedom),
-            column == 0 ? 0 : Math.Sqrt(total[column][column] / (Rows - 1)));
+            column == 0 ? 0 : Math.Sqrt(total[column][column] / (Rows - 1))
+        );
     }
 }

@@ -20,5 +20,8 @@ internal sealed record Regressor(double[] Values, int Category, bool Within, boo
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Read(double value, int category) => category < 0 ? value : value == category ? 1 : 0;
+    public static double Read(double value, int category) =>
+        category < 0 ? value
+        : value == category ? 1
+        : 0;
 }

@@ -64,7 +64,8 @@ internal sealed class RemlProfile
         double At(double logRatio) => Deviance(Math.Exp(logRatio), columns);
 
         // With unequal clusters the criterion can have more than one minimum, so a grid comes first.
-        double best = LeastLogRatio, least = double.PositiveInfinity;
+        double best = LeastLogRatio,
+            least = double.PositiveInfinity;
         for (var logRatio = LeastLogRatio; logRatio <= GreatestLogRatio; logRatio += GridStep)
         {
             var deviance = At(logRatio);
@@ -96,8 +97,10 @@ internal sealed class RemlProfile
     private static double GoldenSection(Func<double, double> function, double low, double high)
     {
         var share = (Math.Sqrt(5) - 1) / 2;
-        double left = high - share * (high - low), right = low + share * (high - low);
-        double atLeft = function(left), atRight = function(right);
+        double left = high - share * (high - low),
+            right = low + share * (high - low);
+        double atLeft = function(left),
+            atRight = function(right);
         while (high - low > LogRatioTolerance)
         {
             if (atLeft <= atRight)

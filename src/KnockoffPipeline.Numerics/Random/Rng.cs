@@ -15,7 +15,10 @@ internal sealed class Rng
     private const double UnitScale = 1.0 / (1UL << 53);
     private static readonly double[] Edges = ZigguratEdges();
 
-    private ulong s0, s1, s2, s3;
+    private ulong s0,
+        s1,
+        s2,
+        s3;
 
     public Rng(ulong seed)
     {

@@ -66,7 +66,9 @@ internal sealed class Markup
         /// <summary>A coordinate.</summary>
         public void AppendFormatted(double value) => Text.Append(Numbers.Short(Math.Round(value, 1)));
 
-        public void AppendFormatted(string? value) => Text.Append(Visible(value ?? "")
-            .Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").Replace("\"", "&quot;"));
+        public void AppendFormatted(string? value) =>
+            Text.Append(
+                Visible(value ?? "").Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;").Replace("\"", "&quot;")
+            );
     }
 }

@@ -31,7 +31,12 @@ internal sealed class ReportPage(string title)
     }
 
     /// <summary>A table without its empty columns. Rows of one group stand together under its name.</summary>
-    public void Table<T>(IReadOnlyList<T> rows, IEnumerable<TableColumn<T>> candidates, Func<T, string>? rowStyle = null, Func<T, string>? groupOf = null)
+    public void Table<T>(
+        IReadOnlyList<T> rows,
+        IEnumerable<TableColumn<T>> candidates,
+        Func<T, string>? rowStyle = null,
+        Func<T, string>? groupOf = null
+    )
     {
         var columns = candidates.Where(column => rows.Any(row => column.Cell(row) != "")).ToList();
         body.AddConstant("<div class=\"table\"><table><thead><tr>");
@@ -50,7 +55,12 @@ internal sealed class ReportPage(string title)
     }
 
     /// <summary>A table that, when long, is folded away on the screen and left out of print.</summary>
-    public void FoldedTable<T>(string summary, IReadOnlyList<T> rows, IReadOnlyList<TableColumn<T>> columns, Func<T, string>? rowStyle = null)
+    public void FoldedTable<T>(
+        string summary,
+        IReadOnlyList<T> rows,
+        IReadOnlyList<TableColumn<T>> columns,
+        Func<T, string>? rowStyle = null
+    )
     {
         var folded = rows.Count > LongestOpenTable;
         if (folded)
@@ -83,7 +93,9 @@ internal sealed class ReportPage(string title)
     {
         Add($"<h2>To reproduce this</h2><dl>");
         Add($"<dt>Version</dt><dd>KnockoffPipeline {provenance.Version}</dd>");
-        Add($"<dt>Plugins</dt><dd>{string.Join(", ", provenance.Plugins.Select(plugin => $"{plugin.Name} {plugin.Version}"))}</dd>");
+        Add(
+            $"<dt>Plugins</dt><dd>{string.Join(", ", provenance.Plugins.Select(plugin => $"{plugin.Name} {plugin.Version}"))}</dd>"
+        );
         Add($"<dt>Seed</dt><dd>{provenance.Seed.ToString((IFormatProvider?)null)}</dd>");
         if (provenance.DataFile is not null)
             Add($"<dt>Data</dt><dd>{provenance.DataFile}</dd>");
@@ -97,7 +109,8 @@ internal sealed class ReportPage(string title)
 
     public List<(string Name, string Text)> Files()
     {
-        var page = Markup.Of($"""
+        var page = Markup.Of(
+            $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -114,7 +127,8 @@ internal sealed class ReportPage(string title)
             {body}</body>
             </html>
 
-            """);
+            """
+        );
         return [("report.html", page.ToString()), .. plots];
     }
 
@@ -124,7 +138,9 @@ internal sealed class ReportPage(string title)
         foreach (var column in columns)
         {
             var cell = column.Cell(row);
-            body.Add($"<td class=\"{(column.IsNumber ? "number" : Labels.Width(cell) > WidestUnbroken ? "long" : "text")}\">{cell}</td>");
+            body.Add(
+                $"<td class=\"{(column.IsNumber ? "number" : Labels.Width(cell) > WidestUnbroken ? "long" : "text")}\">{cell}</td>"
+            );
         }
 
         Add($"</tr>");

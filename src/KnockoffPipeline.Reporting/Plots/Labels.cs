@@ -54,16 +54,17 @@ internal static class Labels
         return count;
     }
 
-    private static double Ems(Rune rune) => rune.Value switch
-    {
-        ' ' or 'i' or 'j' or 'l' or 'I' or '.' or ',' or ':' or ';' or '\'' => 0.34,
-        'f' or 'r' or 't' or '(' or ')' or '-' or '/' => 0.42,
-        'm' or 'w' or 'M' or 'W' or '@' or '%' => 1,
-        (>= 'a' and <= 'z') or (>= '0' and <= '9') or '_' => 0.64,
-        < 0x80 => 0.82,
-        _ when Rune.GetUnicodeCategory(rune) == UnicodeCategory.NonSpacingMark => 0,
-        < 0x900 => Rune.IsUpper(rune) ? 1.1 : 0.8,
-        < 0x10000 => 1.05,
-        _ => 1.4,
-    };
+    private static double Ems(Rune rune) =>
+        rune.Value switch
+        {
+            ' ' or 'i' or 'j' or 'l' or 'I' or '.' or ',' or ':' or ';' or '\'' => 0.34,
+            'f' or 'r' or 't' or '(' or ')' or '-' or '/' => 0.42,
+            'm' or 'w' or 'M' or 'W' or '@' or '%' => 1,
+            (>= 'a' and <= 'z') or (>= '0' and <= '9') or '_' => 0.64,
+            < 0x80 => 0.82,
+            _ when Rune.GetUnicodeCategory(rune) == UnicodeCategory.NonSpacingMark => 0,
+            < 0x900 => Rune.IsUpper(rune) ? 1.1 : 0.8,
+            < 0x10000 => 1.05,
+            _ => 1.4,
+        };
 }

@@ -28,8 +28,13 @@ internal static class Palette
     // Without their yellow, which is too faint on white.
     private static readonly OxyColor[] Colours =
     [
-        Blue, Vermilion, OxyColor.FromRgb(0x00, 0x9e, 0x73), OxyColor.FromRgb(0xcc, 0x79, 0xa7),
-        OxyColors.Black, OxyColor.FromRgb(0xe6, 0x9f, 0x00), OxyColor.FromRgb(0x56, 0xb4, 0xe9),
+        Blue,
+        Vermilion,
+        OxyColor.FromRgb(0x00, 0x9e, 0x73),
+        OxyColor.FromRgb(0xcc, 0x79, 0xa7),
+        OxyColors.Black,
+        OxyColor.FromRgb(0xe6, 0x9f, 0x00),
+        OxyColor.FromRgb(0x56, 0xb4, 0xe9),
     ];
 
     /// <summary>The first 8 differ without colour, and the first 56 with it.</summary>

@@ -59,7 +59,13 @@ internal sealed class Panel
     /// <summary>Starts a line, for the caller to add points to.</summary>
     public LineSeries Line(OxyColor colour, double thickness)
     {
-        var line = new LineSeries { Color = colour, StrokeThickness = thickness, LineStyle = LineStyle.Solid, MinimumSegmentLength = 1 };
+        var line = new LineSeries
+        {
+            Color = colour,
+            StrokeThickness = thickness,
+            LineStyle = LineStyle.Solid,
+            MinimumSegmentLength = 1,
+        };
         model.Series.Add(line);
         return line;
     }
@@ -105,24 +111,25 @@ internal sealed class Panel
         line.Points.AddRange([from, to]);
     }
 
-    private static LinearAxis Axis(Scale scale, AxisPosition position, double tickSpacing) => new()
-    {
-        Position = position,
-        Title = scale.Title,
-        IsAxisVisible = scale.Title is not null,
-        Minimum = scale.Least,
-        Maximum = scale.Greatest,
-        IntervalLength = tickSpacing,
-        MinimumMajorStep = scale.Counts ? 1 : 0,
-        LabelFormatter = Numbers.Short,
-        ClipTitle = false,
-        AxisTitleDistance = 5,
-        AxislineStyle = LineStyle.Solid,
-        AxislineColor = Palette.Grey,
-        TicklineColor = Palette.Grey,
-        MajorTickSize = 4,
-        MinorTickSize = 0,
-        MajorGridlineStyle = LineStyle.Solid,
-        MajorGridlineColor = Palette.Grid,
-    };
+    private static LinearAxis Axis(Scale scale, AxisPosition position, double tickSpacing) =>
+        new()
+        {
+            Position = position,
+            Title = scale.Title,
+            IsAxisVisible = scale.Title is not null,
+            Minimum = scale.Least,
+            Maximum = scale.Greatest,
+            IntervalLength = tickSpacing,
+            MinimumMajorStep = scale.Counts ? 1 : 0,
+            LabelFormatter = Numbers.Short,
+            ClipTitle = false,
+            AxisTitleDistance = 5,
+            AxislineStyle = LineStyle.Solid,
+            AxislineColor = Palette.Grey,
+            TicklineColor = Palette.Grey,
+            MajorTickSize = 4,
+            MinorTickSize = 0,
+            MajorGridlineStyle = LineStyle.Solid,
+            MajorGridlineColor = Palette.Grid,
+        };
 }

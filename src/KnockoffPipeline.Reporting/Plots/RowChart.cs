@@ -40,6 +40,14 @@ internal static class RowChart
     public static void Name(this SvgCanvas canvas, double x, double y, string[] lines, string whole, HorizontalAlignment side)
     {
         for (var i = 0; i < lines.Length; i++)
-            canvas.Label(x, y + Labels.LineHeight * (i - (lines.Length - 1) / 2.0), lines[i], side, whole: lines.Length > 1 ? whole : null);
+        {
+            canvas.Label(
+                x,
+                y + Labels.LineHeight * (i - (lines.Length - 1) / 2.0),
+                lines[i],
+                side,
+                whole: lines.Length > 1 ? whole : null
+            );
+        }
     }
 }

@@ -16,20 +16,22 @@ internal sealed class SvgCanvas : ClippingRenderContext
     private string? toolTip;
 
     // Every axis covers its data, so nothing needs clipping.
-    protected override void SetClip(OxyRect clippingRectangle)
-    {
-    }
+    protected override void SetClip(OxyRect clippingRectangle) { }
 
-    protected override void ResetClip()
-    {
-    }
+    protected override void ResetClip() { }
 
     /// <summary>The finished figure. Its name is its id, by which a folder's stale plots are known.</summary>
-    public Figure Finish(string name, string description, double height) => new(name, Markup.Of($"""
-        <svg class="knockoff-plot" id="{name}" xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{height}" viewBox="0 0 {Width} {height}" role="img" aria-label="{description}" font-family="Helvetica, Arial, sans-serif" font-size="{FontSize}">
-        <rect width="{Width}" height="{height}" fill="#fff"/>
-        {shapes}</svg>
-        """));
+    public Figure Finish(string name, string description, double height) =>
+        new(
+            name,
+            Markup.Of(
+                $"""
+                <svg class="knockoff-plot" id="{name}" xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{height}" viewBox="0 0 {Width} {height}" role="img" aria-label="{description}" font-family="Helvetica, Arial, sans-serif" font-size="{FontSize}">
+                <rect width="{Width}" height="{height}" fill="#fff"/>
+                {shapes}</svg>
+                """
+            )
+        );
 
     /// <summary>One line of text, centred on a height, with the whole of a shortened name as its tool tip.</summary>
     public void Label(double x, double y, string text, HorizontalAlignment side, bool bold = false, string? whole = null)
@@ -41,18 +43,38 @@ internal sealed class SvgCanvas : ClippingRenderContext
     }
 
     public override void DrawLine(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin)
+        IList<ScreenPoint> points,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray,
+        LineJoin lineJoin
+    )
     {
         var dashes = dashArray is null ? null : new Markup().AddConstant(" stroke-dasharray=\"5 4\"");
         shapes.Add($"<polyline points=\"{Points(points)}\"{Paint(OxyColors.Undefined, stroke, thickness)}{dashes}/>\n");
     }
 
     public override void DrawPolygon(
-        IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin) =>
-        shapes.Add($"<polygon points=\"{Points(points)}\"{Paint(fill, stroke, thickness)}/>\n");
+        IList<ScreenPoint> points,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[]? dashArray,
+        LineJoin lineJoin
+    ) => shapes.Add($"<polygon points=\"{Points(points)}\"{Paint(fill, stroke, thickness)}/>\n");
 
-    public override void DrawEllipse(OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
-        shapes.Add($"<circle cx=\"{rect.Center.X}\" cy=\"{rect.Center.Y}\" r=\"{rect.Width / 2}\"{Paint(fill, stroke, thickness)}/>\n");
+    public override void DrawEllipse(
+        OxyRect rect,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode
+    ) =>
+        shapes.Add(
+            $"<circle cx=\"{rect.Center.X}\" cy=\"{rect.Center.Y}\" r=\"{rect.Width / 2}\"{Paint(fill, stroke, thickness)}/>\n"
+        );
 
     public override void DrawText(
         ScreenPoint p,
@@ -64,13 +86,27 @@ internal sealed class SvgCanvas : ClippingRenderContext
         double rotate,
         HorizontalAlignment horizontalAlignment,
         VerticalAlignment verticalAlignment,
-        OxySize? maxSize)
+        OxySize? maxSize
+    )
     {
         if (string.IsNullOrEmpty(text))
             return;
         // An offset in place of dominant-baseline, which word processors ignore.
-        var baseline = p.Y + FontSize * verticalAlignment switch { VerticalAlignment.Top => 0.85, VerticalAlignment.Middle => 0.35, _ => -0.2 };
-        var anchor = horizontalAlignment switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Center => "middle", _ => "end" };
+        var baseline =
+            p.Y
+            + FontSize
+                * verticalAlignment switch
+                {
+                    VerticalAlignment.Top => 0.85,
+                    VerticalAlignment.Middle => 0.35,
+                    _ => -0.2,
+                };
+        var anchor = horizontalAlignment switch
+        {
+            HorizontalAlignment.Left => "start",
+            HorizontalAlignment.Center => "middle",
+            _ => "end",
+        };
         shapes.Add($"<text x=\"{p.X}\" y=\"{baseline}\" text-anchor=\"{anchor}\" fill=\"{Hex(fill)}\"");
         if (fontWeight >= FontWeights.Bold)
             shapes.AddConstant(" font-weight=\"bold\"");
@@ -90,11 +126,13 @@ internal sealed class SvgCanvas : ClippingRenderContext
         return list;
     }
 
-    private static Markup Paint(OxyColor fill, OxyColor stroke, double thickness) => stroke.IsVisible() && thickness > 0
-        ? Markup.Of($" fill=\"{Hex(fill)}\" stroke=\"{Hex(stroke)}\" stroke-width=\"{thickness}\"")
-        : Markup.Of($" fill=\"{Hex(fill)}\"");
+    private static Markup Paint(OxyColor fill, OxyColor stroke, double thickness) =>
+        stroke.IsVisible() && thickness > 0
+            ? Markup.Of($" fill=\"{Hex(fill)}\" stroke=\"{Hex(stroke)}\" stroke-width=\"{thickness}\"")
+            : Markup.Of($" fill=\"{Hex(fill)}\"");
 
-    private static string Hex(OxyColor colour) => colour.IsVisible() ? "#" + Convert.ToHexStringLower([colour.R, colour.G, colour.B]) : "none";
+    private static string Hex(OxyColor colour) =>
+        colour.IsVisible() ? "#" + Convert.ToHexStringLower([colour.R, colour.G, colour.B]) : "none";
 }
 
 /// <summary>A figure's file name, without its extension, and its SVG.</summary>

@@ -11,7 +11,9 @@ internal static class AnswerSection
     {
         var file = run.Provenance.DataFile is { } name ? $"{name}: " : "";
         var cluster = run.Data.Cluster is { } column ? $" ({column})" : "";
-        var adjusted = RunWording.Adjustments(run.Data) is { Count: > 0 } adjust ? $", adjusted for {RunWording.Series(adjust)}" : "";
+        var adjusted = RunWording.Adjustments(run.Data) is { Count: > 0 } adjust
+            ? $", adjusted for {RunWording.Series(adjust)}"
+            : "";
         page.Paragraph($"{file}{RunWording.Size(run.Data)}{cluster}{adjusted}", "subtitle");
         foreach (var level in run.Levels)
             WriteLevel(page, level, run.Data);
@@ -44,7 +46,8 @@ internal static class AnswerSection
         var labels = data.Columns.FirstOrDefault(column => column.Role == ColumnRole.Response)?.Categories;
         var outcome = labels is [_, var second] ? $"the chance that {response} is “{second}”" : response;
         var finding = Markup.Of(
-            $"{Numbers.Whole(selected.Count)} of {Numbers.Count(level.Variables.Count, "variable")} {(selected.Count == 1 ? "was" : "were")} selected.");
+            $"{Numbers.Whole(selected.Count)} of {Numbers.Count(level.Variables.Count, "variable")} {(selected.Count == 1 ? "was" : "were")} selected."
+        );
 
         var comparing = level.Name switch
         {
@@ -73,8 +76,13 @@ internal static class AnswerSection
         var names = new Markup();
         for (var i = 0; i < named; i++)
         {
-            var joint = i == 0 ? "" : i == variables.Count - 1 ? " and " : ", ";
-            names.Add($"{joint}<b><bdi>{variables[i].Name}</bdi></b>{(variables[i].Contrast is { } contrast ? $" ({contrast})" : "")}");
+            var joint =
+                i == 0 ? ""
+                : i == variables.Count - 1 ? " and "
+                : ", ";
+            names.Add(
+                $"{joint}<b><bdi>{variables[i].Name}</bdi></b>{(variables[i].Contrast is { } contrast ? $" ({contrast})" : "")}"
+            );
         }
 
         return named < variables.Count ? names.Add($" and {Numbers.Whole(variables.Count - named)} more") : names;
@@ -84,7 +92,9 @@ internal static class AnswerSection
     {
         yield return "These are associations, which need not be causes. A variable that was not selected may still have an effect.";
         bool SelectsAMean(Level name) =>
-            run.Levels.Any(level => level.Name == name && level.Variables.Any(v => v.Selected && RunWording.IsClusterMean(v, run.Data)));
+            run.Levels.Any(level =>
+                level.Name == name && level.Variables.Any(v => v.Selected && RunWording.IsClusterMean(v, run.Data))
+            );
         if (SelectsAMean(Level.Between))
             yield return "A selected cluster mean says that the between effect is not zero, not that it differs from the within effect.";
         if (SelectsAMean(Level.Pooled))

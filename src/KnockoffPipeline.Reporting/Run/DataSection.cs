@@ -18,19 +18,26 @@ internal static class DataSection
         page.FoldedTable($"All {Numbers.Count(data.Columns.Count, "column")}", data.Columns, Columns(data));
         page.List("Columns set aside", RunWording.LeftOut(data.SetAside));
         foreach (var level in run.Levels)
-            page.List($"Not up for selection: {RunWording.Title(level.Name, data).ToLowerInvariant()}", RunWording.LeftOut(level.LeftOut));
+        {
+            page.List(
+                $"Not up for selection: {RunWording.Title(level.Name, data).ToLowerInvariant()}",
+                RunWording.LeftOut(level.LeftOut)
+            );
+        }
     }
 
     /// <summary>Sentences on dropped rows and imputed values, each after a space; empty when there were none.</summary>
     public static string Missing(DataSummary data)
     {
         var clusters = data.ClustersDropped > 0 ? $", and with them {Numbers.Count(data.ClustersDropped, "whole cluster")}" : "";
-        var dropped = data.RowsDropped > 0
-            ? $" Missing values led to dropping {Numbers.Whole(data.RowsDropped)} of {Numbers.Count((long)data.Rows + data.RowsDropped, "row")}{clusters}."
-            : "";
-        var imputed = data.Imputations > 0
-            ? $" Missing predictor values were imputed by chained equations, giving {Numbers.Count(data.Imputations, "completed data set")}."
-            : "";
+        var dropped =
+            data.RowsDropped > 0
+                ? $" Missing values led to dropping {Numbers.Whole(data.RowsDropped)} of {Numbers.Count((long)data.Rows + data.RowsDropped, "row")}{clusters}."
+                : "";
+        var imputed =
+            data.Imputations > 0
+                ? $" Missing predictor values were imputed by chained equations, giving {Numbers.Count(data.Imputations, "completed data set")}."
+                : "";
         return dropped + imputed;
     }
 
@@ -56,12 +63,13 @@ internal static class DataSection
         return columns;
     }
 
-    private static string Values(ColumnSummary column) => column.Categories switch
-    {
-        null => "numbers",
-        { Count: <= MostCategoriesNamed } labels => string.Join(", ", labels),
-        var labels => $"{Numbers.Whole(labels.Count)} categories, the first {labels[0]}",
-    };
+    private static string Values(ColumnSummary column) =>
+        column.Categories switch
+        {
+            null => "numbers",
+            { Count: <= MostCategoriesNamed } labels => string.Join(", ", labels),
+            var labels => $"{Numbers.Whole(labels.Count)} categories, the first {labels[0]}",
+        };
 
     private static Figure SizePlot(IReadOnlyList<SizeCount> sizes)
     {

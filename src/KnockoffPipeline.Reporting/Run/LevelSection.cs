@@ -17,8 +17,16 @@ internal static class LevelSection
             WriteFigures(page, level, ranked);
         var columns = RunWording.Columns(level);
         if (level.Name == Level.Between)
-            columns.Insert(1, new("Enters as", false, variable => RunWording.IsClusterMean(variable, run.Data) ? "cluster mean" : "itself"));
-        page.FoldedTable($"All {Numbers.Count(ranked.Count, "variable")}", ranked, columns, variable => variable.Selected ? "selected" : "");
+        {
+            columns.Insert(
+                1,
+                new("Enters as", false, variable => RunWording.IsClusterMean(variable, run.Data) ? "cluster mean" : "itself")
+            );
+        }
+
+        page.FoldedTable($"All {Numbers.Count(ranked.Count, "variable")}", ranked, columns, variable =>
+            variable.Selected ? "selected" : ""
+        );
         if (run.Refit is not null)
             RefitSection.WriteEffects(page, run.Refit, level.Name);
     }
@@ -32,7 +40,8 @@ internal static class LevelSection
         {
             page.Figure(
                 SelectionPlots.AllFrequencies($"{prefix}-selection-all", level, ranked),
-                $"Dots are the selected variables. The first {shown.Count} are named below; selection.csv has them all.");
+                $"Dots are the selected variables. The first {shown.Count} are named below; selection.csv has them all."
+            );
         }
 
         page.Figures($"{prefix}-selection", shown, (name, rows) => SelectionPlots.Evidence(name, level, rows), Caption(level));
@@ -40,13 +49,16 @@ internal static class LevelSection
 
     private static string Caption(LevelResult level)
     {
-        var threshold = level.Threshold is not null ? ", against the dashed threshold"
+        var threshold =
+            level.Threshold is not null ? ", against the dashed threshold"
             : RunWording.EValueThreshold(level) is not null ? "; the mean e-value decides, against the dashed threshold"
             : "";
         var spread = level.Variables.Any(variable => variable.W is not null)
             ? " W is positive when a variable beats its knockoff: the mark is its median, the bar its middle half, and the line its middle 90%."
             : "";
-        var borderline = level.Variables.Any(variable => variable.Borderline) ? " Diamonds are within Monte Carlo error of the threshold." : "";
+        var borderline = level.Variables.Any(variable => variable.Borderline)
+            ? " Diamonds are within Monte Carlo error of the threshold."
+            : "";
         return $"Filled marks are selected. The frequency is the share of knockoff draws that chose a variable{threshold}.{spread}{borderline}";
     }
 }

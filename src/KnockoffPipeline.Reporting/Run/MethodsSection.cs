@@ -21,9 +21,13 @@ internal sealed class MethodsSection(RunResult run)
 
     private string Data()
     {
-        var adjust = RunWording.Adjustments(run.Data) is { Count: > 0 } names ? $", adjusting for {RunWording.Series(names)}" : "";
+        var adjust = RunWording.Adjustments(run.Data) is { Count: > 0 } names
+            ? $", adjusting for {RunWording.Series(names)}"
+            : "";
         var predictors = Numbers.Count(run.Data.Columns.Count(column => column.Role == ColumnRole.Predictor), "candidate");
-        var how = run.Levels.Any(level => level.Method?.Generator is not null) ? $" by knockoffs{references.Cite(References.Knockoffs)}" : "";
+        var how = run.Levels.Any(level => level.Method?.Generator is not null)
+            ? $" by knockoffs{references.Cite(References.Knockoffs)}"
+            : "";
         return $"We selected predictors of {RunWording.Response(run.Data)} from {predictors}{how}{adjust}, on {RunWording.Size(run.Data)}, "
             + $"with KnockoffPipeline {run.Provenance.Version} (seed {run.Provenance.Seed}).{DataSection.Missing(run.Data)}";
     }
@@ -46,7 +50,10 @@ internal sealed class MethodsSection(RunResult run)
         var procedures = run.Levels.Where(RunWording.WasAnalysed).GroupBy(Procedure).ToList();
         foreach (var alike in procedures)
         {
-            var place = alike.Count() > 1 ? "At each level, we" : alike.First().Name == Level.Pooled ? "We" : $"{Place(alike.First())}, we";
+            var place =
+                alike.Count() > 1 ? "At each level, we"
+                : alike.First().Name == Level.Pooled ? "We"
+                : $"{Place(alike.First())}, we";
             yield return $"{place} {alike.Key}";
         }
 
@@ -64,7 +71,11 @@ internal sealed class MethodsSection(RunResult run)
     {
         var levels = run.Levels.Where(level => level is { Method.Generator: not null, Guarantee.Length: > 0 }).ToList();
         var sentences = levels.ConvertAll(level => level.Guarantee!.TrimEnd('.').Split(". "));
-        var shared = sentences.SelectMany(own => own.Skip(1)).Distinct().Where(sentence => sentences.TrueForAll(own => own.Contains(sentence))).ToList();
+        var shared = sentences
+            .SelectMany(own => own.Skip(1))
+            .Distinct()
+            .Where(sentence => sentences.TrueForAll(own => own.Contains(sentence)))
+            .ToList();
         for (var i = 0; i < levels.Count; i++)
             yield return After(Place(levels[i]), string.Join(". ", sentences[i].Except(shared)));
         if (shared.Count > 0)
@@ -74,7 +85,8 @@ internal sealed class MethodsSection(RunResult run)
     private static string After(string place, string text) =>
         text is [var first, >= 'a' and <= 'z', ..] ? $"{place}, {char.ToLowerInvariant(first)}{text[1..]}." : $"{place}, {text}.";
 
-    private string Place(LevelResult level) => level.Name == Level.Pooled ? "On all rows" : RunWording.Title(level.Name, run.Data);
+    private string Place(LevelResult level) =>
+        level.Name == Level.Pooled ? "On all rows" : RunWording.Title(level.Name, run.Data);
 
     private string Procedure(LevelResult level)
     {
@@ -100,30 +112,36 @@ internal sealed class MethodsSection(RunResult run)
                 : "applied the knockoff+ threshold";
         }
 
-        var threshold = $"applied the knockoff threshold for the number of false selections{references.Cite(References.PferThreshold)}";
+        var threshold =
+            $"applied the knockoff threshold for the number of false selections{references.Cite(References.PferThreshold)}";
         return several && level.Threshold is { } share
             ? $"{threshold}. We kept the variables chosen in at least {Numbers.Short(100 * RunWording.ShareOfDraws(share))}% of all draws{references.Cite(References.Derandomizing)}"
             : threshold;
     }
 
-    private static string Target(Control control) => $"at most {Numbers.Short(control.Target)} for " + control.Kind switch
-    {
-        ControlKind.Pfer => "the expected number of false selections (PFER)",
-        ControlKind.Fdr => "the false discovery rate (FDR)",
-        _ => $"the probability of {control.K} or more false selections (k-FWER)",
-    };
+    private static string Target(Control control) =>
+        $"at most {Numbers.Short(control.Target)} for "
+        + control.Kind switch
+        {
+            ControlKind.Pfer => "the expected number of false selections (PFER)",
+            ControlKind.Fdr => "the false discovery rate (FDR)",
+            _ => $"the probability of {control.K} or more false selections (k-FWER)",
+        };
 
     private static List<string> Details(MethodUsed method)
     {
         List<string> details = [];
         if (method.Weights is { } weights)
         {
-            details.Add("each cluster was weighted " + weights switch
-            {
-                Weighting.Precision => "by the estimated precision of its mean response",
-                Weighting.Size => "by its size",
-                _ => "equally",
-            });
+            details.Add(
+                "each cluster was weighted "
+                    + weights switch
+                    {
+                        Weighting.Precision => "by the estimated precision of its mean response",
+                        Weighting.Size => "by its size",
+                        _ => "equally",
+                    }
+            );
         }
 
         if (method is { Generator: not null, Errors: ErrorModel.Robust })

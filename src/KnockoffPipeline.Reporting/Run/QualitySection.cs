@@ -9,14 +9,17 @@ internal static class QualitySection
 
     public static void Write(ReportPage page, RunResult run)
     {
-        var levels = run.Levels.Where(level => level.Variables.Any(variable => variable.KnockoffCorrelation is not null)).ToList();
+        var levels = run
+            .Levels.Where(level => level.Variables.Any(variable => variable.KnockoffCorrelation is not null))
+            .ToList();
         if (levels.Count == 0)
             return;
         page.Add($"<h2>Knockoff quality</h2>");
         page.Paragraph(
             "A knockoff is a stand-in for a variable: it has the same ties to the other predictors and no effect of its own. When the other "
-            + "predictors nearly determine a variable, its knockoff must be nearly a copy, and even a real effect is hard to find. "
-            + "Lower correlations are better. As above, filled marks are selected and diamonds are borderline.");
+                + "predictors nearly determine a variable, its knockoff must be nearly a copy, and even a real effect is hard to find. "
+                + "Lower correlations are better. As above, filled marks are selected and diamonds are borderline."
+        );
         foreach (var level in levels)
         {
             page.Add($"<h3>{RunWording.Title(level.Name, run.Data)}</h3>");
@@ -26,17 +29,21 @@ internal static class QualitySection
 
     private static void WriteLevel(ReportPage page, LevelResult level)
     {
-        var ranked = level.Variables.Where(variable => variable.KnockoffCorrelation is not null)
-            .Order(Comparer<VariableResult>.Create((a, b) => SelectionPlots.Correlation(b).CompareTo(SelectionPlots.Correlation(a))))
+        var ranked = level
+            .Variables.Where(variable => variable.KnockoffCorrelation is not null)
+            .Order(
+                Comparer<VariableResult>.Create((a, b) => SelectionPlots.Correlation(b).CompareTo(SelectionPlots.Correlation(a)))
+            )
             .ToList();
         var name = $"{RunWording.Word(level.Name)}-knockoffs";
         var shown = ranked.GetRange(0, Math.Min(ranked.Count, RowChart.MostRows));
         if (shown.Count < ranked.Count)
             page.Figure(SelectionPlots.AllCorrelations($"{name}-all", ranked), $"The highest {shown.Count} are named below.");
         var hard = ranked.Count(variable => variable.KnockoffCorrelation > HardToTell);
-        var verdict = hard == 0
-            ? $"No correlation is above {Numbers.Short(HardToTell)}."
-            : $"Above {Numbers.Short(HardToTell)}, as here for {Numbers.Count(hard, "variable")}, not being selected says little.";
+        var verdict =
+            hard == 0
+                ? $"No correlation is above {Numbers.Short(HardToTell)}."
+                : $"Above {Numbers.Short(HardToTell)}, as here for {Numbers.Count(hard, "variable")}, not being selected says little.";
         page.Figure(SelectionPlots.Correlations(name, shown), verdict);
     }
 }

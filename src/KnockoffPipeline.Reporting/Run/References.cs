@@ -26,7 +26,8 @@ internal sealed class References
         "MacKinnon, J. G. and White, H. (1985). Some heteroskedasticity-consistent covariance matrix estimators with improved "
         + "finite sample properties. Journal of Econometrics, 29, 305–325.";
 
-    public const string Rubin = "Rubin, D. B. (1987). Multiple Imputation for Nonresponse in Surveys. New York: John Wiley and Sons.";
+    public const string Rubin =
+        "Rubin, D. B. (1987). Multiple Imputation for Nonresponse in Surveys. New York: John Wiley and Sons.";
 
     public List<string> Cited { get; } = [];
 

@@ -24,7 +24,11 @@ internal static class RefitSection
             ? "The terms have very different units, so the figure shows the effect of one standard deviation of each, and the table that of one unit."
             : "The change in the response for one unit of each term, or against the reference category, with its 95% interval.";
         if (level == Level.Between && terms.Exists(term => term.Contrast is not null))
-            caption += " For a category that varies within clusters, one unit is the step from none of a cluster's rows to all of them.";
+        {
+            caption +=
+                " For a category that varies within clusters, one unit is the step from none of a cluster's rows to all of them.";
+        }
+
         page.Figures($"{RunWording.Word(level)}-effects", terms, (name, rows) => Plot(name, rows, terms, perSd), caption);
         page.Table(terms, Columns());
     }
@@ -36,34 +40,47 @@ internal static class RefitSection
         {
             page.Paragraph(
                 "One linear model holds the selected terms, any adjustment columns and a random intercept for each cluster, fitted by REML. "
-                + $"The standard deviation is {Numbers.Significant(sdCluster)} between clusters and {Numbers.Significant(sdResidual)} within them. "
-                + $"The intraclass correlation, the share of the unexplained variance that lies between clusters, is {Numbers.Fixed(icc, 2)}.");
+                    + $"The standard deviation is {Numbers.Significant(sdCluster)} between clusters and {Numbers.Significant(sdResidual)} within them. "
+                    + $"The intraclass correlation, the share of the unexplained variance that lies between clusters, is {Numbers.Fixed(icc, 2)}."
+            );
         }
         else if (refit.SdResidual is { } sd)
         {
-            page.Paragraph($"One linear model holds the selected terms and any adjustment columns. Its residual standard deviation is {Numbers.Significant(sd)}.");
+            page.Paragraph(
+                $"One linear model holds the selected terms and any adjustment columns. Its residual standard deviation is {Numbers.Significant(sd)}."
+            );
         }
 
         foreach (var note in refit.Notes)
             page.Paragraph(note);
         if (refit.Terms.Count == 0)
             return;
-        page.FoldedTable("The intercept and the adjustment terms", [.. refit.Terms.Where(term => term.Role != TermRole.Selected)], Columns());
-        var robust = RobustByCluster(refit, data) ? "any dependence within a cluster, given enough clusters" : "unequal variances";
-        page.Paragraph($"SE rests on the model; the robust SE allows for {robust}. Each interval is the wider of the two that they give.", "aside");
+        page.FoldedTable(
+            "The intercept and the adjustment terms",
+            [.. refit.Terms.Where(term => term.Role != TermRole.Selected)],
+            Columns()
+        );
+        var robust = RobustByCluster(refit, data)
+            ? "any dependence within a cluster, given enough clusters"
+            : "unequal variances";
+        page.Paragraph(
+            $"SE rests on the model; the robust SE allows for {robust}. Each interval is the wider of the two that they give.",
+            "aside"
+        );
     }
 
-    public static bool RobustByCluster(RefitResult refit, DataSummary data) => data.Clusters > 1 && refit.Model != RefitModel.ClusterMeans;
+    public static bool RobustByCluster(RefitResult refit, DataSummary data) =>
+        data.Clusters > 1 && refit.Model != RefitModel.ClusterMeans;
 
     private static List<TableColumn<RefitTerm>> Columns() =>
-    [
-        new("Term", false, term => term.Name),
-        new("Compares", false, term => term.Contrast ?? ""),
-        new("Estimate", true, term => Numbers.Beside(term.Estimate, term.Se)),
-        new("SE", true, term => Numbers.Beside(term.Se, term.Se)),
-        new("Robust\u00a0SE", true, term => Numbers.Beside(term.RobustSe, term.Se)),
-        new("95% interval", true, term => $"{Numbers.Beside(term.Low, term.Se)} to {Numbers.Beside(term.High, term.Se)}"),
-    ];
+        [
+            new("Term", false, term => term.Name),
+            new("Compares", false, term => term.Contrast ?? ""),
+            new("Estimate", true, term => Numbers.Beside(term.Estimate, term.Se)),
+            new("SE", true, term => Numbers.Beside(term.Se, term.Se)),
+            new("Robust\u00a0SE", true, term => Numbers.Beside(term.RobustSe, term.Se)),
+            new("95% interval", true, term => $"{Numbers.Beside(term.Low, term.Se)} to {Numbers.Beside(term.High, term.Se)}"),
+        ];
 
     private static double Reach(RefitTerm term) => Math.Max(Math.Abs(term.Low), Math.Abs(term.High));
 

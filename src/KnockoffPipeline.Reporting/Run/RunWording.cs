@@ -5,16 +5,18 @@ namespace KnockoffPipeline.Reporting;
 /// <summary>The words for a run that the terminal and the report share.</summary>
 internal static class RunWording
 {
-    public const string Borderline = "Borderline: within Monte Carlo error of the threshold, so another seed may decide otherwise.";
+    public const string Borderline =
+        "Borderline: within Monte Carlo error of the threshold, so another seed may decide otherwise.";
 
     public static string Word(Enum value) => value.ToString().ToLowerInvariant();
 
-    public static string Title(Level level, DataSummary data) => level switch
-    {
-        Level.Within => "Within clusters",
-        Level.Between => "Between clusters",
-        _ => data.Clusters is null ? "All rows" : "Both levels pooled",
-    };
+    public static string Title(Level level, DataSummary data) =>
+        level switch
+        {
+            Level.Within => "Within clusters",
+            Level.Between => "Between clusters",
+            _ => data.Clusters is null ? "All rows" : "Both levels pooled",
+        };
 
     public static string Response(DataSummary data) =>
         data.Columns.FirstOrDefault(column => column.Role == ColumnRole.Response)?.Name ?? "the response";
@@ -29,11 +31,16 @@ internal static class RunWording
 
     /// <summary>Whether a variable is the cluster mean of a column that varies within clusters.</summary>
     public static bool IsClusterMean(VariableResult variable, DataSummary data) =>
-        variable.Part == Part.Between && data.Columns.Any(column => column.Level == Level.Within && column.Name == variable.Column);
+        variable.Part == Part.Between
+        && data.Columns.Any(column => column.Level == Level.Within && column.Name == variable.Column);
 
     /// <summary>One line for each reason.</summary>
     public static List<string> LeftOut(IEnumerable<LeftOut> leftOut) =>
-        [.. leftOut.GroupBy(item => item.Reason, item => item.Name).Select(names => $"{string.Join(", ", names)}: {names.Key.TrimEnd('.')}.")];
+        [
+            .. leftOut
+                .GroupBy(item => item.Reason, item => item.Name)
+                .Select(names => $"{string.Join(", ", names)}: {names.Key.TrimEnd('.')}."),
+        ];
 
     /// <summary>The selected first, then by falling evidence.</summary>
     public static List<VariableResult> Ranked(LevelResult level) =>
@@ -47,23 +54,30 @@ internal static class RunWording
     /// <summary>The table of a level's variables.</summary>
     public static List<TableColumn<VariableResult>> Columns(LevelResult level)
     {
-        List<TableColumn<VariableResult>> columns = [new("Variable", false, variable => variable.Name), new("Direction", false, Direction)];
+        List<TableColumn<VariableResult>> columns =
+        [
+            new("Variable", false, variable => variable.Name),
+            new("Direction", false, Direction),
+        ];
         columns.Add(new("Frequency", true, variable => Numbers.Fixed(ShareOfDraws(variable.Frequency), 3)));
         if (level.Variables.Any(variable => variable.EValue is not null))
             columns.Add(new("E-value", true, variable => variable.EValue is { } eValue ? Numbers.Fixed(eValue, 2) : ""));
-        columns.Add(new("Selected", false, variable => (variable.Selected ? "yes" : "no") + (variable.Borderline ? ", borderline" : "")));
+        columns.Add(
+            new("Selected", false, variable => (variable.Selected ? "yes" : "no") + (variable.Borderline ? ", borderline" : ""))
+        );
         return columns;
     }
 
     /// <summary>Rounded down to three decimals, so that 500 of 1001 draws is not shown as reaching one half.</summary>
     public static double ShareOfDraws(double share) => Math.Floor(share * 1000 + 1e-9) / 1000;
 
-    public static string RateName(Control control) => control.Kind switch
-    {
-        ControlKind.Pfer => "PFER",
-        ControlKind.Fdr => "FDR",
-        _ => $"{control.K}-FWER",
-    };
+    public static string RateName(Control control) =>
+        control.Kind switch
+        {
+            ControlKind.Pfer => "PFER",
+            ControlKind.Fdr => "FDR",
+            _ => $"{control.K}-FWER",
+        };
 
     public static string Target(Control control) => $"{RateName(control)} ≤ {Numbers.Short(control.Target)}";
 
@@ -72,7 +86,12 @@ internal static class RunWording
     {
         List<string> parts = method.Generator is null
             ? [$"{method.Selector} without knockoffs"]
-            : [$"{method.Generator} knockoffs with {method.Selector}", Numbers.Count(method.Draws, "draw"), $"{Word(method.Errors)} errors"];
+            :
+            [
+                $"{method.Generator} knockoffs with {method.Selector}",
+                Numbers.Count(method.Draws, "draw"),
+                $"{Word(method.Errors)} errors",
+            ];
         if (method.Weights is { } weights)
             parts.Add($"{Word(weights)} weights");
         if (method.Generator is not null)

@@ -28,7 +28,12 @@ internal static class SelectionPlots
     public static Figure Correlations(string name, List<VariableResult> shown)
     {
         var scale = Scale.Around(CorrelationTitle, shown.Min(Correlation), 1);
-        return RowChart.Draw(name, CorrelationTitle, shown.ConvertAll(variable => variable.Name), [Dots(scale, shown, Correlation, null)]);
+        return RowChart.Draw(
+            name,
+            CorrelationTitle,
+            shown.ConvertAll(variable => variable.Name),
+            [Dots(scale, shown, Correlation, null)]
+        );
     }
 
     /// <summary>The frequencies of more variables than a figure can name.</summary>
@@ -57,7 +62,11 @@ internal static class SelectionPlots
 
     private static Panel Spreads(LevelResult level, List<VariableResult> shown)
     {
-        var scale = Scale.Around("W over the draws", level.Variables.Min(v => v.W?.Low ?? 0), level.Variables.Max(v => v.W?.High ?? 0));
+        var scale = Scale.Around(
+            "W over the draws",
+            level.Variables.Min(v => v.W?.Low ?? 0),
+            level.Variables.Max(v => v.W?.High ?? 0)
+        );
         var panel = new Panel(scale, Scale.Rows(shown.Count));
         panel.ZeroLine();
         for (var row = 0; row < shown.Count; row++)
@@ -73,10 +82,22 @@ internal static class SelectionPlots
         return panel;
     }
 
-    private static Figure Profile(string name, Scale scale, List<VariableResult> ranked, Func<VariableResult, double> value, double? threshold)
+    private static Figure Profile(
+        string name,
+        Scale scale,
+        List<VariableResult> ranked,
+        Func<VariableResult, double> value,
+        double? threshold
+    )
     {
         const double Height = 170;
-        var panel = new Panel(Scale.Around($"All {Numbers.Whole(ranked.Count)} variables, by rank", 0, ranked.Count) with { Counts = true }, scale);
+        var panel = new Panel(
+            Scale.Around($"All {Numbers.Whole(ranked.Count)} variables, by rank", 0, ranked.Count) with
+            {
+                Counts = true,
+            },
+            scale
+        );
         var line = panel.Line(Palette.Grey, 2);
         for (var rank = 0; rank < ranked.Count; rank++)
         {

@@ -22,16 +22,27 @@ internal static class PowerPlot
         for (var i = 0; i < levels.Count; i++)
         {
             var area = new OxyRect(
-                i % across * cellWidth + Panel.AxisWidth - 12, top + i / across * CellHeight + TitleHeight, cellWidth - Panel.AxisWidth - 6, PlotHeight);
+                i % across * cellWidth + Panel.AxisWidth - 12,
+                top + i / across * CellHeight + TitleHeight,
+                cellWidth - Panel.AxisWidth - 6,
+                PlotHeight
+            );
             var hasPower = levels[i].Any(row => row.Tpr is not null);
-            canvas.Label(area.Left, area.Top - 10, levels[i].Key + (hasPower ? "" : ": no true effects"), HorizontalAlignment.Left, bold: true);
+            canvas.Label(
+                area.Left,
+                area.Top - 10,
+                levels[i].Key + (hasPower ? "" : ": no true effects"),
+                HorizontalAlignment.Left,
+                bold: true
+            );
             Plot([.. levels[i]], kind, methods, hasPower).Draw(canvas, area);
         }
 
         return canvas.Finish(name, $"{RateTitle(kind)} against power", top + (levels.Count + across - 1) / across * CellHeight);
     }
 
-    private static string RateTitle(ControlKind kind) => kind == ControlKind.Kfwer ? "k-FWER" : kind.ToString().ToUpperInvariant();
+    private static string RateTitle(ControlKind kind) =>
+        kind == ControlKind.Kfwer ? "k-FWER" : kind.ToString().ToUpperInvariant();
 
     // Without true effects there is no power, and the methods are merely set one below the other.
     private static Panel Plot(List<SummaryRow> rows, ControlKind kind, List<string> methods, bool hasPower)
@@ -39,7 +50,10 @@ internal static class PowerPlot
         var targets = rows.Where(row => row.Control?.Kind == kind).Select(row => row.Control!.Target).Distinct().ToList();
         var rates = rows.ConvertAll(row => StudyWording.Rate(row, kind)!);
         var greatest = Math.Max(rates.Max(rate => rate.Mean + (rate.Se ?? 0)), 1.15 * targets.DefaultIfEmpty().Max());
-        var panel = new Panel(Scale.Around(RateTitle(kind), 0, greatest), hasPower ? Scale.Around("Power", 0, 1) : Scale.Rows(rows.Count));
+        var panel = new Panel(
+            Scale.Around(RateTitle(kind), 0, greatest),
+            hasPower ? Scale.Around("Power", 0, 1) : Scale.Rows(rows.Count)
+        );
         targets.ForEach(panel.VerticalTarget);
         for (var i = 0; i < rows.Count; i++)
         {

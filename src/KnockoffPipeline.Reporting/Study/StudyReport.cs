@@ -16,11 +16,15 @@ internal static class StudyReport
         var replicates = study.Summary.Select(row => (long)row.Replicates + row.Failed).DefaultIfEmpty().Max();
         page.Paragraph(
             $"{Numbers.Count(methods.Count, "method")} on {Numbers.Count(scenarios.Count, "scenario")}, {Numbers.Count(replicates, "replicate")} each",
-            "subtitle");
+            "subtitle"
+        );
         WriteVerdict(page, study.Summary);
         page.List("Failed replicates, which the figures leave out", [.. study.Failures.Select(StudyWording.Failure)], "warnings");
         page.List("Warnings", study.Warnings, "warnings");
-        page.Paragraph($"{StudyWording.Key} The combined level joins within and between. Seconds are the mean for one replicate.", "aside");
+        page.Paragraph(
+            $"{StudyWording.Key} The combined level joins within and between. Seconds are the mean for one replicate.",
+            "aside"
+        );
         for (var index = 0; index < scenarios.Count; index++)
             WriteScenario(page, $"scenario-{index + 1}", [.. scenarios[index]], methods);
         page.Reproduction(study.Provenance, "The study");
@@ -36,7 +40,8 @@ internal static class StudyReport
         page.Add($"<div class=\"answer\"><h3>Error rates against their targets</h3>");
         page.Paragraph(
             $"Of {Numbers.Count(judged, "error rate")} with a target, {(above.Count == 0 ? "none" : Numbers.Whole(above.Count))} "
-            + $"{(above.Count > 1 ? "are" : "is")} more than two standard errors above it{(above.Count == 0 ? "." : ":")}");
+                + $"{(above.Count > 1 ? "are" : "is")} more than two standard errors above it{(above.Count == 0 ? "." : ":")}"
+        );
         if (above.Count > 0)
         {
             page.Add($"<ul>");
@@ -58,7 +63,11 @@ internal static class StudyReport
     private static void WriteScenario(ReportPage page, string name, List<SummaryRow> rows, List<string> methods)
     {
         page.Add($"<h2>Scenario: {rows[0].Scenario}</h2>");
-        var kinds = rows.Select(row => row.Control?.Kind).OfType<ControlKind>().Distinct().DefaultIfEmpty(ControlKind.Pfer).Order();
+        var kinds = rows.Select(row => row.Control?.Kind)
+            .OfType<ControlKind>()
+            .Distinct()
+            .DefaultIfEmpty(ControlKind.Pfer)
+            .Order();
         foreach (var kind in kinds)
         {
             // A method belongs with the rate that it aims at; one that aims at none is shown beside all.
@@ -71,7 +80,8 @@ internal static class StudyReport
             {
                 page.Figure(
                     PowerPlot.Draw($"{name}-{RunWording.Word(kind)}", shown, kind, methods),
-                    "Better is higher and further left. Bars reach one standard error each way; dashed lines are the targets.");
+                    "Better is higher and further left. Bars reach one standard error each way; dashed lines are the targets."
+                );
             }
         }
 

@@ -20,7 +20,9 @@ internal static class StudyWording
         [
             new("Method", false, row => row.Method),
             LevelColumn,
-            new("Target", false, row => row.Control is null ? "" : RunWording.Target(row.Control) + (IsAboveTarget(row) ? ", above" : "")),
+            new("Target", false, row =>
+                row.Control is null ? "" : RunWording.Target(row.Control) + (IsAboveTarget(row) ? ", above" : "")
+            ),
             new("PFER", true, row => WithError(row.Pfer, 2)),
             new("FDR", true, row => WithError(row.Fdr, 3)),
         ];
@@ -34,12 +36,13 @@ internal static class StudyWording
         return columns;
     }
 
-    public static Estimate? Rate(SummaryRow row, ControlKind kind) => kind switch
-    {
-        ControlKind.Pfer => row.Pfer,
-        ControlKind.Fdr => row.Fdr,
-        _ => row.Kfwer,
-    };
+    public static Estimate? Rate(SummaryRow row, ControlKind kind) =>
+        kind switch
+        {
+            ControlKind.Pfer => row.Pfer,
+            ControlKind.Fdr => row.Fdr,
+            _ => row.Kfwer,
+        };
 
     public static bool IsAboveTarget(SummaryRow row) =>
         row.Control is { } control && Rate(row, control.Kind) is { Se: { } se } rate && rate.Mean > control.Target + 2 * se;

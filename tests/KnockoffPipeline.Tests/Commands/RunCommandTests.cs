@@ -4,7 +4,8 @@ namespace KnockoffPipeline.Tests;
 
 public sealed class RunCommandTests : IDisposable
 {
-    private const string Load = "load: {file: males.csv, cluster: nr, response: wage, predictors: [exper, union, married, health, school, ethn]}\n";
+    private const string Load =
+        "load: {file: males.csv, cluster: nr, response: wage, predictors: [exper, union, married, health, school, ethn]}\n";
     private static readonly string[] Files = ["result.json", "selection.csv", "pipeline.yaml", "report.html"];
     private readonly Scratch scratch = new();
 
@@ -23,7 +24,9 @@ public sealed class RunCommandTests : IDisposable
         using var result = JsonDocument.Parse(scratch.Read("out/result.json"));
         var data = result.RootElement.GetProperty("data");
         Assert.Equal((4360, 545), (data.GetProperty("rows").GetInt32(), data.GetProperty("clusters").GetInt32()));
-        Assert.All(["within,exper,true", "between,school,true", "between,union,true", "within,health,false"], line => Assert.Contains(line, scratch.Read("out/selection.csv")));
+        Assert.All(["within,exper,true", "between,school,true", "between,union,true", "within,health,false"], line =>
+            Assert.Contains(line, scratch.Read("out/selection.csv"))
+        );
         Assert.Matches(@"exper +positive +1\.000? +yes", outcome.Output);
         Assert.DoesNotContain("warning", outcome.Output);
     }
@@ -31,17 +34,29 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public void Faults_in_keys_columns_plugins_and_options_come_at_once_and_before_any_work()
     {
-        var outcome = Run("sed: 1\n" + Load.Replace("married", "maried") + "knockoffs: {generator: gaussain}\nselect: {selector: lasso-cv, options: {lambda: 3}}");
+        var outcome = Run(
+            "sed: 1\n"
+                + Load.Replace("married", "maried")
+                + "knockoffs: {generator: gaussain}\nselect: {selector: lasso-cv, options: {lambda: 3}}"
+        );
 
         Assert.Equal(2, outcome.Status);
-        Assert.All(["line 1.*'seed'", "line 2.*'married'", "line 3.*'gaussian'", "line 4.*'lambdas'"], expected => Assert.Matches(expected, outcome.Errors));
+        Assert.All(["line 1.*'seed'", "line 2.*'married'", "line 3.*'gaussian'", "line 4.*'lambdas'"], expected =>
+            Assert.Matches(expected, outcome.Errors)
+        );
         Assert.False(Directory.Exists(scratch.PathOf("out")));
     }
 
     [Theory]
-    [InlineData("load: {file: males.csv, cluster: nr, response: wage, adjust: year, categorical: year, missing: impute, imputations: 2}\nknockoffs: {draws: 51}")]
-    [InlineData("load: {file: males.csv, response: union, predictors: [wage, school, ethn]}\nselect: {control: {kfwer: {alpha: 0.2}}}")]
-    [InlineData("load: {file: males.csv, cluster: nr, response: wage, predictors: [school, ethn]}\nlevels: {between: {select: {selector: elastic-net}}}")]
+    [InlineData(
+        "load: {file: males.csv, cluster: nr, response: wage, adjust: year, categorical: year, missing: impute, imputations: 2}\nknockoffs: {draws: 51}"
+    )]
+    [InlineData(
+        "load: {file: males.csv, response: union, predictors: [wage, school, ethn]}\nselect: {control: {kfwer: {alpha: 0.2}}}"
+    )]
+    [InlineData(
+        "load: {file: males.csv, cluster: nr, response: wage, predictors: [school, ethn]}\nlevels: {between: {select: {selector: elastic-net}}}"
+    )]
     public void The_resolved_pipeline_repeats_the_run(string pipeline)
     {
         Run(pipeline, "--seed", "7").Succeeded();
@@ -57,7 +72,10 @@ public sealed class RunCommandTests : IDisposable
     {
         var outcome = Run(Load.Replace("ethn", "residence")).Succeeded();
 
-        Assert.StartsWith("3,115 rows in 429 clusters. Values are missing in 'residence' (1,245). Dropped: 1,245 rows and 116 whole clusters.", outcome.Output);
+        Assert.StartsWith(
+            "3,115 rows in 429 clusters. Values are missing in 'residence' (1,245). Dropped: 1,245 rows and 116 whole clusters.",
+            outcome.Output
+        );
         Assert.Contains("1,245 rows (28.6%)", outcome.Errors);
     }
 
@@ -116,5 +134,6 @@ public sealed class RunCommandTests : IDisposable
         Assert.Contains("GB of memory", outcome.Errors);
     }
 
-    private Outcome Run(string pipeline, params string[] more) => Tool.Run(scratch.Folder, ["run", scratch.Write("p.yaml", pipeline), "--out", "out", .. more]);
+    private Outcome Run(string pipeline, params string[] more) =>
+        Tool.Run(scratch.Folder, ["run", scratch.Write("p.yaml", pipeline), "--out", "out", .. more]);
 }

@@ -7,60 +7,90 @@ namespace KnockoffPipeline.Tests;
 /// <summary>One suite for every register width. A width that the processor lacks runs in software.</summary>
 public class KernelTests
 {
-    private static readonly Gen<(int, int, int, ulong)> Shapes = Gen.Select(Gen.Int[1, 700], Gen.Int[1, 17], Gen.Int[1, 6], Gen.ULong);
+    private static readonly Gen<(int, int, int, ulong)> Shapes = Gen.Select(
+        Gen.Int[1, 700],
+        Gen.Int[1, 17],
+        Gen.Int[1, 6],
+        Gen.ULong
+    );
 
     public static TheoryData<string> Widths => [.. Enum.GetNames<SimdWidth>()];
 
     [Theory]
     [MemberData(nameof(Widths))]
-    public void Weighted_grams_of_groups_equal_the_plain_sums(string width) => ForAllShapes((rows, columns, groupCount, rng) =>
-    {
-        var x = rng.NormalMatrix(rows, columns);
-        var weights = Array.ConvertAll(x[0], _ => rng.NextUniform());
-        var shifts = Array.ConvertAll(x, _ => rng.NextNormal());
-        var groups = Array.ConvertAll(x[0], _ => rng.NextIndex(groupCount));
+    public void Weighted_grams_of_groups_equal_the_plain_sums(string width) =>
+        ForAllShapes(
+            (rows, columns, groupCount, rng) =>
+            {
+                var x = rng.NormalMatrix(rows, columns);
+                var weights = Array.ConvertAll(x[0], _ => rng.NextUniform());
+                var shifts = Array.ConvertAll(x, _ => rng.NextNormal());
+                var groups = Array.ConvertAll(x[0], _ => rng.NextIndex(groupCount));
 
-        var grams = CrossProducts.ByGroup(x, weights, shifts, groupCount == 1 ? null : groups, groupCount, Enum.Parse<SimdWidth>(width));
+                var grams = CrossProducts.ByGroup(
+                    x,
+                    weights,
+                    shifts,
+                    groupCount == 1 ? null : groups,
+                    groupCount,
+                    Enum.Parse<SimdWidth>(width)
+                );
 
-        for (var g = 0; g < groupCount; g++)
-        {
-            var plain = Matrix<double>.Build.Dense(rows, columns, (i, j) => groups[i] == g ? Math.Sqrt(weights[i]) * (x[j][i] - shifts[j]) : 0);
-            Close.To(plain.TransposeThisAndMultiply(plain).ToColumnArrays(), grams[g], 1e-9);
-        }
-    });
+                for (var g = 0; g < groupCount; g++)
+                {
+                    var plain = Matrix<double>.Build.Dense(rows, columns, (i, j) =>
+                        groups[i] == g ? Math.Sqrt(weights[i]) * (x[j][i] - shifts[j]) : 0
+                    );
+                    Close.To(plain.TransposeThisAndMultiply(plain).ToColumnArrays(), grams[g], 1e-9);
+                }
+            }
+        );
 
     [Theory]
     [MemberData(nameof(Widths))]
-    public void Products_equal_the_plain_ones_with_zeros_and_in_place(string width) => ForAllShapes((rows, columns, sparsity, rng) =>
-    {
-        var x = rng.NormalMatrix(rows, columns);
-        var b = Array.ConvertAll(rng.NormalMatrix(columns, columns), column => Array.ConvertAll(column, value => rng.NextIndex(sparsity * sparsity) == 0 ? value : 0));
-        var expected = Matrix<double>.Build.DenseOfColumnArrays(x) * Matrix<double>.Build.DenseOfColumnArrays(b);
+    public void Products_equal_the_plain_ones_with_zeros_and_in_place(string width) =>
+        ForAllShapes(
+            (rows, columns, sparsity, rng) =>
+            {
+                var x = rng.NormalMatrix(rows, columns);
+                var b = Array.ConvertAll(rng.NormalMatrix(columns, columns), column =>
+                    Array.ConvertAll(column, value => rng.NextIndex(sparsity * sparsity) == 0 ? value : 0)
+                );
+                var expected = Matrix<double>.Build.DenseOfColumnArrays(x) * Matrix<double>.Build.DenseOfColumnArrays(b);
 
-        MatrixProduct.Multiply(x, x, b, Enum.Parse<SimdWidth>(width));
+                MatrixProduct.Multiply(x, x, b, Enum.Parse<SimdWidth>(width));
 
-        Close.To(expected.ToColumnArrays(), x, 1e-11);
-    });
-
-    [Fact]
-    public void Cholesky_solves_and_inverts_as_Math_NET_does() => ForAllShapes((rows, columns, _, rng) =>
-    {
-        var gram = CrossProducts.Gram(rng.NormalMatrix(rows + 2 * columns, columns));
-        var (factor, reference) = (new Cholesky(gram), Matrix<double>.Build.DenseOfColumnArrays(gram));
-
-        Close.To(reference.Inverse().ToColumnArrays(), factor.Inverse(), 1e-8);
-        Close.To(Matrices.Identity(columns)[0], factor.Solve(gram[0]), 1e-8);
-        Assert.Equal(reference.Cholesky().DeterminantLn, factor.LogDeterminant, 1e-8);
-    });
+                Close.To(expected.ToColumnArrays(), x, 1e-11);
+            }
+        );
 
     [Fact]
-    public void Order_statistics_equal_those_of_a_sort_with_ties() => ForAllShapes((count, distinct, _, rng) =>
-    {
-        var values = Array.ConvertAll(new double[count], _ => (double)rng.NextIndex(distinct * distinct));
-        var sorted = values.Order().ToArray();
+    public void Cholesky_solves_and_inverts_as_Math_NET_does() =>
+        ForAllShapes(
+            (rows, columns, _, rng) =>
+            {
+                var gram = CrossProducts.Gram(rng.NormalMatrix(rows + 2 * columns, columns));
+                var (factor, reference) = (new Cholesky(gram), Matrix<double>.Build.DenseOfColumnArrays(gram));
 
-        Assert.All(rng.Permutation(count).Take(20), place => Assert.Equal(sorted[place], OrderStatistics.At(values, place)));
-    });
+                Close.To(reference.Inverse().ToColumnArrays(), factor.Inverse(), 1e-8);
+                Close.To(Matrices.Identity(columns)[0], factor.Solve(gram[0]), 1e-8);
+                Assert.Equal(reference.Cholesky().DeterminantLn, factor.LogDeterminant, 1e-8);
+            }
+        );
+
+    [Fact]
+    public void Order_statistics_equal_those_of_a_sort_with_ties() =>
+        ForAllShapes(
+            (count, distinct, _, rng) =>
+            {
+                var values = Array.ConvertAll(new double[count], _ => (double)rng.NextIndex(distinct * distinct));
+                var sorted = values.Order().ToArray();
+
+                Assert.All(rng.Permutation(count).Take(20), place =>
+                    Assert.Equal(sorted[place], OrderStatistics.At(values, place))
+                );
+            }
+        );
 
     [Fact]
     public void Cholesky_passes_over_a_dependent_column()
@@ -80,9 +110,18 @@ public class KernelTests
     {
         var data = Oracle.Data;
         double[][] columns = [Vectors.Filled(data.Weights.Length, 1), .. data.X, data.Responses["gaussian"]];
-        var problem = new RowProblem(columns, new double[columns.Length], data.Weights, CrossProducts.Gram(columns, data.Weights));
+        var problem = new RowProblem(
+            columns,
+            new double[columns.Length],
+            data.Weights,
+            CrossProducts.Gram(columns, data.Weights)
+        );
 
-        var changes = Jackknife.SquaredChanges(problem, new Clustering(data.Cluster, 18), new ParallelOptions { MaxDegreeOfParallelism = threads });
+        var changes = Jackknife.SquaredChanges(
+            problem,
+            new Clustering(data.Cluster, 18),
+            new ParallelOptions { MaxDegreeOfParallelism = threads }
+        );
 
         var scales = Matrices.UnitScales(data.Jackknife);
         Close.To(Matrices.ScaleBothSides(data.Jackknife, scales), Matrices.ScaleBothSides(changes, scales), 1e-6);
@@ -92,6 +131,12 @@ public class KernelTests
     private static void ForAllShapes(Action<int, int, int, Rng> property)
     {
         for (ulong seed = 1; seed <= 25; seed++)
-            Shapes.Sample((rows, columns, third, bits) => property(rows, columns, third, new Rng(bits)), seed: new PCG(1, seed).ToString(), iter: 1);
+        {
+            Shapes.Sample(
+                (rows, columns, third, bits) => property(rows, columns, third, new Rng(bits)),
+                seed: new PCG(1, seed).ToString(),
+                iter: 1
+            );
+        }
     }
 }

@@ -12,10 +12,14 @@ internal sealed record Oracle(
     Oracle.Fit[] Fits,
     Oracle.Choice[] Choices,
     Oracle.Graph[] Graphs,
-    double[][] Jackknife)
+    double[][] Jackknife
+)
 {
     public static Oracle Data { get; } =
-        JsonSerializer.Deserialize<Oracle>(File.ReadAllText(Repository.PathOf("tests/oracles/penalised/penalised.json")), JsonSerializerOptions.Web)!;
+        JsonSerializer.Deserialize<Oracle>(
+            File.ReadAllText(Repository.PathOf("tests/oracles/penalised/penalised.json")),
+            JsonSerializerOptions.Web
+        )!;
 
     internal sealed record Fit(string Family, double Alpha, bool Weighted, double Lambda, double[][] Coefficients);
 

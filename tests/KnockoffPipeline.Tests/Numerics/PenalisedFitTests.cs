@@ -28,7 +28,10 @@ public class PenalisedFitTests
         {
             double[] scales = [.. Data.X.Select(column => Deviation(column, weights))];
             var b = equation.Zip(scales, (slope, scale) => slope * scale).ToArray();
-            var gradient = Data.X.Select((column, j) => Vectors.Mean([.. column.Zip(residual, (x, r) => x * r)], weights) / scales[j] - fit.Lambda * ridge * b[j]);
+            var gradient = Data.X.Select(
+                (column, j) =>
+                    Vectors.Mean([.. column.Zip(residual, (x, r) => x * r)], weights) / scales[j] - fit.Lambda * ridge * b[j]
+            );
             AssertOptimal([.. gradient], b, fit.Lambda * fit.Alpha, 1e-7);
         }
     }
@@ -44,9 +47,18 @@ public class PenalisedFitTests
             var options = new CvOptions(choice.Alpha, 30, 0.01, oneStandardError);
             var linear = LinearNet.CrossValidate(Data.X, Data.Responses["gaussian"], Weights(choice.Weighted), folds, options);
 
-            double[][] slopes = choice.Family == "gaussian"
-                ? [[.. linear.Coefficients.Zip(linear.Scales, (b, scale) => b * scale)]]
-                : [.. LogisticCv.Run(Classes(choice.Family), Weights(choice.Weighted), folds, options).Fit.Coefficients.Select(b => b[1..])];
+            double[][] slopes =
+                choice.Family == "gaussian"
+                    ?
+                    [
+                        [.. linear.Coefficients.Zip(linear.Scales, (b, scale) => b * scale)],
+                    ]
+                    :
+                    [
+                        .. LogisticCv
+                            .Run(Classes(choice.Family), Weights(choice.Weighted), folds, options)
+                            .Fit.Coefficients.Select(b => b[1..]),
+                    ];
 
             Close.To(Array.ConvertAll(expected, equation => equation[1..]), slopes, 1e-3);
         }
@@ -85,7 +97,9 @@ public class PenalisedFitTests
     {
         var raw = RandomProblem(new Rng(2), 100, 12, 0.6, copy: false);
         ColumnGroup[] groups = [new(0, 3), new(3, 1), new(4, 4), new(8, 2), new(10, 2)];
-        var basis = Matrices.BlockDiagonal([.. groups.Select(group => new Cholesky(Matrices.Block(raw.Gram, group.Start, group.Width)).InverseUpper())]);
+        var basis = Matrices.BlockDiagonal([
+            .. groups.Select(group => new Cholesky(Matrices.Block(raw.Gram, group.Start, group.Width)).InverseUpper()),
+        ]);
         var problem = new GramProblem(Matrices.Congruence(raw.Gram, basis), Matrices.ApplyTransposed(basis, raw.Products));
         var (b, lambda) = (new double[12], problem.LargestLambda / 8);
 
@@ -100,7 +114,13 @@ public class PenalisedFitTests
             if (norm == 0)
                 Assert.True(Vectors.Norm(gradient.AsSpan(start, width)) <= lambda * Math.Sqrt(width));
             else
-                Close.To(Array.ConvertAll(b[start..(start + width)], value => lambda * Math.Sqrt(width) * value / norm), gradient[start..(start + width)], 1e-9);
+            {
+                Close.To(
+                    Array.ConvertAll(b[start..(start + width)], value => lambda * Math.Sqrt(width) * value / norm),
+                    gradient[start..(start + width)],
+                    1e-9
+                );
+            }
         }
     }
 
@@ -134,7 +154,11 @@ public class PenalisedFitTests
     }
 
     private static void AssertOptimal(double[] gradient, double[] b, double lambda, double tolerance) =>
-        Close.To([.. gradient.Select((g, j) => b[j] == 0 ? Math.Clamp(g, -lambda, lambda) : Math.CopySign(lambda, b[j]))], gradient, tolerance);
+        Close.To(
+            [.. gradient.Select((g, j) => b[j] == 0 ? Math.Clamp(g, -lambda, lambda) : Math.CopySign(lambda, b[j]))],
+            gradient,
+            tolerance
+        );
 
     private static GramProblem RandomProblem(Rng rng, int rows, int columns, double rho, bool copy)
     {
@@ -150,10 +174,12 @@ public class PenalisedFitTests
     private static double Deviation(double[] x, double[] weights) =>
         Math.Sqrt(Vectors.Mean(Array.ConvertAll(x, value => value * value), weights) - Math.Pow(Vectors.Mean(x, weights), 2));
 
-    private static LogisticProblem Classes(string family) => new(
-        Array.ConvertAll(Data.X, column => Array.ConvertAll(column, value => value - column.Average())),
-        Array.ConvertAll(Data.Responses[family], value => (int)value),
-        family == "binomial" ? 2 : 3);
+    private static LogisticProblem Classes(string family) =>
+        new(
+            Array.ConvertAll(Data.X, column => Array.ConvertAll(column, value => value - column.Average())),
+            Array.ConvertAll(Data.Responses[family], value => (int)value),
+            family == "binomial" ? 2 : 3
+        );
 
     private static (double[][] Slopes, double[][] Residuals) Linear(Oracle.Fit fit, double[] weights)
     {
@@ -173,7 +199,9 @@ public class PenalisedFitTests
         var problem = Classes(fit.Family);
         var net = new LogisticNet(problem, weights, fit.Alpha);
         Assert.True(net.Solve(fit.Lambda, 1e-10));
-        var residuals = net.Probabilities.Select((fitted, k) => fitted.Select((chance, i) => (problem.Classes[i] == k ? 1 : 0) - chance).ToArray());
+        var residuals = net.Probabilities.Select(
+            (fitted, k) => fitted.Select((chance, i) => (problem.Classes[i] == k ? 1 : 0) - chance).ToArray()
+        );
         return (Array.ConvertAll(net.Coefficients, b => b[1..]), [.. residuals.TakeLast(net.Coefficients.Length)]);
     }
 }

@@ -41,13 +41,19 @@ public class RandomTests
     [Fact]
     public void Streams_of_different_paths_differ()
     {
-        var keys = Enumerable.Range(0, 60).SelectMany(seed => Enumerable.Range(0, 60).SelectMany(draw =>
-            new[] { StreamKey.FromSeed(seed).With(draw), StreamKey.FromSeed(seed).With($"{draw}") }));
+        var keys = Enumerable
+            .Range(0, 60)
+            .SelectMany(seed =>
+                Enumerable
+                    .Range(0, 60)
+                    .SelectMany(draw => new[] { StreamKey.FromSeed(seed).With(draw), StreamKey.FromSeed(seed).With($"{draw}") })
+            );
 
         Assert.Equal(7200, keys.Select(key => key.Open().NextBits()).Distinct().Count());
     }
 
     // Kolmogorov's statistic, whose 99.9% point is 1.95.
     private static double Distance(double[] values, Func<double, double> distribution) =>
-        Math.Sqrt(values.Length) * values.Order().Select((value, i) => Math.Abs(distribution(value) - (i + 0.5) / values.Length)).Max();
+        Math.Sqrt(values.Length)
+        * values.Order().Select((value, i) => Math.Abs(distribution(value) - (i + 0.5) / values.Length)).Max();
 }

@@ -13,8 +13,16 @@ public class SMatrixTests
         var maxent = SMatrix.MaximumEntropy(Correlation);
 
         // The gradients vanish where 1/s² is the diagonal of (2Σ − S)⁻², and 1/s that of (2Σ − S)⁻¹.
-        Close.To(Vectors.Filled(12, 1), [.. SMatrix.Slack(Correlation, mvr).Inverse().Select((column, j) => mvr[j] * Vectors.Norm(column))], 5e-3);
-        Close.To(Vectors.Filled(12, 1), [.. SMatrix.Slack(Correlation, maxent).Inverse().Select((column, j) => maxent[j] * column[j])], 5e-3);
+        Close.To(
+            Vectors.Filled(12, 1),
+            [.. SMatrix.Slack(Correlation, mvr).Inverse().Select((column, j) => mvr[j] * Vectors.Norm(column))],
+            5e-3
+        );
+        Close.To(
+            Vectors.Filled(12, 1),
+            [.. SMatrix.Slack(Correlation, maxent).Inverse().Select((column, j) => maxent[j] * column[j])],
+            5e-3
+        );
     }
 
     [Theory]
@@ -33,7 +41,10 @@ public class SMatrixTests
     {
         var sum = SMatrix.Semidefinite(Correlation).Sum();
 
-        Assert.All([SMatrix.MinimumVariance(Correlation), SMatrix.MaximumEntropy(Correlation), SMatrix.Equicorrelated(Correlation)], s => Assert.True(s.Sum() < sum));
+        Assert.All(
+            [SMatrix.MinimumVariance(Correlation), SMatrix.MaximumEntropy(Correlation), SMatrix.Equicorrelated(Correlation)],
+            s => Assert.True(s.Sum() < sum)
+        );
     }
 
     [Theory]
@@ -43,12 +54,22 @@ public class SMatrixTests
     public void Every_solution_is_feasible_even_near_collinearity(double rho)
     {
         var correlation = Designs.Decaying(15, rho);
-        Func<double[][], double[]>[] solvers = [SMatrix.MinimumVariance, SMatrix.MaximumEntropy, SMatrix.Equicorrelated, SMatrix.Semidefinite];
+        Func<double[][], double[]>[] solvers =
+        [
+            SMatrix.MinimumVariance,
+            SMatrix.MaximumEntropy,
+            SMatrix.Equicorrelated,
+            SMatrix.Semidefinite,
+        ];
 
         Assert.All(solvers.Select(solve => solve(correlation)), s =>
         {
             Assert.InRange(s.Min(), double.Epsilon, 1.001);
-            Assert.True(Matrices.Eigen([.. correlation.Select((column, j) => column.Select((r, i) => 2 * r - (i == j ? s[j] : 0)).ToArray())]).Values[0] > -1e-14);
+            Assert.True(
+                Matrices
+                    .Eigen([.. correlation.Select((column, j) => column.Select((r, i) => 2 * r - (i == j ? s[j] : 0)).ToArray())])
+                    .Values[0] > -1e-14
+            );
         });
     }
 }

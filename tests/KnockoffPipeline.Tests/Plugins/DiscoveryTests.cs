@@ -19,13 +19,27 @@ public sealed class DiscoveryTests : IDisposable
     {
         Assert.Empty(Bundled.Catalog.Unusable);
         Assert.Equal(
-            ["elastic-net", "fixed-x", "forest", "gaussian", "lasso", "lasso-cv", "lasso-entry", "mlr", "script", "sequential", "sparse-sequential"],
-            Names(Bundled.Catalog).Order(StringComparer.Ordinal));
+            [
+                "elastic-net",
+                "fixed-x",
+                "forest",
+                "gaussian",
+                "lasso",
+                "lasso-cv",
+                "lasso-entry",
+                "mlr",
+                "script",
+                "sequential",
+                "sparse-sequential",
+            ],
+            Names(Bundled.Catalog).Order(StringComparer.Ordinal)
+        );
         var mlr = Bundled.Get<IPlugin>("mlr").GetType().Assembly;
         var context = AssemblyLoadContext.GetLoadContext(mlr)!;
         Assert.NotSame(AssemblyLoadContext.Default, context);
         Assert.All(mlr.GetReferencedAssemblies(), name =>
-            Assert.Same(AssemblyLoadContext.Default, AssemblyLoadContext.GetLoadContext(context.LoadFromAssemblyName(name))));
+            Assert.Same(AssemblyLoadContext.Default, AssemblyLoadContext.GetLoadContext(context.LoadFromAssemblyName(name)))
+        );
     }
 
     [Fact]
@@ -59,7 +73,13 @@ public sealed class DiscoveryTests : IDisposable
     {
         var folder = Outside.CopyTo(scratch, "all/one");
         var link = Directory.CreateSymbolicLink(scratch.PathOf("link"), scratch.PathOf("all")).FullName;
-        using var catalog = PluginCatalog.Discover([folder, folder + "/", scratch.PathOf("all"), Path.Combine(link, "one"), PluginFolders.Bundled]);
+        using var catalog = PluginCatalog.Discover([
+            folder,
+            folder + "/",
+            scratch.PathOf("all"),
+            Path.Combine(link, "one"),
+            PluginFolders.Bundled,
+        ]);
         Assert.Equal([.. Names(Bundled.Catalog), "outsider"], Names(catalog));
     }
 
@@ -104,7 +124,9 @@ public sealed class DiscoveryTests : IDisposable
         {
             // A row of the table of references starts with the major version.
             var metadata = file.GetMetadataReader();
-            var row = metadata.AssemblyReferences.ToList().FindIndex(name => metadata.GetString(metadata.GetAssemblyReference(name).Name) == reference);
+            var row = metadata
+                .AssemblyReferences.ToList()
+                .FindIndex(name => metadata.GetString(metadata.GetAssemblyReference(name).Name) == reference);
             var table = file.PEHeaders.MetadataStartOffset + metadata.GetTableMetadataOffset(TableIndex.AssemblyRef);
             bytes[table + row * metadata.GetTableRowSize(TableIndex.AssemblyRef)] = 99;
         }
@@ -117,7 +139,9 @@ public sealed class DiscoveryTests : IDisposable
     [Fact]
     public void A_folder_that_does_not_exist_is_wrong_input()
     {
-        var failure = Assert.Throws<InputException>(() => PluginCatalog.Discover([scratch.PathOf("absent"), scratch.Write("one.dll", "")]));
+        var failure = Assert.Throws<InputException>(() =>
+            PluginCatalog.Discover([scratch.PathOf("absent"), scratch.Write("one.dll", "")])
+        );
         Assert.Contains("absent' does not exist", failure.Message);
         Assert.Contains("one.dll' is a file", failure.Message);
     }

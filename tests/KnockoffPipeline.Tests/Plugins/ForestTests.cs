@@ -12,7 +12,8 @@ public sealed class ForestTests
     public void It_finds_a_U_shaped_effect_that_the_lasso_misses()
     {
         var lasso = Bundled.Get<IMomentSelector>("lasso");
-        int byForest = 0, byLasso = 0;
+        int byForest = 0,
+            byLasso = 0;
         for (var seed = 0; seed < 20; seed++)
         {
             var random = new Rng((ulong)seed);
@@ -30,12 +31,19 @@ public sealed class ForestTests
     public void A_swap_flips_W_exactly_even_when_nearly_every_split_is_tied()
     {
         var random = new Rng(1);
-        double[][] Coins() => Array.ConvertAll(random.NormalMatrix(40, 6), column => Array.ConvertAll(column, z => z > 0 ? 1.0 : 0.0));
-        double[][] x = Coins(), knockoffs = Coins();
+        double[][] Coins() =>
+            Array.ConvertAll(random.NormalMatrix(40, 6), column => Array.ConvertAll(column, z => z > 0 ? 1.0 : 0.0));
+        double[][] x = Coins(),
+            knockoffs = Coins();
         knockoffs[5] = x[5];
         var response = new Response([.. x[0].Zip(x[5], (a, b) => 2 * a + b)]);
         var w = Forest.Score(Calls.Numeric(x), knockoffs, response, Calls.With(Forest, 1, ("leaf", 1)));
-        var swapped = Forest.Score(Calls.Numeric([.. knockoffs[..3], .. x[3..]]), [.. x[..3], .. knockoffs[3..]], response, Calls.With(Forest, 1, ("leaf", 1)));
+        var swapped = Forest.Score(
+            Calls.Numeric([.. knockoffs[..3], .. x[3..]]),
+            [.. x[..3], .. knockoffs[3..]],
+            response,
+            Calls.With(Forest, 1, ("leaf", 1))
+        );
         Assert.Equal([-w[0], -w[1], -w[2], w[3], w[4], 0], swapped);
         Assert.True(Leads(w, 0));
     }
@@ -59,7 +67,12 @@ public sealed class ForestTests
     public void One_split_on_a_step_is_credited_with_all_of_the_variance()
     {
         var x = Enumerable.Range(0, 2000).Select(i => i % 100 == 0 ? -1.0 : 0.0).ToArray();
-        var w = Forest.Score(Calls.Numeric([x]), new Rng(3).NormalMatrix(2000, 1), new Response(x), Calls.With(Forest, 3, ("depth", 1), ("leaf", 1)));
+        var w = Forest.Score(
+            Calls.Numeric([x]),
+            new Rng(3).NormalMatrix(2000, 1),
+            new Response(x),
+            Calls.With(Forest, 3, ("depth", 1), ("leaf", 1))
+        );
         Assert.Equal(1, w[0], 0.1);
     }
 

@@ -24,7 +24,10 @@ public sealed class LibraryTests : IDisposable
         Assert.Equal(0, Tool.Run(scratch.Folder, "run", "p.yaml", "--out", "tool").Status);
 
         // Deedle reads yes and no as Booleans.
-        Assert.Equal(scratch.Read("tool/selection.csv"), scratch.Read("library/selection.csv").Replace("TRUE vs FALSE", "yes vs no"));
+        Assert.Equal(
+            scratch.Read("tool/selection.csv"),
+            scratch.Read("library/selection.csv").Replace("TRUE vs FALSE", "yes vs no")
+        );
         Assert.Equal([KnockoffLevelKind.Within, KnockoffLevelKind.Between], result.Levels.Select(level => level.Kind));
         Assert.Contains(result.Levels[1].Variables, variable => variable is { Name: "school", Selected: true, Frequency: > 0.5 });
         Assert.Contains(result.Warnings, warning => warning.Contains("residence"));
@@ -34,7 +37,10 @@ public sealed class LibraryTests : IDisposable
     public void A_filtered_frame_with_other_keys_and_gaps_is_read_row_for_row()
     {
         var frame = Wages.Where(row => row.Key % 3 > 0).SelectRowKeys(row => $"row {row.Key}");
-        frame.AddColumn("copy", frame.GetColumn<double>("wage").Select((pair, index) => index % 5 == 0 ? double.NaN : pair.Value + index % 2));
+        frame.AddColumn(
+            "copy",
+            frame.GetColumn<double>("wage").Select((pair, index) => index % 5 == 0 ? double.NaN : pair.Value + index % 2)
+        );
         var level = Assert.Single(Run("load: {response: wage, predictors: [copy, health]}", frame).Levels);
         Assert.Equal((KnockoffLevelKind.Pooled, 1.0), (level.Kind, level.Variables[0].Frequency));
     }
@@ -49,17 +55,22 @@ public sealed class LibraryTests : IDisposable
     [Fact]
     public void A_plugins_failure_throws_the_public_exception_with_its_cause()
     {
-        var pipeline = $"plugins: ['{Outside.Folder}']\nload: {{{Keys}}}\nselect: {{selector: outsider, options: {{fault: throw}}}}";
+        var pipeline =
+            $"plugins: ['{Outside.Folder}']\nload: {{{Keys}}}\nselect: {{selector: outsider, options: {{fault: throw}}}}";
         Assert.Equal("Out of luck.", Assert.Throws<KnockoffPluginException>(() => Run(pipeline, Wages)).InnerException?.Message);
     }
 
     [Fact]
     public void The_package_names_every_dependency_of_the_assemblies_inside_it()
     {
-        static IEnumerable<string> Packages(string project) => XDocument
-            .Load(Directory.GetFiles(Repository.PathOf($"src/KnockoffPipeline.{project}"), "*.?sproj").Single())
-            .Descendants("PackageReference").SelectMany(reference => reference.Attribute("Include")!.Value.Split(';'));
-        Assert.Empty(new[] { "Core", "Formats", "Model", "Numerics", "Reporting" }.SelectMany(Packages).Except(Packages("Hosting")));
+        static IEnumerable<string> Packages(string project) =>
+            XDocument
+                .Load(Directory.GetFiles(Repository.PathOf($"src/KnockoffPipeline.{project}"), "*.?sproj").Single())
+                .Descendants("PackageReference")
+                .SelectMany(reference => reference.Attribute("Include")!.Value.Split(';'));
+        Assert.Empty(
+            new[] { "Core", "Formats", "Model", "Numerics", "Reporting" }.SelectMany(Packages).Except(Packages("Hosting"))
+        );
     }
 
     private static KnockoffResult Run<TRow>(string pipeline, Frame<TRow, string> frame) =>

@@ -7,13 +7,17 @@ namespace KnockoffPipeline.Tests;
 public sealed class MomentSelectorTests
 {
     private static readonly Oracle Fixture = JsonSerializer.Deserialize<Oracle>(
-        File.ReadAllText(Repository.PathOf("tests/oracles/selectors/selectors.json")), JsonSerializerOptions.Web)!;
+        File.ReadAllText(Repository.PathOf("tests/oracles/selectors/selectors.json")),
+        JsonSerializerOptions.Web
+    )!;
 
     [Fact]
-    public void Entries_match_glmnets_path() => AssertClose(Fixture.Entry, Score("lasso-entry", Problem(1)), 0.002 * Fixture.Entry.Max());
+    public void Entries_match_glmnets_path() =>
+        AssertClose(Fixture.Entry, Score("lasso-entry", Problem(1)), 0.002 * Fixture.Entry.Max());
 
     [Fact]
-    public void Mlr_matches_the_exact_posterior() => AssertClose(Fixture.Mlr, Score("mlr", Problem(1), ("sweeps", 200_000)), 0.01);
+    public void Mlr_matches_the_exact_posterior() =>
+        AssertClose(Fixture.Mlr, Score("mlr", Problem(1), ("sweeps", 200_000)), 0.01);
 
     [Theory]
     [InlineData(1e-8)]
@@ -49,9 +53,20 @@ public sealed class MomentSelectorTests
     {
         var random = new Rng(1);
         var (design, knockoffs) = (Calls.Numeric(random.NormalMatrix(40, 30)), random.NormalMatrix(40, 30));
-        var wide = Core.MomentForm.ofRows(design, knockoffs, new Response(Array.ConvertAll(design.Columns[0], x => 3 * x + random.NextNormal())));
+        var wide = Core.MomentForm.ofRows(
+            design,
+            knockoffs,
+            new Response(Array.ConvertAll(design.Columns[0], x => 3 * x + random.NextNormal()))
+        );
         Assert.Null(wide.ResidualVariance);
-        var unit = Build(Problem(1).Variables, Matrices.Identity(8), [5000, 1, 0, -1, 0.5, 0, 1, 0], 1e9 + 25e6, 1_000_000_000, 1);
+        var unit = Build(
+            Problem(1).Variables,
+            Matrices.Identity(8),
+            [5000, 1, 0, -1, 0.5, 0, 1, 0],
+            1e9 + 25e6,
+            1_000_000_000,
+            1
+        );
         Assert.All([Score(name, wide), Score(name, unit)], w => Assert.True(w[0] > w[1..].Max(Math.Abs)));
     }
 
@@ -60,12 +75,33 @@ public sealed class MomentSelectorTests
     [InlineData("lasso-entry")]
     public void A_response_of_zeros_gives_zeros(string name) => Assert.Equal(new double[4], Score(name, Problem(0)));
 
-    private static Moments Problem(double unit) => Build(
-        Calls.Numeric(Fixture.Gram[..4]).Variables, Fixture.Gram, Array.ConvertAll(Fixture.Products, product => unit * product),
-        unit * unit * Fixture.Squares, Fixture.Df, unit * unit * Fixture.Variance);
+    private static Moments Problem(double unit) =>
+        Build(
+            Calls.Numeric(Fixture.Gram[..4]).Variables,
+            Fixture.Gram,
+            Array.ConvertAll(Fixture.Products, product => unit * product),
+            unit * unit * Fixture.Squares,
+            Fixture.Df,
+            unit * unit * Fixture.Variance
+        );
 
-    private static Moments Build(IReadOnlyList<Variable> variables, double[][] gram, double[] products, double squares, int df, double variance) =>
-        new() { Variables = variables, Gram = gram, Products = products, ResponseSquares = squares, DegreesOfFreedom = df, ResidualVariance = variance };
+    private static Moments Build(
+        IReadOnlyList<Variable> variables,
+        double[][] gram,
+        double[] products,
+        double squares,
+        int df,
+        double variance
+    ) =>
+        new()
+        {
+            Variables = variables,
+            Gram = gram,
+            Products = products,
+            ResponseSquares = squares,
+            DegreesOfFreedom = df,
+            ResidualVariance = variance,
+        };
 
     private static double[] Score(string name, Moments moments, params (string, object)[] options)
     {
@@ -76,5 +112,13 @@ public sealed class MomentSelectorTests
     private static void AssertClose(double[] expected, double[] actual, double tolerance) =>
         Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= tolerance);
 
-    private sealed record Oracle(double[][] Gram, double[] Products, double Squares, int Df, double Variance, double[] Entry, double[] Mlr);
+    private sealed record Oracle(
+        double[][] Gram,
+        double[] Products,
+        double Squares,
+        int Df,
+        double Variance,
+        double[] Entry,
+        double[] Mlr
+    );
 }

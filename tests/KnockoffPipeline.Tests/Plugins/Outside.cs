@@ -5,9 +5,13 @@ internal static class Outside
 {
     public const string Assembly = "KnockoffPipeline.TestPlugins.dll";
 
-    public static string Folder { get; } = Path.GetFullPath(Path.Combine(
-        Repository.PathOf("tests/KnockoffPipeline.TestPlugins"),
-        Path.GetRelativePath(Repository.PathOf("src/KnockoffPipeline.Cli"), Tool.Folder)));
+    public static string Folder { get; } =
+        Path.GetFullPath(
+            Path.Combine(
+                Repository.PathOf("tests/KnockoffPipeline.TestPlugins"),
+                Path.GetRelativePath(Repository.PathOf("src/KnockoffPipeline.Cli"), Tool.Folder)
+            )
+        );
 
     public static string CopyTo(Scratch scratch, string name)
     {

@@ -40,7 +40,16 @@ public sealed class PluginsCommandTests : IDisposable
     [InlineData("cheat", 1, "FAIL  W flips under swaps")]
     public void Verify_gives_its_verdict_in_the_exit_status(string fault, int status, string line)
     {
-        var outcome = Tool.Run(scratch.Folder, "plugins", "verify", Outside.Folder, "--name", "outsider", "--option", $"fault={fault}");
+        var outcome = Tool.Run(
+            scratch.Folder,
+            "plugins",
+            "verify",
+            Outside.Folder,
+            "--name",
+            "outsider",
+            "--option",
+            $"fault={fault}"
+        );
         Assert.Equal(status, outcome.Status);
         Assert.Contains(line, outcome.Output);
     }
@@ -72,7 +81,10 @@ public sealed class PluginsCommandTests : IDisposable
     {
         Outside.CopyTo(scratch, "mine");
         File.Copy(Repository.PathOf("pipelines/data/males.csv"), scratch.PathOf("males.csv"));
-        scratch.Write("p.yaml", $"plugins: [mine]\nload: {{file: males.csv, cluster: nr, response: wage, predictors: [exper, union]}}\n{select}\n");
+        scratch.Write(
+            "p.yaml",
+            $"plugins: [mine]\nload: {{file: males.csv, cluster: nr, response: wage, predictors: [exper, union]}}\n{select}\n"
+        );
         return Tool.Run(scratch.Folder, "run", "p.yaml");
     }
 }

@@ -15,8 +15,15 @@ public sealed class ScriptSelectorTests : IDisposable
             sys.stdout.flush()
         """;
 
-    private static readonly Design Two = Calls.Numeric([[5, 0.1, -1e-300], [4, 2, 3]]);
-    private static readonly double[][] Knockoffs = [[1, 2, 3], [9, 8, 7]];
+    private static readonly Design Two = Calls.Numeric([
+        [5, 0.1, -1e-300],
+        [4, 2, 3],
+    ]);
+    private static readonly double[][] Knockoffs =
+    [
+        [1, 2, 3],
+        [9, 8, 7],
+    ];
     private readonly Scratch scratch = new();
     private readonly IRowSelector selector = (IRowSelector)Activator.CreateInstance(Bundled.Get<IPlugin>("script").GetType())!;
 
@@ -33,17 +40,33 @@ public sealed class ScriptSelectorTests : IDisposable
     {
         Require(interpreter);
         var options = Calls.With(selector, 0, ("file", Repository.PathOf($"examples/scripts/{name}"))).Options;
-        Assert.All(Suite.Verify(selector, options, TestContext.Current.CancellationToken), finding => Assert.True(finding.Failure is null, finding.ToString()));
+        Assert.All(Suite.Verify(selector, options, TestContext.Current.CancellationToken), finding =>
+            Assert.True(finding.Failure is null, finding.ToString())
+        );
     }
 
     [Fact]
     public void A_draw_arrives_as_documented_and_the_answer_is_turned_back()
     {
-        var file = Script("open('got', 'w').write(' '.join(header) + '\\n' + ''.join(lines)); print('Working'); print('W 2.5 1e1')", "a b; $(c).py");
-        var response = new Response([1, 0, 1]) { Kind = ResponseKind.Binary, Weights = [0.5, 1, 1.5], Covariates = [[7, 7, 8]] };
+        var file = Script(
+            "open('got', 'w').write(' '.join(header) + '\\n' + ''.join(lines)); print('Working'); print('W 2.5 1e1')",
+            "a b; $(c).py"
+        );
+        var response = new Response([1, 0, 1])
+        {
+            Kind = ResponseKind.Binary,
+            Weights = [0.5, 1, 1.5],
+            Covariates =
+            [
+                [7, 7, 8],
+            ],
+        };
         Assert.Equal([2.5, -10], selector.Score(Two, Knockoffs, response, Calls.With(selector, 3, ("file", file))));
         var seed = Calls.With(selector, 3).Random.NextIndex(int.MaxValue);
-        Assert.Equal($"draw 3 2 1 {seed} binary\n1 1\n1 0 1\n0.5 1 1.5\n7 7 8\n5 0.1 -1E-300\n9 8 7\n1 2 3\n4 2 3\n", scratch.Read("got"));
+        Assert.Equal(
+            $"draw 3 2 1 {seed} binary\n1 1\n1 0 1\n0.5 1 1.5\n7 7 8\n5 0.1 -1E-300\n9 8 7\n1 2 3\n4 2 3\n",
+            scratch.Read("got")
+        );
     }
 
     [Fact]
@@ -60,7 +83,11 @@ public sealed class ScriptSelectorTests : IDisposable
     public void A_warning_reaches_the_run_and_cancelling_ends_the_script()
     {
         using var interrupt = new CancellationTokenSource();
-        var plain = Calls.With(selector, 0, ("file", Script("print('knockoff-warning', os.getpid(), flush=True); time.sleep(600)")));
+        var plain = Calls.With(
+            selector,
+            0,
+            ("file", Script("print('knockoff-warning', os.getpid(), flush=True); time.sleep(600)"))
+        );
         var id = "";
         void Warn(string text)
         {
@@ -68,7 +95,9 @@ public sealed class ScriptSelectorTests : IDisposable
             interrupt.Cancel();
         }
 
-        Assert.ThrowsAny<OperationCanceledException>(() => Score(new(plain.Options, plain.Random) { Warn = Warn, Cancellation = interrupt.Token }));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            Score(new(plain.Options, plain.Random) { Warn = Warn, Cancellation = interrupt.Token })
+        );
         Assert.False(IsRunning(int.Parse(id, null)));
     }
 
@@ -79,7 +108,10 @@ public sealed class ScriptSelectorTests : IDisposable
     [InlineData("print('W 1,5 2')", "'1,5' for 'x1'")]
     [InlineData("print('knockoff-script 1')", "in place of its line of W")]
     public void A_failure_is_explained_with_the_scripts_own_output(string body, string pattern) =>
-        Assert.Matches(pattern, Assert.Throws<InvalidDataException>(() => Score(Calls.With(selector, 0, ("file", Script(body))))).Message);
+        Assert.Matches(
+            pattern,
+            Assert.Throws<InvalidDataException>(() => Score(Calls.With(selector, 0, ("file", Script(body))))).Message
+        );
 
     [Theory]
     [InlineData("print('knockoff-script 2')", 60, "speaks version '2'")]
@@ -89,7 +121,14 @@ public sealed class ScriptSelectorTests : IDisposable
         Require("python3");
         var context = Calls.With(selector, 0, ("file", scratch.Write("s.py", text)), ("timeout", timeout));
         var column = new double[100_000];
-        Assert.Contains(message, Assert.Throws<InvalidDataException>(() => selector.Score(Calls.Numeric([column]), [column], new Response(column), context)).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InvalidDataException>(() =>
+                    selector.Score(Calls.Numeric([column]), [column], new Response(column), context)
+                )
+                .Message
+        );
     }
 
     [Theory]

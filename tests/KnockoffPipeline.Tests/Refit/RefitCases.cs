@@ -11,13 +11,24 @@ internal static class RefitCases
     public static RefitResult Fit(Table[] tables, params LevelResult[] levels) =>
         Core.Refit.fit(ListModule.OfArray(tables), ListModule.OfArray(levels));
 
-    public static LevelResult Selecting(Level level, Part part, params string[] columns) => new()
-    {
-        Name = level,
-        Rows = 0,
-        Control = new Control(ControlKind.Pfer, 1),
-        Variables = [.. columns.Select(name => new VariableResult { Name = name, Column = name, Part = part, Selected = true, Frequency = 1 })],
-    };
+    public static LevelResult Selecting(Level level, Part part, params string[] columns) =>
+        new()
+        {
+            Name = level,
+            Rows = 0,
+            Control = new Control(ControlKind.Pfer, 1),
+            Variables =
+            [
+                .. columns.Select(name => new VariableResult
+                {
+                    Name = name,
+                    Column = name,
+                    Part = part,
+                    Selected = true,
+                    Frequency = 1,
+                }),
+            ],
+        };
 
     public static LevelResult Within(params string[] columns) => Selecting(Level.Within, Part.Within, columns);
 
@@ -27,7 +38,8 @@ internal static class RefitCases
 
     public static LevelResult Pooled(params string[] columns) => Selecting(Level.Pooled, Part.Whole, columns);
 
-    public static Column Clusters(double[] codes) => new("g", codes, [.. Enumerable.Range(0, (int)codes.Max() + 1).Select(code => $"c{code}")]);
+    public static Column Clusters(double[] codes) =>
+        new("g", codes, [.. Enumerable.Range(0, (int)codes.Max() + 1).Select(code => $"c{code}")]);
 
     public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double relative)
     {

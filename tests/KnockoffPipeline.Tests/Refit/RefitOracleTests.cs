@@ -58,41 +58,57 @@ public class RefitOracleTests
     {
         var table = Data("unequal");
         var codes = table.Cluster!.Values;
-        var means = codes.Zip(table.Response.Values).GroupBy(row => row.First).ToDictionary(rows => rows.Key, rows => rows.Average(row => row.Second));
+        var means = codes
+            .Zip(table.Response.Values)
+            .GroupBy(row => row.First)
+            .ToDictionary(rows => rows.Key, rows => rows.Average(row => row.Second));
 
-        var refit = Fit(table with { Response = new Column("y", [.. codes.Select(code => means[code])]) }, Means("x"), Between("z"));
+        var refit = Fit(
+            table with
+            {
+                Response = new Column("y", [.. codes.Select(code => means[code])]),
+            },
+            Means("x"),
+            Between("z")
+        );
 
         Assert.Equal(RefitModel.ClusterMeans, refit.Model);
         AssertMatches("cluster_means", refit);
     }
 
     [Fact]
-    public void Terms_carry_their_name_level_role_and_contrast() => Assert.Equal(
-        [
-            ("(Intercept)", Level.Between, TermRole.Intercept, null),
-            ("a", Level.Within, TermRole.Adjust, null),
-            ("x", Level.Within, TermRole.Selected, null),
-            ("f: mid", Level.Within, TermRole.Selected, "vs low"),
-            ("f: top", Level.Within, TermRole.Selected, "vs low"),
-            ("x", Level.Between, TermRole.Selected, null),
-            ("z", Level.Between, TermRole.Selected, (string?)null),
-        ],
-        Fit(Data("unequal"), Selection).Terms.Select(term => (term.Name, term.Level, term.Role, term.Contrast)));
+    public void Terms_carry_their_name_level_role_and_contrast() =>
+        Assert.Equal(
+            [
+                ("(Intercept)", Level.Between, TermRole.Intercept, null),
+                ("a", Level.Within, TermRole.Adjust, null),
+                ("x", Level.Within, TermRole.Selected, null),
+                ("f: mid", Level.Within, TermRole.Selected, "vs low"),
+                ("f: top", Level.Within, TermRole.Selected, "vs low"),
+                ("x", Level.Between, TermRole.Selected, null),
+                ("z", Level.Between, TermRole.Selected, (string?)null),
+            ],
+            Fit(Data("unequal"), Selection).Terms.Select(term => (term.Name, term.Level, term.Role, term.Contrast))
+        );
 
     // lme4 1.1-31: wage on the within and between parts of exper, union, married and health, and on school, with (1 | nr).
     [Fact]
     public void The_wage_panel_matches_lme4()
     {
-        var lines = File.ReadAllLines(Repository.PathOf("pipelines/data/males.csv")).Select(line => line.Replace("\"", "").Split(',')).ToList();
+        var lines = File.ReadAllLines(Repository.PathOf("pipelines/data/males.csv"))
+            .Select(line => line.Replace("\"", "").Split(','))
+            .ToList();
         IEnumerable<string> Cells(string name) => lines.Skip(1).Select(cells => cells[Array.IndexOf(lines[0], name)]);
-        Column Number(string name) => new(name, [.. Cells(name).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))]);
+        Column Number(string name) =>
+            new(name, [.. Cells(name).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))]);
         Column YesNo(string name) => new(name, [.. Cells(name).Select(cell => cell == "yes" ? 1.0 : 0)], ["no", "yes"]);
         var men = Cells("nr").Distinct().ToList();
         var table = new Table(
             Clusters([.. Cells("nr").Select(man => (double)men.IndexOf(man))]),
             Number("wage"),
             [Number("exper"), YesNo("union"), YesNo("married"), YesNo("health"), Number("school")],
-            []);
+            []
+        );
         string[] varying = ["exper", "union", "married", "health"];
 
         var refit = Fit(table, Within(varying), Means(varying), Between("school"));
@@ -101,28 +117,44 @@ public class RefitOracleTests
         AssertClose(
             [0.3057442, 0.0598536, 0.0836268, 0.0608461, -0.0183184, 0.0245985, 0.2372961, 0.1660137, -0.1349948, 0.0896284],
             refit.Terms.Select(term => term.Estimate),
-            Tolerance);
+            Tolerance
+        );
         AssertClose(
             [0.00258407, 0.01942088, 0.01830172, 0.04750763, 0.01135787, 0.04584705, 0.04069045, 0.23959329, 0.01065292],
             refit.Terms.Skip(1).Select(term => term.Se),
-            Tolerance);
-        AssertClose([0.327407, 0.353568, 0.461639], [refit.SdCluster!.Value, refit.SdResidual!.Value, refit.Icc!.Value], Tolerance);
+            Tolerance
+        );
+        AssertClose(
+            [0.327407, 0.353568, 0.461639],
+            [refit.SdCluster!.Value, refit.SdResidual!.Value, refit.Icc!.Value],
+            Tolerance
+        );
     }
 
     private static double[] Fixture(string file, string name, string field) =>
-        [.. JsonNode.Parse(File.ReadAllText(Repository.PathOf($"tests/oracles/refit/{file}.json")))![name]![field]!.AsArray().GetValues<double>()];
+        [
+            .. JsonNode.Parse(File.ReadAllText(Repository.PathOf($"tests/oracles/refit/{file}.json")))![name]![field]!
+                .AsArray()
+                .GetValues<double>(),
+        ];
 
     private static Table Data(string name)
     {
         Column Read(string column) => new(column, Fixture("data", name, column));
-        return new Table(Clusters(Read("g").Values), Read("y"), [Read("x"), Read("z"), Read("f") with { Categories = ["low", "mid", "top"] }], [Read("a")]);
+        return new Table(
+            Clusters(Read("g").Values),
+            Read("y"),
+            [Read("x"), Read("z"), Read("f") with { Categories = ["low", "mid", "top"] }],
+            [Read("a")]
+        );
     }
 
     private static void AssertMatches(string name, RefitResult refit)
     {
         // An estimate can be near zero by chance, and then has no relative error to speak of.
         Assert.All(Fixture("expected", name, "estimate").Zip(refit.Terms), pair =>
-            Assert.Equal(pair.First, pair.Second.Estimate, Tolerance * Math.Max(Math.Abs(pair.First), 0.1 * pair.Second.Se)));
+            Assert.Equal(pair.First, pair.Second.Estimate, Tolerance * Math.Max(Math.Abs(pair.First), 0.1 * pair.Second.Se))
+        );
         AssertClose(Fixture("expected", name, "se"), refit.Terms.Select(term => term.Se), Tolerance);
         AssertClose(Fixture("expected", name, "robust_se"), refit.Terms.Select(term => term.RobustSe), Tolerance);
         AssertClose(Fixture("expected", name, "reach"), refit.Terms.Select(term => term.High - term.Estimate), Tolerance);

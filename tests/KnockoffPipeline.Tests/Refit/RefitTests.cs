@@ -26,11 +26,16 @@ public class RefitTests
     public void A_far_origin_and_a_small_unit_change_only_the_scale_of_an_effect()
     {
         var table = Simulate(new Rng(3), 40, 5);
-        var moved = table with { Predictors = [Map(table.Predictors[0], x => 1.7e9 + 1e3 * x), Map(table.Predictors[1], z => 1e-9 * z)] };
+        var moved = table with
+        {
+            Predictors = [Map(table.Predictors[0], x => 1.7e9 + 1e3 * x), Map(table.Predictors[1], z => 1e-9 * z)],
+        };
         double[] units = [1e3, 1e3, 1e-9];
 
         var expected = Fit(table, Selection).Terms.Skip(1).SelectMany(term => new[] { term.Estimate, term.Se, term.RobustSe });
-        var actual = Fit(moved, Selection).Terms.Skip(1).Zip(units, (term, unit) => new[] { term.Estimate * unit, term.Se * unit, term.RobustSe * unit });
+        var actual = Fit(moved, Selection)
+            .Terms.Skip(1)
+            .Zip(units, (term, unit) => new[] { term.Estimate * unit, term.Se * unit, term.RobustSe * unit });
 
         AssertClose(expected, actual.SelectMany(figures => figures), 1e-6);
     }
@@ -52,7 +57,15 @@ public class RefitTests
         var time = new Column("time", [.. Enumerable.Range(0, 90).Select(row => 0.1 * ((row + row / 3) % 3 + 1))]);
         var copy = Map(table.Predictors[0], x => 3 * x + 1) with { Name = "copy" };
 
-        var refit = Fit(table with { Predictors = [.. table.Predictors, time, copy] }, Within("x", "copy", "z"), Means("x", "time"), Between("z"));
+        var refit = Fit(
+            table with
+            {
+                Predictors = [.. table.Predictors, time, copy],
+            },
+            Within("x", "copy", "z"),
+            Means("x", "time"),
+            Between("z")
+        );
 
         AssertClose(Figures(Fit(table, Selection)), Figures(refit), 1e-6);
         Assert.Contains("copy (within), z (within), time (between).", Assert.Single(refit.Notes));
@@ -67,7 +80,8 @@ public class RefitTests
         AssertClose(
             Fit(table, Within("x"), Means("x")).Terms.Select(term => term.Estimate),
             Fit([table, flat], Selection).Terms.Select(term => term.Estimate),
-            1e-6);
+            1e-6
+        );
     }
 
     [Fact]
@@ -112,7 +126,9 @@ public class RefitTests
     public void A_perfect_fit_gets_a_reason(double clusterEffect)
     {
         var table = Simulate(new Rng(10), 30, 4);
-        var exact = table.Predictors[0].Values.Zip(table.Cluster!.Values, (x, cluster) => 2 * x + clusterEffect * Math.Sin(cluster));
+        var exact = table
+            .Predictors[0]
+            .Values.Zip(table.Cluster!.Values, (x, cluster) => 2 * x + clusterEffect * Math.Sin(cluster));
 
         var refit = Fit(table with { Response = new Column("y", [.. exact]) }, Selection);
 
@@ -128,7 +144,10 @@ public class RefitTests
         for (var trial = 0; trial < 3000; trial++)
         {
             var clusters = 1 + rng.NextIndex(6);
-            double[] codes = [.. Enumerable.Range(0, clusters + rng.NextIndex(8)).Select(row => row < clusters ? row : rng.NextIndex(clusters))];
+            double[] codes =
+            [
+                .. Enumerable.Range(0, clusters + rng.NextIndex(8)).Select(row => row < clusters ? row : rng.NextIndex(clusters)),
+            ];
             Column Coarse(string name)
             {
                 var unit = new[] { 0, 1, 1, 1, 0.1, 1e200, 1e-200 }[rng.NextIndex(7)];
@@ -148,20 +167,30 @@ public class RefitTests
         Assert.Equal(4, models.Count);
     }
 
-    private static Column Map(Column column, Func<double, double> change) => column with { Values = [.. column.Values.Select(change)] };
+    private static Column Map(Column column, Func<double, double> change) =>
+        column with
+        {
+            Values = [.. column.Values.Select(change)],
+        };
 
-    private static IEnumerable<double> Figures(RefitResult refit) => refit.Terms
-        .SelectMany(term => new[] { term.Estimate, term.Se, term.RobustSe, term.Low, term.High, term.Sd })
-        .Concat(new[] { refit.SdCluster, refit.SdResidual, refit.Icc }.OfType<double>());
+    private static IEnumerable<double> Figures(RefitResult refit) =>
+        refit
+            .Terms.SelectMany(term => new[] { term.Estimate, term.Se, term.RobustSe, term.Low, term.High, term.Sd })
+            .Concat(new[] { refit.SdCluster, refit.SdResidual, refit.Icc }.OfType<double>());
 
     // y = x + z + u + e, where the slope of x has mean 1.
     private static Table Simulate(Rng rng, int clusters, int size, double slopeSd = 0)
     {
         var rows = clusters * size;
-        double[] codes = new double[rows], x = new double[rows], z = new double[rows], y = new double[rows];
+        double[] codes = new double[rows],
+            x = new double[rows],
+            z = new double[rows],
+            y = new double[rows];
         for (var j = 0; j < clusters; j++)
         {
-            double upper = rng.NextNormal(), intercept = rng.NextNormal(), slope = 1 + slopeSd * rng.NextNormal();
+            double upper = rng.NextNormal(),
+                intercept = rng.NextNormal(),
+                slope = 1 + slopeSd * rng.NextNormal();
             for (var i = j * size; i < (j + 1) * size; i++)
             {
                 (codes[i], x[i], z[i]) = (j, rng.NextNormal(), upper);

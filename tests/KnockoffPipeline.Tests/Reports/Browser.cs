@@ -13,14 +13,23 @@ public sealed class Browser : IAsyncDisposable
         var program = Tool.Find("chromium") ?? Tool.Find("chromium-browser");
         if (program is null)
             Assert.Skip("This test opens the report in Chromium, and there is no chromium on the PATH.");
-        string[] quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
-        browser ??= await Puppeteer.LaunchAsync(new LaunchOptions
-        {
-            ExecutablePath = program,
-            // Chromium refuses to start its sandbox as root.
-            Args = Environment.IsPrivilegedProcess ? [.. quiet, "--no-sandbox"] : quiet,
-            Timeout = 120_000,
-        });
+        string[] quiet =
+        [
+            "--disable-gpu",
+            "--disable-quic",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+        ];
+        browser ??= await Puppeteer.LaunchAsync(
+            new LaunchOptions
+            {
+                ExecutablePath = program,
+                // Chromium refuses to start its sandbox as root.
+                Args = Environment.IsPrivilegedProcess ? [.. quiet, "--no-sandbox"] : quiet,
+                Timeout = 120_000,
+            }
+        );
         return await browser.NewPageAsync();
     }
 

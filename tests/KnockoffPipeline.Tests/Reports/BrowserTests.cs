@@ -48,7 +48,8 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
     public async Task A_report_opens_offline_with_no_error_and_nothing_clipped(string name)
     {
         await using var page = await browser.NewPage();
-        ConcurrentQueue<string> requests = [], complaints = [];
+        ConcurrentQueue<string> requests = [],
+            complaints = [];
         page.Request += (_, sent) => requests.Enqueue(sent.Request.Url);
         page.Console += (_, logged) => complaints.Enqueue(logged.Message.Text);
         page.PageError += (_, thrown) => complaints.Enqueue(thrown.Message);
@@ -72,7 +73,10 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
         await using var page = await browser.NewPage();
         await Open(page, name);
         Task<string[]> Texts(string selector) =>
-            page.EvaluateFunctionAsync<string[]>("selector => [...document.querySelectorAll(selector)].map(e => e.textContent)", selector);
+            page.EvaluateFunctionAsync<string[]>(
+                "selector => [...document.querySelectorAll(selector)].map(e => e.textContent)",
+                selector
+            );
 
         Assert.Empty(await Texts("script, img"));
         foreach (var hostile in SampleResults.HostileNames[..6])
@@ -103,16 +107,19 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
         return address;
     }
 
-    private static IEnumerable<(string Name, string Text)> Files(string name) => name switch
-    {
-        "run-stored" => RunReport.Render(RunJson.Read(SampleResults.Stored(RunJson.FileName))),
-        "study-stored" => StudyReport.Render(StudyJson.Read(SampleResults.Stored(StudyJson.FileName))),
-        "run-5" => RunReport.Render(SampleResults.Run(SampleResults.PlainNames)),
-        "run-500" => RunReport.Render(SampleResults.Run(SampleResults.Numbered(500))),
-        "run-long" => RunReport.Render(SampleResults.Run(SampleResults.LongNames)),
-        "run-hostile" => RunReport.Render(SampleResults.Run(SampleResults.HostileNames)),
-        "study-large" => StudyReport.Render(SampleResults.Study(SampleResults.Numbered(10), [.. Enumerable.Range(1, 8).Select(n => $"derandomized-{n}")])),
-        "study-long" => StudyReport.Render(SampleResults.Study(SampleResults.LongNames[..2], SampleResults.LongNames)),
-        _ => StudyReport.Render(SampleResults.Study(SampleResults.HostileNames[..2], SampleResults.HostileNames)),
-    };
+    private static IEnumerable<(string Name, string Text)> Files(string name) =>
+        name switch
+        {
+            "run-stored" => RunReport.Render(RunJson.Read(SampleResults.Stored(RunJson.FileName))),
+            "study-stored" => StudyReport.Render(StudyJson.Read(SampleResults.Stored(StudyJson.FileName))),
+            "run-5" => RunReport.Render(SampleResults.Run(SampleResults.PlainNames)),
+            "run-500" => RunReport.Render(SampleResults.Run(SampleResults.Numbered(500))),
+            "run-long" => RunReport.Render(SampleResults.Run(SampleResults.LongNames)),
+            "run-hostile" => RunReport.Render(SampleResults.Run(SampleResults.HostileNames)),
+            "study-large" => StudyReport.Render(
+                SampleResults.Study(SampleResults.Numbered(10), [.. Enumerable.Range(1, 8).Select(n => $"derandomized-{n}")])
+            ),
+            "study-long" => StudyReport.Render(SampleResults.Study(SampleResults.LongNames[..2], SampleResults.LongNames)),
+            _ => StudyReport.Render(SampleResults.Study(SampleResults.HostileNames[..2], SampleResults.HostileNames)),
+        };
 }

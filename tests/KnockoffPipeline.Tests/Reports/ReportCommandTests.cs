@@ -42,8 +42,14 @@ public class ReportCommandTests
     {
         using var scratch = new Scratch();
         var rng = new Numerics.Rng(3);
-        var rows = Enumerable.Range(0, 300).Select(row => (Cluster: row / 5, A: rng.NextNormal(), B: rng.NextNormal(), Noise: rng.NextNormal()));
-        var data = scratch.Write("d.csv", "g,<script>alert(1)</script>,=1+1,y\n" + string.Concat(rows.Select(r => CsvText.Line(r.Cluster, r.A, r.B, r.A - r.B + r.Noise))));
+        var rows = Enumerable
+            .Range(0, 300)
+            .Select(row => (Cluster: row / 5, A: rng.NextNormal(), B: rng.NextNormal(), Noise: rng.NextNormal()));
+        var data = scratch.Write(
+            "d.csv",
+            "g,<script>alert(1)</script>,=1+1,y\n"
+                + string.Concat(rows.Select(r => CsvText.Line(r.Cluster, r.A, r.B, r.A - r.B + r.Noise)))
+        );
         scratch.Write("p.yaml", "load: {file: d.csv, cluster: g, response: y}\n");
 
         var run = Tool.Run(scratch.Folder, "run", "p.yaml", "--out", "out");
@@ -68,9 +74,15 @@ public class ReportCommandTests
         using var scratch = new Scratch();
         ResultFolder.Save(scratch.Folder, [.. ResultFiles.ForRun(Run), .. ResultFiles.ForStudy(Study)]);
 
-        Assert.Contains("both a run and a study", Assert.Throws<InputException>(() => ReportCommand.Rebuild(scratch.Folder)).Message);
+        Assert.Contains(
+            "both a run and a study",
+            Assert.Throws<InputException>(() => ReportCommand.Rebuild(scratch.Folder)).Message
+        );
         Assert.Equal(RunReport.Render(Run).First().Text, File.ReadAllText(ReportCommand.Rebuild(scratch.PathOf("result.json"))));
-        Assert.Equal(StudyReport.Render(Study).First().Text, File.ReadAllText(ReportCommand.Rebuild(scratch.PathOf("study.json"))));
+        Assert.Equal(
+            StudyReport.Render(Study).First().Text,
+            File.ReadAllText(ReportCommand.Rebuild(scratch.PathOf("study.json")))
+        );
     }
 
     [Theory]
@@ -96,13 +108,18 @@ public class ReportCommandTests
         foreach (var (name, text) in new[] { ResultFiles.ForRun(Run).First(), ResultFiles.ForStudy(Study).First() })
         {
             var lines = text.Split('\n');
-            var fields = Enumerable.Range(0, lines.Length).Where(i => lines[i].Contains("\": ") && lines[i][^1] is not ('[' or '{'));
+            var fields = Enumerable
+                .Range(0, lines.Length)
+                .Where(i => lines[i].Contains("\": ") && lines[i][^1] is not ('[' or '{'));
             foreach (var field in fields.DistinctBy(i => lines[i].Split(':')[0]).SelectMany(i => Enumerable.Repeat(i, 4)))
             {
                 var edited = lines.ToArray();
-                edited[field] = $"{lines[field].Split(':')[0]}: {values[rng.NextIndex(values.Length)]}{(lines[field][^1] == ',' ? "," : "")}";
+                edited[field] =
+                    $"{lines[field].Split(':')[0]}: {values[rng.NextIndex(values.Length)]}{(lines[field][^1] == ',' ? "," : "")}";
                 var path = scratch.Write(name, string.Join('\n', edited));
-                var failure = Record.Exception(() => name == RunJson.FileName ? RunReport.Render(RunJson.Read(path)) : StudyReport.Render(StudyJson.Read(path)));
+                var failure = Record.Exception(() =>
+                    name == RunJson.FileName ? RunReport.Render(RunJson.Read(path)) : StudyReport.Render(StudyJson.Read(path))
+                );
 
                 Assert.True(failure is null or InputException, $"{edited[field]} {failure}");
                 (reports, refusals) = failure is null ? (reports + 1, refusals) : (reports, refusals + 1);

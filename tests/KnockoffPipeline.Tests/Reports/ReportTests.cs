@@ -15,11 +15,23 @@ public partial class ReportTests
         var text = TextOf(Run);
         string[] landmarks =
         [
-            "3 of 5 variables were selected", "The sample guarantee of the Within level.", "age varies in only 3 clusters.",
-            "may still have an effect", "not that it differs from the within effect", "Selection frequency", "W over the draws",
-            "These intervals are optimistic", "lies between clusters, is 0.20", "dropping 20 of 1,500 rows", "it numbers the rows",
-            "Correlation with its knockoff", "We selected predictors of age", "The source of the selector.", "lasso 0.1.0",
-            Run.Provenance.DataSha256!, "predictors: [age, dose",
+            "3 of 5 variables were selected",
+            "The sample guarantee of the Within level.",
+            "age varies in only 3 clusters.",
+            "may still have an effect",
+            "not that it differs from the within effect",
+            "Selection frequency",
+            "W over the draws",
+            "These intervals are optimistic",
+            "lies between clusters, is 0.20",
+            "dropping 20 of 1,500 rows",
+            "it numbers the rows",
+            "Correlation with its knockoff",
+            "We selected predictors of age",
+            "The source of the selector.",
+            "lasso 0.1.0",
+            Run.Provenance.DataSha256!,
+            "predictors: [age, dose",
         ];
 
         var places = landmarks.Select(landmark => text.IndexOf(landmark, StringComparison.Ordinal)).ToList();
@@ -31,17 +43,28 @@ public partial class ReportTests
     [Fact]
     public void The_answer_gives_each_direction()
     {
-        var variables = Run.Levels[0].Variables.Zip(
-            [Direction.Positive, Direction.Negative, Direction.Positive, null, (Direction?)Direction.Positive],
-            (variable, direction) => variable with { Direction = direction });
+        var variables = Run.Levels[0]
+            .Variables.Zip(
+                [Direction.Positive, Direction.Negative, Direction.Positive, null, (Direction?)Direction.Positive],
+                (variable, direction) => variable with { Direction = direction }
+            );
 
-        Assert.Contains("age rises with age. It falls with dose. It varies with smoker.", TextOf(With(level => level with { Variables = [.. variables] })));
+        Assert.Contains(
+            "age rises with age. It falls with dose. It varies with smoker.",
+            TextOf(With(level => level with { Variables = [.. variables] }))
+        );
     }
 
     [Fact]
     public void An_empty_selection_says_why()
     {
-        var run = With(level => level with { WhyEmpty = "No draw chose anything.", Variables = [.. level.Variables.Select(v => v with { Selected = false })] });
+        var run = With(level =>
+            level with
+            {
+                WhyEmpty = "No draw chose anything.",
+                Variables = [.. level.Variables.Select(v => v with { Selected = false })],
+            }
+        );
 
         Assert.Contains("No draw chose anything.", TextOf(run));
         Assert.DoesNotContain("rises with", TextOf(run));
@@ -61,7 +84,14 @@ public partial class ReportTests
         {
             "kfwer" => With(level => level with { Control = new(ControlKind.Kfwer, 0.1, 2) }),
             "fdr" => With(level => level with { Control = fdr, Threshold = null, EValueThreshold = 5 }),
-            "fdr-once" => With(level => level with { Control = fdr, Threshold = null, Method = level.Method! with { Draws = 1 } }),
+            "fdr-once" => With(level =>
+                level with
+                {
+                    Control = fdr,
+                    Threshold = null,
+                    Method = level.Method! with { Draws = 1 },
+                }
+            ),
             "direct" => With(level => level with { Threshold = null, Method = level.Method! with { Generator = null } }),
             "imputed" => Run with { Data = Run.Data with { Imputations = 5 } },
             _ => Run,
@@ -74,15 +104,23 @@ public partial class ReportTests
     }
 
     [Fact]
-    public void The_methods_paragraph_keeps_every_condition_of_a_guarantee() => Assert.Contains(
-        "Within clusters, at most 0.5. If Within. Between clusters, at most 0.5. If Between. At both levels, if linear.",
-        TextOf(With(level => level with { Guarantee = $"At most 0.5. If linear. If {level.Name}." })));
+    public void The_methods_paragraph_keeps_every_condition_of_a_guarantee() =>
+        Assert.Contains(
+            "Within clusters, at most 0.5. If Within. Between clusters, at most 0.5. If Between. At both levels, if linear.",
+            TextOf(With(level => level with { Guarantee = $"At most 0.5. If linear. If {level.Name}." }))
+        );
 
     [Fact]
     public void A_source_is_listed_once_whatever_its_style()
     {
         var references = new References();
-        string?[] sources = [References.Knockoffs, References.Rubin, "Barber RF, Candès EJ (2015) Controlling the False Discovery Rate via Knockoffs. Ann Stat.", null];
+        string?[] sources =
+        [
+            References.Knockoffs,
+            References.Rubin,
+            "Barber RF, Candès EJ (2015) Controlling the False Discovery Rate via Knockoffs. Ann Stat.",
+            null,
+        ];
 
         Assert.Equal([" [1]", " [2]", " [1]", ""], sources.Select(references.Cite));
     }
@@ -91,7 +129,13 @@ public partial class ReportTests
     public void Every_plot_is_a_well_formed_file_and_is_in_the_page()
     {
         var names = SampleResults.HostileNames.Append("half a pair \ud800").ToArray();
-        foreach (var files in new[] { RunReport.Render(SampleResults.Run(names)).ToList(), [.. StudyReport.Render(SampleResults.Study(names[..1], names))] })
+        foreach (
+            var files in new[]
+            {
+                RunReport.Render(SampleResults.Run(names)).ToList(),
+                [.. StudyReport.Render(SampleResults.Study(names[..1], names))],
+            }
+        )
         {
             Assert.True(files.Count > 3);
             foreach (var (_, svg) in files.Skip(1))
@@ -107,22 +151,33 @@ public partial class ReportTests
     {
         var run = SampleResults.Run(SampleResults.Numbered(500));
 
-        var plots = string.Concat(RunReport.Render(run).Where(file => file.Name.Contains("within-selection")).Select(file => file.Text));
+        var plots = string.Concat(
+            RunReport.Render(run).Where(file => file.Name.Contains("within-selection")).Select(file => file.Text)
+        );
 
-        Assert.All(run.Levels[0].Variables.Where(variable => variable.Selected), variable => Assert.Contains($">{variable.Name}<", plots));
+        Assert.All(run.Levels[0].Variables.Where(variable => variable.Selected), variable =>
+            Assert.Contains($">{variable.Name}<", plots)
+        );
     }
 
     [Fact]
     public void A_mark_lies_level_with_its_name_and_on_its_side_of_the_threshold()
     {
-        var shapes = XDocument.Parse(RunReport.Render(Run).Single(file => file.Name == "plots/within-selection.svg").Text).Root!.Elements().ToList();
-        var threshold = double.Parse(shapes.Single(shape => shape.Attribute("stroke-dasharray") is not null).Attribute("points")!.Value.Split(',')[0], null);
+        var shapes = XDocument
+            .Parse(RunReport.Render(Run).Single(file => file.Name == "plots/within-selection.svg").Text)
+            .Root!.Elements()
+            .ToList();
+        var threshold = double.Parse(
+            shapes.Single(shape => shape.Attribute("stroke-dasharray") is not null).Attribute("points")!.Value.Split(',')[0],
+            null
+        );
 
         var marks = shapes.Where(shape => shape.Name.LocalName == "circle").Take(4);
 
         Assert.Equal([true, true, true, false], marks.Select(mark => (double)mark.Attribute("cx")! > threshold));
         Assert.All(marks.Take(3).Zip(shapes.Where(shape => shape.Name.LocalName == "text")), pair =>
-            Assert.InRange((double)pair.Second.Attribute("y")! - (double)pair.First.Attribute("cy")!, 3, 5));
+            Assert.InRange((double)pair.Second.Attribute("y")! - (double)pair.First.Attribute("cy")!, 3, 5)
+        );
     }
 
     [Fact]
@@ -142,7 +197,10 @@ public partial class ReportTests
     {
         var files = StudyReport.Render(SampleResults.Study(["only"], SampleResults.Numbered(8))).ToDictionary();
 
-        Assert.Equal(["report.html", "plots/scenario-1-pfer.svg", "plots/scenario-1-fdr.svg", "plots/scenario-1-kfwer.svg"], files.Keys);
+        Assert.Equal(
+            ["report.html", "plots/scenario-1-pfer.svg", "plots/scenario-1-fdr.svg", "plots/scenario-1-kfwer.svg"],
+            files.Keys
+        );
         Assert.Equal(["marker_1", "marker_7"], SampleResults.Numbered(8).Where(files["plots/scenario-1-fdr.svg"].Contains));
         Assert.Contains("Of 28 error rates with a target, 1 is more than two standard errors above it", files["report.html"]);
     }

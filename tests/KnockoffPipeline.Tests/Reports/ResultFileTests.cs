@@ -20,7 +20,10 @@ public class ResultFileTests
         Assert.Equal(("format", 1), (json.First().Key, (int)json["format"]!));
         Assert.Equal((1480, 160), ((int)json["data"]!["rows"]!, (int)json["data"]!["clusters"]!));
         Assert.Equal(["within", "between"], json["levels"]!.AsArray().Select(level => (string)level!["name"]!));
-        Assert.Equal(("=1+1", true, Run.Levels[0].Variables[1].Frequency), ((string)variable["name"]!, (bool)variable["selected"]!, (double)variable["frequency"]!));
+        Assert.Equal(
+            ("=1+1", true, Run.Levels[0].Variables[1].Frequency),
+            ((string)variable["name"]!, (bool)variable["selected"]!, (double)variable["frequency"]!)
+        );
         Assert.Equal((Run.Refit!.Terms[1].Name, "within"), ((string)term["name"]!, (string)term["level"]!));
         Assert.Equal((Run.Refit.Terms[1].Estimate, 0.05), ((double)term["estimate"]!, (double)term["se"]!));
         Assert.Equal((0.5, 1.0), ((double)json["refit"]!["sd_cluster"]!, (double)json["refit"]!["sd_residual"]!));
@@ -36,11 +39,27 @@ public class ResultFileTests
         var run = Run with
         {
             Data = Run.Data with { Imputations = 5 },
-            Levels = [Run.Levels[0] with { Variables = [variable], EValueThreshold = 2, WhyEmpty = "Why.", Warnings = ["Mind."] }, Run.Levels[1]],
+            Levels =
+            [
+                Run.Levels[0] with
+                {
+                    Variables = [variable],
+                    EValueThreshold = 2,
+                    WhyEmpty = "Why.",
+                    Warnings = ["Mind."],
+                },
+                Run.Levels[1],
+            ],
         };
 
-        Assert.Equal(JsonSerializer.Serialize(run), JsonSerializer.Serialize(RunJson.Read(scratch.Write("r.json", RunJson.Write(run)))));
-        Assert.Equal(JsonSerializer.Serialize(Study), JsonSerializer.Serialize(StudyJson.Read(scratch.Write("s.json", StudyJson.Write(Study)))));
+        Assert.Equal(
+            JsonSerializer.Serialize(run),
+            JsonSerializer.Serialize(RunJson.Read(scratch.Write("r.json", RunJson.Write(run))))
+        );
+        Assert.Equal(
+            JsonSerializer.Serialize(Study),
+            JsonSerializer.Serialize(StudyJson.Read(scratch.Write("s.json", StudyJson.Write(Study))))
+        );
     }
 
     [Fact]
@@ -57,11 +76,21 @@ public class ResultFileTests
     [Fact]
     public void The_summary_has_its_fixed_columns_and_leaves_undefined_cells_empty()
     {
-        var row = new SummaryRow { Scenario = "s", Method = "m", Level = "within", Replicates = 1, Pfer = new(2, null), Fdr = new(0.5, 0.25), Seconds = 1.5 };
+        var row = new SummaryRow
+        {
+            Scenario = "s",
+            Method = "m",
+            Level = "within",
+            Replicates = 1,
+            Pfer = new(2, null),
+            Fdr = new(0.5, 0.25),
+            Seconds = 1.5,
+        };
 
         Assert.Equal(
             "scenario,method,level,replicates,pfer,pfer_se,fdr,fdr_se,tpr,tpr_se,seconds\ns,m,within,1,2,,0.5,0.25,,,1.5\n",
-            ResultFiles.ForStudy(Study with { Summary = [row] }).Single(file => file.Name == "summary.csv").Text);
+            ResultFiles.ForStudy(Study with { Summary = [row] }).Single(file => file.Name == "summary.csv").Text
+        );
     }
 
     [Theory]
@@ -94,6 +123,7 @@ public class ResultFileTests
 
         Assert.Equal(
             ["between-effects-kept", "between-knockoffs", "cluster-sizes", "within-knockoffs", "within-selection"],
-            Directory.GetFiles(scratch.PathOf("plots")).Select(Path.GetFileNameWithoutExtension).Order());
+            Directory.GetFiles(scratch.PathOf("plots")).Select(Path.GetFileNameWithoutExtension).Order()
+        );
     }
 }

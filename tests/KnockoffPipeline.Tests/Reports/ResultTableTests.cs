@@ -24,8 +24,22 @@ public class ResultTableTests
         {
             Variables =
             [
-                template with { Name = "close", Selected = false, Frequency = 500 / 1001.0, Borderline = true, Direction = null },
-                template with { Name = "union", Selected = true, Frequency = 1, Direction = Direction.Positive, Contrast = "yes vs no" },
+                template with
+                {
+                    Name = "close",
+                    Selected = false,
+                    Frequency = 500 / 1001.0,
+                    Borderline = true,
+                    Direction = null,
+                },
+                template with
+                {
+                    Name = "union",
+                    Selected = true,
+                    Frequency = 1,
+                    Direction = Direction.Positive,
+                    Contrast = "yes vs no",
+                },
             ],
         };
 
@@ -46,14 +60,22 @@ public class ResultTableTests
             Left out visits: it does not vary at this level.
 
             """,
-            ResultTables.Format(run with { Levels = [level] }, 80));
+            ResultTables.Format(run with { Levels = [level] }, 80)
+        );
     }
 
     [Fact]
     public void A_level_that_was_not_analysed_says_why()
     {
         var run = SampleResults.Run(SampleResults.PlainNames);
-        var level = new LevelResult { Name = Level.Between, Variables = [], Rows = 1, Control = run.Levels[0].Control, WhyEmpty = "There is one cluster." };
+        var level = new LevelResult
+        {
+            Name = Level.Between,
+            Variables = [],
+            Rows = 1,
+            Control = run.Levels[0].Control,
+            WhyEmpty = "There is one cluster.",
+        };
 
         Assert.Equal("Between clusters\n\nThere is one cluster.\n", ResultTables.Format(run with { Levels = [level] }, 80));
     }
@@ -63,9 +85,17 @@ public class ResultTableTests
     {
         string[] names = [.. SampleResults.HostileNames, .. SampleResults.LongNames];
 
-        foreach (var text in new[] { ResultTables.Format(SampleResults.Run(names), 80), ResultTables.Format(SampleResults.Study(names[6..8], names), 80) })
+        foreach (
+            var text in new[]
+            {
+                ResultTables.Format(SampleResults.Run(names), 80),
+                ResultTables.Format(SampleResults.Study(names[6..8], names), 80),
+            }
+        )
         {
-            Assert.All([.. SampleResults.HostileNames[..6], .. SampleResults.LongNames], (string name) => Assert.Contains($"\n{name}  ", text));
+            Assert.All([.. SampleResults.HostileNames[..6], .. SampleResults.LongNames], (string name) =>
+                Assert.Contains($"\n{name}  ", text)
+            );
             Assert.DoesNotContain(text, letter => letter == '\u202e' || (char.IsControl(letter) && letter != '\n'));
         }
     }

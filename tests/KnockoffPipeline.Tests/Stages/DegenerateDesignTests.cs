@@ -5,8 +5,11 @@ namespace KnockoffPipeline.Tests;
 /// <summary>Each design that cannot be analysed as it stands is explained in words.</summary>
 public class DegenerateDesignTests
 {
-    private static readonly Table Plain = Stages.Simulate("clusters: 50, within: {count: 3}, between: {count: 2}, effects: {within: {X1: 1}, between: {Z1: 1}}");
-    private static readonly double[] X1 = Plain.Predictors[0].Values, X2 = Plain.Predictors[1].Values;
+    private static readonly Table Plain = Stages.Simulate(
+        "clusters: 50, within: {count: 3}, between: {count: 2}, effects: {within: {X1: 1}, between: {Z1: 1}}"
+    );
+    private static readonly double[] X1 = Plain.Predictors[0].Values,
+        X2 = Plain.Predictors[1].Values;
 
     [Fact]
     public void A_column_with_no_variation_at_a_level_is_left_out_there()
@@ -14,7 +17,10 @@ public class DegenerateDesignTests
         var levels = Stages.Select(Plain.WithPredictors(Made("constant", _ => 0.1), Made("wave", row => row % 5)));
 
         Assert.Contains(levels[0].Variables, variable => variable.Name == "wave");
-        Assert.Equal([new("constant", "has the same value in every row"), new("wave", "has the same mean in every cluster")], levels[1].LeftOut);
+        Assert.Equal(
+            [new("constant", "has the same value in every row"), new("wave", "has the same mean in every cluster")],
+            levels[1].LeftOut
+        );
     }
 
     [Fact]
@@ -29,7 +35,10 @@ public class DegenerateDesignTests
     [Fact]
     public void A_predictor_that_the_adjustment_determines_is_named()
     {
-        var table = Plain.WithPredictors(Made("age", row => row / 5 + row % 5)) with { Adjust = [Made("year", row => row % 5) with { Categories = ["a", "b", "c", "d", "e"] }] };
+        var table = Plain.WithPredictors(Made("age", row => row / 5 + row % 5)) with
+        {
+            Adjust = [Made("year", row => row % 5) with { Categories = ["a", "b", "c", "d", "e"] }],
+        };
 
         Assert.Equal([new("age", "is determined exactly by the adjustment columns")], Stages.Select(table)[0].LeftOut);
     }
@@ -45,13 +54,19 @@ public class DegenerateDesignTests
         Assert.Equal(("sparse-sequential", "lasso-cv"), (between.Method!.Generator, between.Method.Selector));
         Assert.Contains("14 clusters leave 13 degrees of freedom", between.Method.Reason);
         Assert.Contains("approximately", between.Guarantee);
-        Assert.Contains("generator: auto", Assert.Throws<InputException>(() => Stages.Select(table, "knockoffs: {generator: fixed-x}")).Message);
+        Assert.Contains(
+            "generator: auto",
+            Assert.Throws<InputException>(() => Stages.Select(table, "knockoffs: {generator: fixed-x}")).Message
+        );
     }
 
     [Fact]
     public void With_hundreds_of_columns_auto_falls_back_on_the_quick_generator()
     {
-        var pooled = Stages.Select(Stages.Simulate("clusters: 150, size: 1, between: {count: 250}, effects: {between: {Z1-Z3: 2}}"), "knockoffs: {draws: 3}")[0];
+        var pooled = Stages.Select(
+            Stages.Simulate("clusters: 150, size: 1, between: {count: 250}, effects: {between: {Z1-Z3: 2}}"),
+            "knockoffs: {draws: 3}"
+        )[0];
 
         Assert.Equal("gaussian", pooled.Method!.Generator);
         Assert.Equal(["Z1", "Z2", "Z3"], pooled.Selected().Take(3));
@@ -59,14 +74,18 @@ public class DegenerateDesignTests
 
     [Fact]
     public void Near_collinear_sets_are_named() =>
-        AssertWarns(Plain.WithPredictors(Made("twin", row => X2[row] + 0.01 * Math.Sin(row * row))), "within level, 'X2' and 'twin' are nearly collinear");
+        AssertWarns(
+            Plain.WithPredictors(Made("twin", row => X2[row] + 0.01 * Math.Sin(row * row))),
+            "within level, 'X2' and 'twin' are nearly collinear"
+        );
 
     [Fact]
     public void A_perfect_fit_selects_nothing_and_names_the_culprit() =>
         AssertEmpty(Plain.WithPredictors(Made("leak", row => 2 * Plain.Response.Values[row])), 0, "exact function of 'leak'");
 
     [Fact]
-    public void An_empty_level_says_so() => AssertEmpty(Plain with { Predictors = [.. Plain.Predictors.Skip(3)] }, 0, "No predictor varies within clusters");
+    public void An_empty_level_says_so() =>
+        AssertEmpty(Plain with { Predictors = [.. Plain.Predictors.Skip(3)] }, 0, "No predictor varies within clusters");
 
     [Fact]
     public void A_response_with_no_variation_at_a_level_says_so()
@@ -78,7 +97,14 @@ public class DegenerateDesignTests
     [Fact]
     public void Clusters_of_one_row_and_a_single_cluster_say_so()
     {
-        AssertEmpty(Plain with { Cluster = Made("id", row => row) with { Categories = [.. X1.Select((_, row) => $"{row}")] } }, 0, "Every cluster has a single row");
+        AssertEmpty(
+            Plain with
+            {
+                Cluster = Made("id", row => row) with { Categories = [.. X1.Select((_, row) => $"{row}")] },
+            },
+            0,
+            "Every cluster has a single row"
+        );
         AssertEmpty(Plain with { Cluster = Made("id", _ => 0) with { Categories = ["all"] } }, 1, "only one cluster");
     }
 
@@ -100,9 +126,16 @@ public class DegenerateDesignTests
     {
         string[] labels = ["a", "b", "c"];
         var table = Plain.WithPredictors(
-            Made("job", row => row == 7 ? 0 : 1 + row * row % 7 % 2) with { Categories = labels },
-            Made("region", row => row < 5 ? 2 : row / 5 % 2) with { Categories = labels },
-            Made("single", row => row >= 245 ? 1 : 0));
+            Made("job", row => row == 7 ? 0 : 1 + row * row % 7 % 2) with
+            {
+                Categories = labels,
+            },
+            Made("region", row => row < 5 ? 2 : row / 5 % 2) with
+            {
+                Categories = labels,
+            },
+            Made("single", row => row >= 245 ? 1 : 0)
+        );
 
         var levels = Stages.Select(table, stages);
 
@@ -112,7 +145,8 @@ public class DegenerateDesignTests
     }
 
     [Fact]
-    public void Few_clusters_are_warned_of() => AssertWarns(Stages.Simulate("clusters: 8, size: 30, within: {count: 3}"), "only 8 clusters");
+    public void Few_clusters_are_warned_of() =>
+        AssertWarns(Stages.Simulate("clusters: 8, size: 30, within: {count: 3}"), "only 8 clusters");
 
     [Fact]
     public void Dependence_is_warned_of_only_where_it_is_there_and_ignored()
@@ -127,7 +161,8 @@ public class DegenerateDesignTests
     }
 
     [Fact]
-    public void A_bound_that_any_selection_meets_is_warned_of() => AssertWarns(Plain with { Predictors = [Plain.Predictors[0]] }, "no protection with only 1 variable");
+    public void A_bound_that_any_selection_meets_is_warned_of() =>
+        AssertWarns(Plain with { Predictors = [Plain.Predictors[0]] }, "no protection with only 1 variable");
 
     [Fact]
     public void Too_few_effects_for_the_FDR_point_to_the_PFER()
@@ -141,12 +176,17 @@ public class DegenerateDesignTests
     [Fact]
     public void Borderline_marks_what_is_within_Monte_Carlo_error_of_the_threshold()
     {
-        var variables = Enumerable.Range(1, 10).SelectMany(replicate => Stages.Select(Stages.Simulate("within: {count: 6}", replicate), "knockoffs: {draws: 101}"))
-            .SelectMany(level => level.Variables).ToList();
+        var variables = Enumerable
+            .Range(1, 10)
+            .SelectMany(replicate => Stages.Select(Stages.Simulate("within: {count: 6}", replicate), "knockoffs: {draws: 101}"))
+            .SelectMany(level => level.Variables)
+            .ToList();
 
         Assert.Contains(variables, variable => variable.Borderline);
         Assert.All(variables.Where(variable => variable.Borderline), variable => Assert.InRange(variable.Frequency, 0.39, 0.61));
-        Assert.All(variables.Where(variable => !variable.Borderline), variable => Assert.NotInRange(variable.Frequency, 0.42, 0.59));
+        Assert.All(variables.Where(variable => !variable.Borderline), variable =>
+            Assert.NotInRange(variable.Frequency, 0.42, 0.59)
+        );
     }
 
     private static Column Made(string name, Func<int, double> value) => new(name, [.. X1.Select((_, row) => value(row))]);

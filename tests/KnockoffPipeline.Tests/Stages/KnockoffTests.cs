@@ -8,7 +8,8 @@ namespace KnockoffPipeline.Tests;
 /// <summary>The properties on which the error bound rests, of the draws as selectors get them.</summary>
 public class KnockoffTests
 {
-    private const string Pairs = "clusters: 600, size: 2, within: {count: 4, correlation: {rho: 0.5, decay: true}}, "
+    private const string Pairs =
+        "clusters: 600, size: 2, within: {count: 4, correlation: {rho: 0.5, decay: true}}, "
         + "between: {count: 3, correlation: {rho: 0.5, decay: true}}, categorical: {Z1: [0.85, 0.15], Z3: 3}, effects: {within: {X1: 0.3}, between: {Z2: 0.3}}";
 
     [Theory]
@@ -22,7 +23,13 @@ public class KnockoffTests
     public void Covariances_are_swap_invariant_at_both_levels(string generator, string options)
     {
         foreach (var level in new[] { Level.Within, Level.Between })
-            Assert.InRange(Asymmetry(Rows(level, $"{generator}, options: {{{options}}}", 40)), 0, generator == "fixed-x" ? 1e-9 : 0.04);
+        {
+            Assert.InRange(
+                Asymmetry(Rows(level, $"{generator}, options: {{{options}}}", 40)),
+                0,
+                generator == "fixed-x" ? 1e-9 : 0.04
+            );
+        }
     }
 
     // A lasso at the one-standard-error penalty drops weak predictors, which no refit brings back.
@@ -44,7 +51,8 @@ public class KnockoffTests
     [InlineData("sparse-sequential")]
     public void Binary_knockoffs_keep_their_share_and_the_signs_of_correlations(string generator)
     {
-        const int rare = 4, neighbour = 5;
+        const int rare = 4,
+            neighbour = 5;
         var draws = Rows(Level.Between, generator, 10);
 
         Assert.All(draws, draw => Assert.Equal([0, 1], draw.Knockoffs[rare].Distinct().Order()));
@@ -62,14 +70,20 @@ public class KnockoffTests
         var selector = Bundled.Get<ISelector>(name);
         double[] Score(double[][] x, double[][] knockoffs)
         {
-            var (design, context) = (new Design(draw.design.Variables, x), new PluginContext(new OptionValues(selector.Info), Streams.forPlugin(new StreamKey(1))));
+            var (design, context) = (
+                new Design(draw.design.Variables, x),
+                new PluginContext(new OptionValues(selector.Info), Streams.forPlugin(new StreamKey(1)))
+            );
             return selector is IMomentSelector moments
                 ? moments.Score(MomentForm.ofRows(design, knockoffs, draw.response), context)
                 : ((IRowSelector)selector).Score(design, knockoffs, draw.response, context);
         }
 
         var before = Score(draw.design.Columns, draw.knockoffs);
-        var after = Score([.. draw.design.Columns[..5], .. draw.knockoffs[5..]], [.. draw.knockoffs[..5], .. draw.design.Columns[5..]]);
+        var after = Score(
+            [.. draw.design.Columns[..5], .. draw.knockoffs[5..]],
+            [.. draw.knockoffs[..5], .. draw.design.Columns[5..]]
+        );
 
         Assert.True(before[5] > 0.05);
         Close.To([.. before[..5], -before[5], -before[6]], after, 1e-5);
@@ -79,9 +93,18 @@ public class KnockoffTests
     public void The_rows_and_the_moments_of_fixed_X_agree_in_distribution()
     {
         // Few degrees of freedom, weights and a factor: a wrong scale of the noise would show here.
-        var table = Stages.Simulate("clusters: 16, size: {min: 1, max: 9}, between: {count: 4, correlation: {rho: 0.4}}, categorical: {Z4: 3}, effects: {between: {Z1: 1}}");
-        var (asRows, asMoments) = (Generator(Level.Between, "fixed-x", "lasso-cv", table), Generator(Level.Between, "fixed-x", "lasso", table));
-        var fromRows = Enumerable.Range(0, 3000).Select(index => (Draw.Rows)asRows(index)).Select(draw => MomentForm.ofRows(draw.design, draw.knockoffs, draw.response)).ToList();
+        var table = Stages.Simulate(
+            "clusters: 16, size: {min: 1, max: 9}, between: {count: 4, correlation: {rho: 0.4}}, categorical: {Z4: 3}, effects: {between: {Z1: 1}}"
+        );
+        var (asRows, asMoments) = (
+            Generator(Level.Between, "fixed-x", "lasso-cv", table),
+            Generator(Level.Between, "fixed-x", "lasso", table)
+        );
+        var fromRows = Enumerable
+            .Range(0, 3000)
+            .Select(index => (Draw.Rows)asRows(index))
+            .Select(draw => MomentForm.ofRows(draw.design, draw.knockoffs, draw.response))
+            .ToList();
         var sampled = Enumerable.Range(0, 3000).Select(index => ((Draw.Sampled)asMoments(index)).moments).ToList();
 
         Assert.Equal(fromRows[0].ResponseSquares, sampled[0].ResponseSquares, 1e-8);
@@ -92,8 +115,12 @@ public class KnockoffTests
             moments => moments.Products[6] - moments.Products[7],
             moments => Vectors.Norm(moments.Products.AsSpan(8)),
         ];
-        Assert.All(statistics, statistic => Assert.InRange(Distance([.. fromRows.Select(statistic)], [.. sampled.Select(statistic)]), 0, 1.95));
-        Assert.True(Distance([.. fromRows.Select(statistics[0])], [.. sampled.Select(moments => 1.15 * statistics[0](moments))]) > 1.95);
+        Assert.All(statistics, statistic =>
+            Assert.InRange(Distance([.. fromRows.Select(statistic)], [.. sampled.Select(statistic)]), 0, 1.95)
+        );
+        Assert.True(
+            Distance([.. fromRows.Select(statistics[0])], [.. sampled.Select(moments => 1.15 * statistics[0](moments))]) > 1.95
+        );
     }
 
     [Theory]
@@ -103,13 +130,21 @@ public class KnockoffTests
     [InlineData("sparse-sequential", "independent")]
     public void Null_signs_are_balanced_within_clusters_of_two(string generator, string errors)
     {
-        var signs = Enumerable.Range(1, 250).SelectMany(replicate =>
-        {
-            var table = Stages.Simulate("clusters: 150, size: 2, within: {count: 10, correlation: {rho: 0.4}}, effects: {within: {X1: 1, X2: 1}}", replicate);
-            var settings = Stages.Settings($"decompose: {{errors: {errors}}}, knockoffs: {{generator: {generator}, draws: 1}}");
-            var plan = PlanModule.make(Stages.Context(), settings.Within, Stages.Regression(table, Level.Within)).ResultValue;
-            return Select.run(Stages.Context(replicate, explain: false), plan).W[0][2..].Where(w => w != 0);
-        }).ToList();
+        var signs = Enumerable
+            .Range(1, 250)
+            .SelectMany(replicate =>
+            {
+                var table = Stages.Simulate(
+                    "clusters: 150, size: 2, within: {count: 10, correlation: {rho: 0.4}}, effects: {within: {X1: 1, X2: 1}}",
+                    replicate
+                );
+                var settings = Stages.Settings(
+                    $"decompose: {{errors: {errors}}}, knockoffs: {{generator: {generator}, draws: 1}}"
+                );
+                var plan = PlanModule.make(Stages.Context(), settings.Within, Stages.Regression(table, Level.Within)).ResultValue;
+                return Select.run(Stages.Context(replicate, explain: false), plan).W[0][2..].Where(w => w != 0);
+            })
+            .ToList();
 
         Assert.Equal(0.5, signs.Average(w => w > 0 ? 1.0 : 0), 3 * 0.5 / Math.Sqrt(signs.Count));
         Assert.True(signs.Count > 600);
@@ -119,12 +154,22 @@ public class KnockoffTests
     {
         var settings = Stages.Settings($"knockoffs: {{generator: {generator}}}, select: {{selector: {selector}}}").For(level);
         var plan = PlanModule.make(Stages.Context(), settings, Stages.Regression(table, level)).ResultValue;
-        var draw = Generate.prepare(Stages.Context(), new PluginCalls(Stages.Context(), level, plan.Method.Generator, plan.Method.GeneratorOptions), plan);
+        var draw = Generate.prepare(
+            Stages.Context(),
+            new PluginCalls(Stages.Context(), level, plan.Method.Generator, plan.Method.GeneratorOptions),
+            plan
+        );
         return index => draw.Invoke(StreamKey.FromSeed(index));
     }
 
-    private static List<(double[][] X, double[][] Knockoffs)> Rows(Level level, string generator, int draws) => [.. Enumerable.Range(0, draws)
-        .Select(Generator(level, generator, "lasso-cv", Stages.Simulate(Pairs))).Cast<Draw.Rows>().Select(draw => (draw.design.Columns, draw.knockoffs))];
+    private static List<(double[][] X, double[][] Knockoffs)> Rows(Level level, string generator, int draws) =>
+        [
+            .. Enumerable
+                .Range(0, draws)
+                .Select(Generator(level, generator, "lasso-cv", Stages.Simulate(Pairs)))
+                .Cast<Draw.Rows>()
+                .Select(draw => (draw.design.Columns, draw.knockoffs)),
+        ];
 
     // The most that swapping changes a mean covariance, on the scale of correlations.
     private static double Asymmetry(List<(double[][] X, double[][] Knockoffs)> draws)
@@ -133,15 +178,26 @@ public class KnockoffTests
         var (p, own) = (draws[0].X.Length, scatters[0]);
         // The last two columns at the between level are the dummies of one factor, which are swapped together.
         static bool SameVariable(int i, int j) => i == j || (i >= 6 && j >= 6);
-        double Gap(int i, int j, int a, int b) => Math.Abs(scatters.Average(scatter => scatter[a][b]) - own[i][j]) / Math.Sqrt(own[i][i] * own[j][j]);
-        return Enumerable.Range(0, p).SelectMany(i => Enumerable.Range(0, p).Select(j => Math.Max(Gap(i, j, p + i, p + j), SameVariable(i, j) ? 0 : Gap(i, j, i, p + j)))).Max();
+        double Gap(int i, int j, int a, int b) =>
+            Math.Abs(scatters.Average(scatter => scatter[a][b]) - own[i][j]) / Math.Sqrt(own[i][i] * own[j][j]);
+        return Enumerable
+            .Range(0, p)
+            .SelectMany(i =>
+                Enumerable
+                    .Range(0, p)
+                    .Select(j => Math.Max(Gap(i, j, p + i, p + j), SameVariable(i, j) ? 0 : Gap(i, j, i, p + j)))
+            )
+            .Max();
     }
 
     // The two-sample Kolmogorov-Smirnov statistic for equal sizes, whose 99.9% point is 1.95.
     private static double Distance(double[] first, double[] second)
     {
         var lead = 0;
-        var steps = first.Select(value => (value, step: 1)).Concat(second.Select(value => (value, step: -1))).OrderBy(item => item.value);
+        var steps = first
+            .Select(value => (value, step: 1))
+            .Concat(second.Select(value => (value, step: -1)))
+            .OrderBy(item => item.value);
         return steps.Max(item => Math.Abs(lead += item.step)) / Math.Sqrt(2.0 * first.Length);
     }
 }

@@ -6,7 +6,8 @@ namespace KnockoffPipeline.Tests;
 
 public class MissingValueTests
 {
-    private const string Complete = "clusters: 500, size: {min: 1, max: 8}, within: {count: 3, correlation: {rho: 0.5}}, between: {count: 3, correlation: {rho: 0.4}}, "
+    private const string Complete =
+        "clusters: 500, size: {min: 1, max: 8}, within: {count: 3, correlation: {rho: 0.5}}, between: {count: 3, correlation: {rho: 0.4}}, "
         + "categorical: {X3: 3, Z2: 2, Z3: 4}, effects: {within: {X1: 1}, between: {X1: -1, Z1: 2}}";
 
     private const string Incomplete = Complete + ", missing: {columns: [X1, X3, Z1-Z3], share: 0.25, on-response: 1}";
@@ -18,22 +19,44 @@ public class MissingValueTests
     public void Dropping_reports_the_rows_the_clusters_and_the_columns_responsible()
     {
         var cluster = new Column("id", [0, 0, 1, 1, 2, 2], ["a", "b", "c"]);
-        var table = new Table(cluster, new("y", [1, 2, 3, 4, 5, double.NaN]), [new("x", [1, 0, double.NaN, double.NaN, 0, 2], ["p", "q", "r"])], []);
+        var table = new Table(
+            cluster,
+            new("y", [1, 2, 3, 4, 5, double.NaN]),
+            [new("x", [1, 0, double.NaN, double.NaN, 0, 2], ["p", "q", "r"])],
+            []
+        );
 
         var kept = Missing.apply(MissingRule.Drop, table);
 
-        Assert.StartsWith("3 rows (50%) and 1 whole cluster were dropped for missing values in 'x' (2) and 'y' (1).", Assert.Single(kept.Warnings));
+        Assert.StartsWith(
+            "3 rows (50%) and 1 whole cluster were dropped for missing values in 'x' (2) and 'y' (1).",
+            Assert.Single(kept.Warnings)
+        );
         Assert.Equal(["a", "c"], kept.Table.Cluster!.Categories);
         Assert.Equal([0, 0, 1], kept.Table.Cluster.Values);
         Assert.Equal(["p", "q"], kept.Table.Predictors[0].Categories);
-        Assert.Contains("the first of 'x' is in data row 3", Assert.Throws<InputException>(() => Missing.apply(MissingRule.Fail, table)).Message);
+        Assert.Contains(
+            "the first of 'x' is in data row 3",
+            Assert.Throws<InputException>(() => Missing.apply(MissingRule.Fail, table)).Message
+        );
     }
 
     [Theory]
     [InlineData(25, 0)]
     [InlineData(15, 1)]
     public void Only_a_loss_above_five_percent_is_warned_of(int every, int warnings) =>
-        Assert.Equal(warnings, Missing.apply(MissingRule.Drop, Full with { Response = Full.Response.Map((y, row) => row % every == 0 ? double.NaN : y) }).Warnings.Length);
+        Assert.Equal(
+            warnings,
+            Missing
+                .apply(
+                    MissingRule.Drop,
+                    Full with
+                    {
+                        Response = Full.Response.Map((y, row) => row % every == 0 ? double.NaN : y),
+                    }
+                )
+                .Warnings.Length
+        );
 
     [Fact]
     public void Imputation_fills_only_the_gaps_and_keeps_kinds_and_levels()
@@ -44,7 +67,9 @@ public class MissingValueTests
         Assert.NotEqual(tables[0].Predictors[0].Values, tables[1].Predictors[0].Values);
         foreach (var (given, filled) in tables.SelectMany(table => Gappy.Predictors.Zip(table.Predictors)))
         {
-            Assert.All(given.Values.Zip(filled.Values), pair => Assert.True(double.IsNaN(pair.First) ? double.IsFinite(pair.Second) : pair.First == pair.Second));
+            Assert.All(given.Values.Zip(filled.Values), pair =>
+                Assert.True(double.IsNaN(pair.First) ? double.IsFinite(pair.Second) : pair.First == pair.Second)
+            );
             Assert.Equal(given.Name.StartsWith('X'), clusters.VariesWithin(filled.Values));
             if (given.Name is "X3" or "Z2" or "Z3")
                 Assert.Empty(filled.Values.Except(given.Values));
@@ -56,14 +81,30 @@ public class MissingValueTests
     {
         // The within and between effects of X1, the effect of Z1, and the mean of Z1.
         static double[] Figures(Table table) =>
-        [
-            Stages.Regression(table, Level.Within).Estimates.Value[0],
-            .. Matrices.Pick(Stages.Regression(table, Level.Between).Estimates.Value, [0, 4]),
-            table.Predictors[3].Values.Average(),
-        ];
-        static double[] Mean(string scenario, MissingRule rule) => [.. Matrices.Transpose([.. Enumerable.Range(1, 8)
-            .SelectMany(replicate => Pipeline.complete(Stages.Context(replicate), new MissingSettings(rule, 2), Stages.Simulate(scenario, replicate)).Tables)
-            .Select(Figures)]).Select(values => values.Average())];
+            [
+                Stages.Regression(table, Level.Within).Estimates.Value[0],
+                .. Matrices.Pick(Stages.Regression(table, Level.Between).Estimates.Value, [0, 4]),
+                table.Predictors[3].Values.Average(),
+            ];
+        static double[] Mean(string scenario, MissingRule rule) =>
+            [
+                .. Matrices
+                    .Transpose([
+                        .. Enumerable
+                            .Range(1, 8)
+                            .SelectMany(replicate =>
+                                Pipeline
+                                    .complete(
+                                        Stages.Context(replicate),
+                                        new MissingSettings(rule, 2),
+                                        Stages.Simulate(scenario, replicate)
+                                    )
+                                    .Tables
+                            )
+                            .Select(Figures),
+                    ])
+                    .Select(values => values.Average()),
+            ];
 
         var full = Mean(Complete, MissingRule.Fail);
 
@@ -82,13 +123,20 @@ public class MissingValueTests
 
     [Fact]
     public void Rows_with_no_response_are_dropped_not_imputed() =>
-        Assert.Equal(Full.Response.Values[10..], Impute(Gappy with { Response = Gappy.Response.Map((y, row) => row < 10 ? double.NaN : y) })[0].Response.Values);
+        Assert.Equal(
+            Full.Response.Values[10..],
+            Impute(Gappy with { Response = Gappy.Response.Map((y, row) => row < 10 ? double.NaN : y) })[0].Response.Values
+        );
 
     [Theory]
     [InlineData("clusters: 12, size: 2, within: {count: 15}, between: {count: 15}, missing: {columns: [X1, Z1], share: 0.4}")]
     [InlineData("clusters: 80, size: 1, between: {count: 4}, binary: Z2, missing: {columns: Z1-Z4, share: 0.3}")]
     public void Imputation_copes_with_more_columns_than_clusters_and_with_one_level(string scenario) =>
-        Assert.All(Impute(Stages.Simulate(scenario)).SelectMany(table => table.Predictors).SelectMany(column => column.Values), value => Assert.InRange(value, -30, 30));
+        Assert.All(
+            Impute(Stages.Simulate(scenario)).SelectMany(table => table.Predictors).SelectMany(column => column.Values),
+            value => Assert.InRange(value, -30, 30)
+        );
 
-    private static Table[] Impute(Table table) => [.. Pipeline.complete(Stages.Context(), new MissingSettings(MissingRule.Impute), table).Tables];
+    private static Table[] Impute(Table table) =>
+        [.. Pipeline.complete(Stages.Context(), new MissingSettings(MissingRule.Impute), table).Tables];
 }

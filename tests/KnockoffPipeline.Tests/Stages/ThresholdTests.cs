@@ -18,7 +18,8 @@ public class ThresholdTests
     public void Ties_and_fractions_are_settled_at_random()
     {
         var rng = new Rng(2);
-        double Share(double v, double[] w, int j) => Enumerable.Range(0, 4000).Average(_ => Thresholds.forPfer(v, rng, w)[j] ? 1.0 : 0);
+        double Share(double v, double[] w, int j) =>
+            Enumerable.Range(0, 4000).Average(_ => Thresholds.forPfer(v, rng, w)[j] ? 1.0 : 0);
 
         Assert.Equal(0.5, Share(1, [2, -2], 0), 0.03);
         Assert.Equal(0.25, Share(1.25, W, 3), 0.03);
@@ -59,7 +60,8 @@ public class ThresholdTests
     }
 
     [Fact]
-    public void A_target_that_no_threshold_reaches_lowers_v() => Assert.Equal(0.2, Thresholds.frequencyRule(0.2, 0.5, 1).PerDraw, 1e-12);
+    public void A_target_that_no_threshold_reaches_lowers_v() =>
+        Assert.Equal(0.2, Thresholds.frequencyRule(0.2, 0.5, 1).PerDraw, 1e-12);
 
     [Fact]
     public void Knockoff_plus_needs_one_over_alpha_discoveries()

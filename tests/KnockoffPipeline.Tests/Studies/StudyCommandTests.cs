@@ -62,7 +62,9 @@ public sealed class StudyCommandTests : IDisposable
         string[] command = ["study", "study.yaml", "--replicates", "150", "--threads", "1", "--out"];
         var checkpoint = scratch.PathOf("broken/checkpoints/shard-1-of-1.jsonl");
 
-        Tool.Interrupt(Tool.StartInfo(scratch.Folder, [.. command, "broken"]), signal, () => File.Exists(checkpoint) && new FileInfo(checkpoint).Length > 5000);
+        Tool.Interrupt(Tool.StartInfo(scratch.Folder, [.. command, "broken"]), signal, () =>
+            File.Exists(checkpoint) && new FileInfo(checkpoint).Length > 5000
+        );
         Assert.False(File.Exists(scratch.PathOf("broken/summary.csv")));
         File.AppendAllText(checkpoint, "{\"scenario\":\"a\",\"replicate\":149,\"tall");
 
@@ -100,7 +102,10 @@ public sealed class StudyCommandTests : IDisposable
     [Fact]
     public void Failed_replicates_are_counted_and_shown()
     {
-        scratch.Write("study.yaml", "replicates: 3\nscenarios: {name: s, clusters: 12, within: {count: 8}}\nmethods: {name: m, knockoffs: {generator: fixed-x, draws: 5}}");
+        scratch.Write(
+            "study.yaml",
+            "replicates: 3\nscenarios: {name: s, clusters: 12, within: {count: 8}}\nmethods: {name: m, knockoffs: {generator: fixed-x, draws: 5}}"
+        );
 
         var outcome = Succeed("study", "study.yaml", "--out", "out");
 
@@ -125,7 +130,10 @@ public sealed class StudyCommandTests : IDisposable
     public void Simulate_writes_data_in_which_run_finds_the_truth()
     {
         scratch.Write("study.yaml", Study.Replace("clusters: 40", "clusters: 400"));
-        scratch.Write("run.yaml", "load: {file: out/data.csv, cluster: cluster, response: y, adjust: time}\nselect: {control: {pfer: 0.02}}");
+        scratch.Write(
+            "run.yaml",
+            "load: {file: out/data.csv, cluster: cluster, response: y, adjust: time}\nselect: {control: {pfer: 0.02}}"
+        );
 
         Succeed("simulate", "study.yaml", "--scenario", "b", "--out", "out");
         Succeed("run", "run.yaml", "--out", "run");
@@ -133,7 +141,8 @@ public sealed class StudyCommandTests : IDisposable
         Assert.Equal(1201, Rows("out/data.csv").Length);
         Assert.Equal(
             Rows("out/truth.csv").Where(row => row[2] == "true").Select(row => (row[0], row[1])),
-            Rows("run/selection.csv").Where(row => row[2] == "true").Select(row => (row[1], row[0])));
+            Rows("run/selection.csv").Where(row => row[2] == "true").Select(row => (row[1], row[0]))
+        );
     }
 
     /// <summary>Compares all but the timings.</summary>
@@ -141,7 +150,8 @@ public sealed class StudyCommandTests : IDisposable
     {
         foreach (var (name, seconds) in new[] { ("summary.csv", 10), ("replicates.csv", 8) })
         {
-            IEnumerable<string> Figures(string folder) => File.ReadLines(Path.Combine(folder, name)).Select(line => string.Join(',', line.Split(',')[..seconds]));
+            IEnumerable<string> Figures(string folder) =>
+                File.ReadLines(Path.Combine(folder, name)).Select(line => string.Join(',', line.Split(',')[..seconds]));
             Assert.Equal(Figures(first), Figures(second));
         }
     }

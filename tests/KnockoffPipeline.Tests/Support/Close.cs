@@ -7,7 +7,12 @@ internal static class Close
     {
         Assert.Equal(expected.Length, actual.Length);
         for (var i = 0; i < expected.Length; i++)
-            Assert.True(Math.Abs(expected[i] - actual[i]) <= tolerance, $"Entry {i} is {actual[i]}, not {expected[i]} within {tolerance}.");
+        {
+            Assert.True(
+                Math.Abs(expected[i] - actual[i]) <= tolerance,
+                $"Entry {i} is {actual[i]}, not {expected[i]} within {tolerance}."
+            );
+        }
     }
 
     public static void To(double[][] expected, double[][] actual, double tolerance) =>

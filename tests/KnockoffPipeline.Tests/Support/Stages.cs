@@ -16,7 +16,11 @@ internal static class Stages
     {
         var listed = string.Join(", ", methods.Select((method, index) => $"{{name: m{index}, {method}}}"));
         var problems = new Problems();
-        var document = new YamlDocument($"scenarios: [{{name: s, {scenario}}}]\nmethods: [{listed}]", "study.yaml", Repository.Root);
+        var document = new YamlDocument(
+            $"scenarios: [{{name: s, {scenario}}}]\nmethods: [{listed}]",
+            "study.yaml",
+            Repository.Root
+        );
         var (study, _) = StudyReader.Parse(document, _ => Bundled.Catalog, problems);
         problems.ThrowIfAny();
         return study;
@@ -33,7 +37,15 @@ internal static class Stages
     public static LevelResult[] Select(Table table, string stages = "", int threads = 1)
     {
         var (settings, context) = (Settings(stages), Context(threads: threads));
-        return [.. Pipeline.select(context, settings, Pipeline.levels(settings, table), Pipeline.complete(context, settings.Load.Missing, table))];
+        return
+        [
+            .. Pipeline.select(
+                context,
+                settings,
+                Pipeline.levels(settings, table),
+                Pipeline.complete(context, settings.Load.Missing, table)
+            ),
+        ];
     }
 
     public static Regression Regression(Table table, Level level, string stages = "") =>
@@ -43,17 +55,29 @@ internal static class Stages
     public static SummaryRow[] Rates(string scenario, int replicates, string level, params string[] methods)
     {
         var study = Study(scenario, methods);
-        var all = Enumerable.Range(1, replicates).Select(number => Core.Study.replicate(Context(explain: false), study, study.Scenarios[0], number));
+        var all = Enumerable
+            .Range(1, replicates)
+            .Select(number => Core.Study.replicate(Context(explain: false), study, study.Scenarios[0], number));
         var result = StudySummary.summarise(study, all, null);
         Assert.Empty(result.Failures);
         return [.. result.Summary.Where(row => row.Level == level)];
     }
 
-    public static Table WithPredictors(this Table table, params Column[] more) => table with { Predictors = [.. table.Predictors, .. more] };
+    public static Table WithPredictors(this Table table, params Column[] more) =>
+        table with
+        {
+            Predictors = [.. table.Predictors, .. more],
+        };
 
-    public static Column Map(this Column column, Func<double, int, double> change) => column with { Values = [.. column.Values.Select(change)] };
+    public static Column Map(this Column column, Func<double, int, double> change) =>
+        column with
+        {
+            Values = [.. column.Values.Select(change)],
+        };
 
-    public static string[] Selected(this LevelResult level) => [.. level.Variables.Where(variable => variable.Selected).Select(variable => variable.Name)];
+    public static string[] Selected(this LevelResult level) =>
+        [.. level.Variables.Where(variable => variable.Selected).Select(variable => variable.Name)];
 
-    public static double[] Frequencies(this IEnumerable<LevelResult> levels) => [.. levels.SelectMany(level => level.Variables).Select(variable => variable.Frequency)];
+    public static double[] Frequencies(this IEnumerable<LevelResult> levels) =>
+        [.. levels.SelectMany(level => level.Variables).Select(variable => variable.Frequency)];
 }

@@ -15,9 +15,11 @@ internal sealed record Outcome(int Status, string Output, string Errors)
 internal static class Tool
 {
     /// <summary>The tool's own build folder, in the configuration of the tests.</summary>
-    public static string Folder { get; } = Path.Combine(
-        Repository.PathOf("src/KnockoffPipeline.Cli"),
-        Path.GetRelativePath(Repository.PathOf("tests/KnockoffPipeline.Tests"), AppContext.BaseDirectory));
+    public static string Folder { get; } =
+        Path.Combine(
+            Repository.PathOf("src/KnockoffPipeline.Cli"),
+            Path.GetRelativePath(Repository.PathOf("tests/KnockoffPipeline.Tests"), AppContext.BaseDirectory)
+        );
 
     public static ProcessStartInfo StartInfo(string workingFolder, params string[] arguments) =>
         new("dotnet", [Path.Combine(Folder, "KnockoffPipeline.Cli.dll"), .. arguments])
@@ -60,6 +62,9 @@ internal static class Tool
     }
 
     /// <summary>The full path of a program on the PATH, or null.</summary>
-    public static string? Find(string program) => (Environment.GetEnvironmentVariable("PATH") ?? "")
-        .Split(Path.PathSeparator).Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
+    public static string? Find(string program) =>
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, program))
+            .FirstOrDefault(File.Exists);
 }

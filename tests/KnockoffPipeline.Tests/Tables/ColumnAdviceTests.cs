@@ -104,8 +104,10 @@ public class ColumnAdviceTests
 
     [Fact]
     public void A_table_with_no_predictor_left_says_why() =>
-        Assert.Contains("no column is left as a predictor. 'x' is set aside: it numbers the rows.",
-            Refusal(With(Enumerable.Range(1, 50).Cast<object>())));
+        Assert.Contains(
+            "no column is left as a predictor. 'x' is set aside: it numbers the rows.",
+            Refusal(With(Enumerable.Range(1, 50).Cast<object>()))
+        );
 
     [Fact]
     public void The_share_between_clusters_is_that_of_the_sum_of_squares()
@@ -115,7 +117,14 @@ public class ColumnAdviceTests
         Assert.Equal(1.0 / 3, ColumnProfile.BetweenShare(new Column("x", [0, 0, 0, 1, double.NaN], ["no", "yes"]), cluster), 12);
     }
 
-    private static LoadedTable Load(string name, LoadSettings? load = null) => FromText(
-        string.Concat(
-            Enumerable.Range(0, 400).Select(row => $"{row / 4},{row % 7},{row % 11}.5,{Cells[name](row)}\n").Prepend($"id,y,x,{name}\n")), load);
+    private static LoadedTable Load(string name, LoadSettings? load = null) =>
+        FromText(
+            string.Concat(
+                Enumerable
+                    .Range(0, 400)
+                    .Select(row => $"{row / 4},{row % 7},{row % 11}.5,{Cells[name](row)}\n")
+                    .Prepend($"id,y,x,{name}\n")
+            ),
+            load
+        );
 }

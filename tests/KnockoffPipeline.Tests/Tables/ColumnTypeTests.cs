@@ -27,7 +27,10 @@ public class ColumnTypeTests
     [Fact]
     public void A_word_is_stray_however_often_it_comes_and_however_few_the_numbers()
     {
-        Assert.Contains("'refused' is not a number (2,000 such cells)", Refusal(With(Measurements.Concat(Enumerable.Repeat("refused", 2000)))));
+        Assert.Contains(
+            "'refused' is not a number (2,000 such cells)",
+            Refusal(With(Measurements.Concat(Enumerable.Repeat("refused", 2000))))
+        );
         Assert.Contains("'l' is not a number", Refusal(With(["0", "1", "l", "0", "1"])));
     }
 
@@ -130,7 +133,10 @@ public class ColumnTypeTests
     [Fact]
     public void Doubtful_dates_are_refused()
     {
-        Assert.Contains("line 3, column 'x': '01/02/2024' could have the day or the month first", Refusal(With(["01/01/2024", "01/02/2024"])));
+        Assert.Contains(
+            "line 3, column 'x': '01/02/2024' could have the day or the month first",
+            Refusal(With(["01/01/2024", "01/02/2024"]))
+        );
         Assert.Contains("line 4, column 'x': 'soon' is not a date", Refusal(With(["2024-01-01", "2024-01-02", "soon"])));
     }
 
@@ -140,7 +146,10 @@ public class ColumnTypeTests
     [InlineData("NA . NA", "every value is missing")]
     [InlineData("1 2 1e200", "beyond the limit")]
     public void A_response_that_cannot_be_analysed_is_refused(string cells, string expected) =>
-        Assert.Contains(expected, Refusal("id,x,y\n" + string.Concat(cells.Split(' ').Select((cell, row) => $"1,{row % 2},{cell}\n"))));
+        Assert.Contains(
+            expected,
+            Refusal("id,x,y\n" + string.Concat(cells.Split(' ').Select((cell, row) => $"1,{row % 2},{cell}\n")))
+        );
 
     [Fact]
     public void All_problems_with_names_come_at_once_and_before_the_body()
@@ -160,7 +169,8 @@ public class ColumnTypeTests
                 "p.yaml, line 6: 'y' is under both 'response' and 'predictors'. A column can have one role only.",
                 "p.yaml, line 8: 'X' is listed twice under 'predictors'.",
             ],
-            Refusal(() => TableLoader.Load(load, problems, CancellationToken.None)).Split('\n'));
+            Refusal(() => TableLoader.Load(load, problems, CancellationToken.None)).Split('\n')
+        );
     }
 
     [Fact]
@@ -177,6 +187,9 @@ public class ColumnTypeTests
     {
         var text = With(Enumerable.Range(0, 3 * DataLimits.Categories + 3).Select(row => $"c{row / 3}"));
         Assert.Contains("1,001 categories, and the limit is 1,000", Refusal(text, Usual with { Predictors = Names("x") }));
-        Assert.Contains("MB of memory", Assert.Throws<InputException>(() => DataLimits.CheckSize("data.csv", 900_000_000, 40_000)).Message);
+        Assert.Contains(
+            "MB of memory",
+            Assert.Throws<InputException>(() => DataLimits.CheckSize("data.csv", 900_000_000, 40_000)).Message
+        );
     }
 }

@@ -25,14 +25,35 @@ public class InitTests
     {
         using var scratch = new Scratch();
         var random = new Random(1);
-        var rows = Enumerable.Range(0, 300).Select(row =>
-            $"{row + 1};{row / 5};{random.Next(9)},5;{(row == 3 ? -99 : random.Next(50))};{random.Next(3)};Größe {row};{(row % 9 == 0 ? row % 4 : "")}\r\n");
+        var rows = Enumerable
+            .Range(0, 300)
+            .Select(row =>
+                $"{row + 1};{row / 5};{random.Next(9)},5;{(row == 3 ? -99 : random.Next(50))};{random.Next(3)};Größe {row};{(row % 9 == 0 ? row % 4 : "")}\r\n"
+            );
         var text = string.Concat(rows.Prepend("A title\r\n;no;2020;x: [1] #;null;\"say \"\"when\"\"\\\";rarely\r\n"));
         File.WriteAllBytes(scratch.PathOf("my data #1.csv"), Encoding.Latin1.GetBytes(text));
 
         var init = Tool.Run(
-            scratch.Folder, "init", "my data #1.csv", "--cluster", "no", "--response", "2020", "--categorical", "null",
-            "--missing-codes", "-99,-98", "--encoding", "windows-1252", "--delimiter", ";", "--decimal", ",", "--header-line", "2");
+            scratch.Folder,
+            "init",
+            "my data #1.csv",
+            "--cluster",
+            "no",
+            "--response",
+            "2020",
+            "--categorical",
+            "null",
+            "--missing-codes",
+            "-99,-98",
+            "--encoding",
+            "windows-1252",
+            "--delimiter",
+            ";",
+            "--decimal",
+            ",",
+            "--header-line",
+            "2"
+        );
         Assert.True(init.Status == 0, init.Errors);
         Assert.Matches("- \"column 1\" +# it numbers the rows", init.Output);
         Assert.Matches("- rarely +# most of its values are missing", init.Output);

@@ -24,18 +24,32 @@ internal static class Loading
     public static LoadedTable FromText(string text, LoadSettings? load = null) => FromBytes(Encoding.UTF8.GetBytes(text), load);
 
     /// <summary>A table whose one predictor has the cells given, in clusters of two. The first is on line 2.</summary>
-    public static string With(IEnumerable<object> cells, string name = "x", char delimiter = ',') => string.Concat(
-        cells.Select((cell, row) => $"{row / 2}{delimiter}{row % 3}{delimiter}{cell}\n").Prepend($"id{delimiter}y{delimiter}{name}\n"));
+    public static string With(IEnumerable<object> cells, string name = "x", char delimiter = ',') =>
+        string.Concat(
+            cells
+                .Select((cell, row) => $"{row / 2}{delimiter}{row % 3}{delimiter}{cell}\n")
+                .Prepend($"id{delimiter}y{delimiter}{name}\n")
+        );
 
-    public static Column Predictor(string text, LoadSettings? load = null) => Assert.Single(FromText(text, load).Table.Predictors);
+    public static Column Predictor(string text, LoadSettings? load = null) =>
+        Assert.Single(FromText(text, load).Table.Predictors);
 
     public static string Refusal(Func<object> load) => Assert.Throws<InputException>(load).Message;
 
     public static string Refusal(string text, LoadSettings? load = null) => Refusal(() => FromText(text, load));
 
     /// <summary>All that an analysis gets from a table, a line a column.</summary>
-    public static string Dump(LoadedTable loaded) => string.Join('\n',
-        new[] { loaded.Table.Cluster, loaded.Table.Response }.Concat(loaded.Table.Predictors).Concat(loaded.Table.Adjust).OfType<Column>()
-            .Select(column => FormattableString.Invariant(
-                $"{column.Name} [{string.Join('|', column.Categories ?? [])}] {string.Join(' ', column.Values.Select(NumberText.Format))}")));
+    public static string Dump(LoadedTable loaded) =>
+        string.Join(
+            '\n',
+            new[] { loaded.Table.Cluster, loaded.Table.Response }
+                .Concat(loaded.Table.Predictors)
+                .Concat(loaded.Table.Adjust)
+                .OfType<Column>()
+                .Select(column =>
+                    FormattableString.Invariant(
+                        $"{column.Name} [{string.Join('|', column.Categories ?? [])}] {string.Join(' ', column.Values.Select(NumberText.Format))}"
+                    )
+                )
+        );
 }

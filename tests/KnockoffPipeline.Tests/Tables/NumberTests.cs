@@ -79,7 +79,8 @@ public class NumberTests
     }
 
     [Fact]
-    public void A_comma_separated_file_has_decimal_points() => Assert.Equal([1.234, 5.678], Predictor(With(["1.234", "5.678"])).Values);
+    public void A_comma_separated_file_has_decimal_points() =>
+        Assert.Equal([1.234, 5.678], Predictor(With(["1.234", "5.678"])).Values);
 
     [Fact]
     public void The_last_row_can_settle_the_mark() =>
@@ -88,9 +89,14 @@ public class NumberTests
     [Fact]
     public void Mixed_marks_and_units_are_refused()
     {
-        Assert.Contains("line 3, column 'x': '2,5' has another decimal mark than '1.5'", Refusal(With(["1.5", "2,5"], delimiter: ';')));
-        Assert.Contains("'2,5' does not fit the 'decimal' mark",
-            Refusal(With(["1.5", "2,5", "3"], delimiter: ';'), Usual with { DecimalMark = '.' }));
+        Assert.Contains(
+            "line 3, column 'x': '2,5' has another decimal mark than '1.5'",
+            Refusal(With(["1.5", "2,5"], delimiter: ';'))
+        );
+        Assert.Contains(
+            "'2,5' does not fit the 'decimal' mark",
+            Refusal(With(["1.5", "2,5", "3"], delimiter: ';'), Usual with { DecimalMark = '.' })
+        );
         Assert.Contains("line 3, column 'x': '20%' has a unit", Refusal(With(["10", "20%", "30"])));
         Assert.Contains("line 4, column 'x': '€3'", Refusal(With(["$1", "$2", "€3"])));
     }

@@ -10,7 +10,8 @@ namespace KnockoffPipeline.Tests;
 public class TextFormTests
 {
     private const string Clean = "id,y,pay,town\n007,1.5,1200,Köln\n007,-0.25,,New York\n12,3,1234567,Köln\n7,2.125,950,\n";
-    private const string Expected = "id [007|7|12] 0 0 2 1\ny [] 1.5 -0.25 3 2.125\npay [] 1200 NaN 1234567 950\ntown [Köln|New York] 0 1 0 NaN";
+    private const string Expected =
+        "id [007|7|12] 0 0 2 1\ny [] 1.5 -0.25 3 2.125\npay [] 1200 NaN 1234567 950\ntown [Köln|New York] 0 1 0 NaN";
 
     private static readonly Dictionary<string, string> Forms = new()
     {
@@ -40,7 +41,11 @@ public class TextFormTests
         ["all quoted"] = "\"" + Clean.TrimEnd().Replace(",", "\",\"").Replace("\n", "\"\n\"") + "\"\n",
         ["a line break in a cell"] = Clean.Replace("New York", "\"New\r\nYork\""),
         ["spaces"] = Clean.Replace(",", " , ").Replace("New York", " \"New  York\""),
-        ["space-separated"] = Clean.Replace("New York", "\"New York\"").Replace(",,", ",NA,").Replace(",\n", ",NA\n").Replace(',', ' '),
+        ["space-separated"] = Clean
+            .Replace("New York", "\"New York\"")
+            .Replace(",,", ",NA,")
+            .Replace(",\n", ",NA\n")
+            .Replace(',', ' '),
         ["NA and a point"] = Clean.Replace(",,", ",.,").Replace(",\n", ",NA\n"),
         ["NaN and #N/A"] = Clean.Replace(",,", ",NaN,").Replace(",\n", ",#N/A\n"),
         ["other spellings of numbers"] = Clean.Replace("1.5", "+1.50").Replace("-0.25", "−.25").Replace("1200", "1.2E3"),
@@ -70,7 +75,9 @@ public class TextFormTests
     {
         var guessed = FromBytes(Encoding.Latin1.GetBytes(Clean));
         Assert.Equal(Expected, Dump(guessed));
-        Assert.Contains(guessed.Warnings, warning => warning.StartsWith("data.csv, line 2 is not UTF-8", StringComparison.Ordinal));
+        Assert.Contains(guessed.Warnings, warning =>
+            warning.StartsWith("data.csv, line 2 is not UTF-8", StringComparison.Ordinal)
+        );
 
         var polish = CodePagesEncodingProvider.Instance.GetEncoding(1250)!.GetBytes(Clean.Replace("Köln", "Łódź"));
         Assert.Contains("Łódź", Dump(FromBytes(polish, Usual with { Encoding = "cp1250" })));
@@ -140,7 +147,10 @@ public class TextFormTests
     [InlineData("id,y,x\n1,2,3\n\n1,3\n2,4,5\n", "data.csv, line 4: the row '1,3' has 2 cells, but the header on line 1 has 3")]
     [InlineData("Title\nid,y,x\n1,2,\"a\nb\"\n1,3,4,5\n2,4,5\n", "data.csv, line 5: the row '1,3,4,5' has 4 cells")]
     [InlineData("id,y,x\n1,2,\"a\"\n1,3,\"b\n2,4,c\n", "data.csv, line 3, column 'x': '\"b 2,4,c")]
-    [InlineData("id,y,x\n1,2,\"a\"\n1,3,5\"\n2,4,6\"\n2,5,a\n", "data.csv, line 3, column 'x': '5\" 2,4,6\"' has a quotation mark")]
+    [InlineData(
+        "id,y,x\n1,2,\"a\"\n1,3,5\"\n2,4,6\"\n2,5,a\n",
+        "data.csv, line 3, column 'x': '5\" 2,4,6\"' has a quotation mark"
+    )]
     [InlineData("id,y,x,x\n1,2,3,4\n", "data.csv, line 1: columns 3 and 4 have the same name, 'x'")]
     [InlineData("id,y,x\n1,2,3\n2,3,4\nTotal,5,7\n", "line 4, column 'id': 'Total' marks the last row as a summary")]
     [InlineData("id,y,x\n1,2,3,5\n2,3,4,5\n3,4,5,5\n", "line 2: the row '1,2,3,5' has 4 cells")]
@@ -148,12 +158,16 @@ public class TextFormTests
     [InlineData("", "is empty")]
     [InlineData("1,2,3\n4,5,6\n", "add a row of names")]
     [InlineData("\u0001\u0002\0\0\0\0\0\0\u0003", "is not a table")]
-    public void What_is_broken_is_refused_with_its_place(string text, string expected) => Assert.Contains(expected, Refusal(text));
+    public void What_is_broken_is_refused_with_its_place(string text, string expected) =>
+        Assert.Contains(expected, Refusal(text));
 
     [Fact]
     public void Limits_on_cells_and_columns_hold()
     {
-        Assert.Contains("line 3, column 'x': the cell has 100,001 characters", Refusal(With(["a", new string('b', DataLimits.CellLength + 1)])));
+        Assert.Contains(
+            "line 3, column 'x': the cell has 100,001 characters",
+            Refusal(With(["a", new string('b', DataLimits.CellLength + 1)]))
+        );
         var wide = "id,y," + string.Join(',', Enumerable.Range(0, DataLimits.Columns).Select(column => $"x{column}"));
         Assert.Contains("more columns than the limit", Refusal(wide + "\n"));
         Assert.Contains("line 3: a row from here on is longer", Refusal(With(["\"a\"", "\"" + new string('b', 40_000_000)])));

@@ -13,7 +13,10 @@ public class PipelineReaderTests
     [InlineData("draws: 5", "It belongs under 'knockoffs'.")]
     [InlineData("knockoffs:\n  generator: gausian", "line 3: there is no generator 'gausian'. Did you mean 'gaussian'?")]
     [InlineData("knockoffs: {generator: lasso}", "'lasso' is not a generator.")]
-    [InlineData("select:\n  selector: lasso-cv\n  options: {fold: 5}", "line 4: 'options of lasso-cv' has no key 'fold'. Did you mean 'folds'?")]
+    [InlineData(
+        "select:\n  selector: lasso-cv\n  options: {fold: 5}",
+        "line 4: 'options of lasso-cv' has no key 'fold'. Did you mean 'folds'?"
+    )]
     [InlineData("select: {selector: lasso-cv, options: {folds: 2.5}}", "'folds' takes a whole number from 3 to 100, not '2.5'.")]
     [InlineData("decompose: {weights: precison}", "Did you mean 'precision'?")]
     [InlineData("select: {control: {fdr: 10}}", "'fdr' takes a number above 0 and below 1, not '10'.")]
@@ -28,6 +31,8 @@ public class PipelineReaderTests
     [InlineData("levels: {between: {decompose: {by: none}}}", "has no key 'by'")]
     [InlineData("plugins: [nowhere]", "there is no folder of plugins")]
     [InlineData("select:\n\tselector: lasso", "line 3: this is not valid YAML. Indent with spaces")]
+    [InlineData("seed:\nselect:", "line 2: 'seed' has no value.")]
+    [InlineData("seed:\u00a01\nselect: {}", "non-breaking spaces")]
     [InlineData("seed: [1", "not valid YAML")]
     [InlineData("seed: *other", "no anchor")]
     [InlineData("---\nseed: 1", "second YAML document")]
@@ -38,12 +43,19 @@ public class PipelineReaderTests
     [Fact]
     public void Aliases_nesting_and_size_have_limits()
     {
-        var bomb = "a0: &a0 [x, x]\n" + string.Concat(Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
+        var bomb =
+            "a0: &a0 [x, x]\n" + string.Concat(Enumerable.Range(1, 40).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n"));
         using var scratch = new Scratch();
 
         Assert.Contains("aliases expanded", Assert.Throws<InputException>(() => Read(bomb)).Message);
-        Assert.Contains("nested", Assert.Throws<InputException>(() => Read("a: " + new string('[', 100) + new string(']', 100))).Message);
-        Assert.Contains("4 MB", Assert.Throws<InputException>(() => YamlDocument.Open(scratch.Write("big.yaml", new string('#', 5 << 20)))).Message);
+        Assert.Contains(
+            "nested",
+            Assert.Throws<InputException>(() => Read("a: " + new string('[', 100) + new string(']', 100))).Message
+        );
+        Assert.Contains(
+            "4 MB",
+            Assert.Throws<InputException>(() => YamlDocument.Open(scratch.Write("big.yaml", new string('#', 5 << 20)))).Message
+        );
     }
 
     [Fact]
@@ -51,7 +63,10 @@ public class PipelineReaderTests
     {
         var load = Read("load: {file: a.csv, cluster: no, response: 2020, predictors: [1.0, null, 010, on]}").Load;
 
-        Assert.Equal(["no", "2020", "1.0", "null", "010", "on"], new[] { load.Cluster!, load.Response! }.Concat(load.Predictors!).Select(column => column.Name));
+        Assert.Equal(
+            ["no", "2020", "1.0", "null", "010", "on"],
+            new[] { load.Cluster!, load.Response! }.Concat(load.Predictors!).Select(column => column.Name)
+        );
     }
 
     [Theory]
@@ -65,7 +80,10 @@ public class PipelineReaderTests
         using var scratch = new Scratch();
         var data = scratch.Write("data/a.csv", "");
         var coder = Encoding.GetEncoding(encoding);
-        File.WriteAllBytes(scratch.PathOf("p.yaml"), [.. mark ? coder.GetPreamble() : [], .. coder.GetBytes("load:\r\n  file: data\\a.csv\r\n  response: größe\r\n")]);
+        File.WriteAllBytes(
+            scratch.PathOf("p.yaml"),
+            [.. mark ? coder.GetPreamble() : [], .. coder.GetBytes("load:\r\n  file: data\\a.csv\r\n  response: größe\r\n")]
+        );
 
         var load = Read(YamlDocument.Open(scratch.PathOf("p.yaml"))).Load;
 
@@ -75,16 +93,25 @@ public class PipelineReaderTests
     [Fact]
     public void A_level_overrides_key_by_key_but_replaces_the_control_and_another_plugins_options()
     {
-        var settings = Read(Load + """
-            knockoffs: {generator: gaussian, draws: 5, options: {s: equi}}
-            select: {selector: lasso-cv, options: {folds: 4, lambdas: 9}, control: {pfer: 2}}
-            levels:
-              between: {knockoffs: {generator: sequential}, select: {options: {folds: 6}, control: {fdr: 0.2}}}
-            """);
+        var settings = Read(
+            Load
+                + """
+                knockoffs: {generator: gaussian, draws: 5, options: {s: equi}}
+                select: {selector: lasso-cv, options: {folds: 4, lambdas: 9}, control: {pfer: 2}}
+                levels:
+                  between: {knockoffs: {generator: sequential}, select: {options: {folds: 6}, control: {fdr: 0.2}}}
+                """
+        );
 
-        Assert.Equal(("equi", new Control(ControlKind.Pfer, 2)), (settings.Within.Method.GeneratorOptions!.Text("s"), settings.Within.Control));
+        Assert.Equal(
+            ("equi", new Control(ControlKind.Pfer, 2)),
+            (settings.Within.Method.GeneratorOptions!.Text("s"), settings.Within.Control)
+        );
         var (method, between) = (settings.Between.Method, settings.Between);
-        Assert.Equal(("sequential", 5, new Control(ControlKind.Fdr, 0.2)), (method.Generator!.Info.Name, between.Draws, between.Control));
+        Assert.Equal(
+            ("sequential", 5, new Control(ControlKind.Fdr, 0.2)),
+            (method.Generator!.Info.Name, between.Draws, between.Control)
+        );
         Assert.Equal((6, 9), (method.SelectorOptions.WholeNumber("folds"), method.SelectorOptions.WholeNumber("lambdas")));
     }
 
@@ -99,12 +126,18 @@ public class PipelineReaderTests
     {
         var within = Read(Load + yaml).Within;
 
-        Assert.Equal(expected, string.Join(", ", within.Candidates.Select(method => $"{method.Generator?.Info.Name} {method.Selector.Info.Name}")));
+        Assert.Equal(
+            expected,
+            string.Join(", ", within.Candidates.Select(method => $"{method.Generator?.Info.Name} {method.Selector.Info.Name}"))
+        );
     }
 
     [Fact]
     public void Overrides_for_a_level_that_does_not_run_are_warned_of() =>
-        Assert.Contains("no between level", Assert.Single(Read(Load + "decompose: {by: none}\nlevels: {between: {knockoffs: {draws: 3}}}").Warnings));
+        Assert.Contains(
+            "no between level",
+            Assert.Single(Read(Load + "decompose: {by: none}\nlevels: {between: {knockoffs: {draws: 3}}}").Warnings)
+        );
 
     [Theory]
     [InlineData("no")]

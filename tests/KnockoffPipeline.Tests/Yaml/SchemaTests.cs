@@ -8,10 +8,15 @@ namespace KnockoffPipeline.Tests;
 /// <summary>The printed schemas, judged by an independent validator.</summary>
 public class SchemaTests
 {
-    private static readonly Lazy<JsonSchema> Pipeline = new(() => JsonSchema.FromText(Tool.Run(Repository.Root, "schema").Output));
-    private static readonly Lazy<JsonSchema> Study = new(() => JsonSchema.FromText(Tool.Run(Repository.Root, "schema", "--study").Output));
+    private static readonly Lazy<JsonSchema> Pipeline = new(() =>
+        JsonSchema.FromText(Tool.Run(Repository.Root, "schema").Output)
+    );
+    private static readonly Lazy<JsonSchema> Study = new(() =>
+        JsonSchema.FromText(Tool.Run(Repository.Root, "schema", "--study").Output)
+    );
 
-    public static TheoryData<string> Shipped => [.. Directory.GetFiles(Repository.PathOf("pipelines"), "*.yaml").Select(path => Path.GetFileName(path))];
+    public static TheoryData<string> Shipped =>
+        [.. Directory.GetFiles(Repository.PathOf("pipelines"), "*.yaml").Select(path => Path.GetFileName(path))];
 
     [Theory]
     [MemberData(nameof(Shipped))]
@@ -29,14 +34,17 @@ public class SchemaTests
         Assert.Equal(expected, IsValid(Pipeline, "load: {file: a.csv, response: y}\n" + yaml));
 
     private static bool IsValid(Lazy<JsonSchema> schema, string yaml) =>
-        schema.Value.Evaluate(JsonSerializer.SerializeToElement(Plain(new YamlDocument(yaml, "", "").Parse(new Problems())))).IsValid;
+        schema
+            .Value.Evaluate(JsonSerializer.SerializeToElement(Plain(new YamlDocument(yaml, "", "").Parse(new Problems()))))
+            .IsValid;
 
-    private static object Plain(Node node) => node switch
-    {
-        Mapping map => map.Entries.ToDictionary(entry => entry.Key, entry => Plain(entry.Value)),
-        Sequence list => list.Items.Select(Plain).ToList(),
-        Scalar scalar when bool.TryParse(scalar.Text, out var flag) => flag,
-        Scalar scalar when decimal.TryParse(scalar.Text, out var number) => number,
-        _ => ((Scalar)node).Text,
-    };
+    private static object Plain(Node node) =>
+        node switch
+        {
+            Mapping map => map.Entries.ToDictionary(entry => entry.Key, entry => Plain(entry.Value)),
+            Sequence list => list.Items.Select(Plain).ToList(),
+            Scalar scalar when bool.TryParse(scalar.Text, out var flag) => flag,
+            Scalar scalar when decimal.TryParse(scalar.Text, out var number) => number,
+            _ => ((Scalar)node).Text,
+        };
 }

@@ -12,7 +12,10 @@ internal sealed class Bench : IDisposable
     {
         foreach (var (project, name) in new[] { ("src/KnockoffPipeline.Cli", "tool"), ("tests/benchmarks/Empty", "empty") })
         {
-            string[] ahead = name == "tool" ? ["-r", System.Runtime.InteropServices.RuntimeInformation.RuntimeIdentifier, "--self-contained", "false"] : [];
+            string[] ahead =
+                name == "tool"
+                    ? ["-r", System.Runtime.InteropServices.RuntimeInformation.RuntimeIdentifier, "--self-contained", "false"]
+                    : [];
             Time(["dotnet", "publish", Repository.PathOf(project), "-c", "Release", "-o", PathOf(name), .. ahead]);
         }
     }
@@ -24,15 +27,19 @@ internal sealed class Bench : IDisposable
     public string[] Knockoff(params string[] arguments) => ["dotnet", PathOf("tool/KnockoffPipeline.Cli.dll"), .. arguments];
 
     /// <summary>The median of some measurements.</summary>
-    public static double Median(int repeats, Func<double> measure) => Enumerable.Range(0, repeats).Select(_ => measure()).Order().ElementAt(repeats / 2);
+    public static double Median(int repeats, Func<double> measure) =>
+        Enumerable.Range(0, repeats).Select(_ => measure()).Order().ElementAt(repeats / 2);
 
-    public Process Start(string[] command) => Process.Start(new ProcessStartInfo(command[0], command[1..])
-    {
-        WorkingDirectory = folder,
-        RedirectStandardOutput = true,
-        RedirectStandardError = true,
-        Environment = { ["OPENBLAS_NUM_THREADS"] = "1", ["OMP_NUM_THREADS"] = "1" },
-    })!;
+    public Process Start(string[] command) =>
+        Process.Start(
+            new ProcessStartInfo(command[0], command[1..])
+            {
+                WorkingDirectory = folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                Environment = { ["OPENBLAS_NUM_THREADS"] = "1", ["OMP_NUM_THREADS"] = "1" },
+            }
+        )!;
 
     /// <summary>The seconds of a whole process, what it printed and, if watched, its peak memory in bytes.</summary>
     public (double Seconds, string Output, double Peak) Time(string[] command, bool watchMemory = false)

@@ -12,7 +12,15 @@ internal sealed class Comparisons(Bench bench)
     /// <summary>Runs the named groups, or all.</summary>
     public void Run(string[] chosen)
     {
-        (string Name, Action Run)[] groups = [("paper", Paper), ("tall", Tall), ("start", StartUp), ("large", Large), ("wide", Wide), ("threads", Threads)];
+        (string Name, Action Run)[] groups =
+        [
+            ("paper", Paper),
+            ("tall", Tall),
+            ("start", StartUp),
+            ("large", Large),
+            ("wide", Wide),
+            ("threads", Threads),
+        ];
         if (chosen.Except(groups.Select(group => group.Name)).Any())
             throw new ArgumentException($"The groups are {string.Join(", ", groups.Select(group => group.Name))}, and kernels.");
         bench.Time(bench.Knockoff("simulate", PaperStudy("knockoffs: {}"), "--out", "paper"));
@@ -26,22 +34,37 @@ internal sealed class Comparisons(Bench bench)
         var baseline = bench.Time(Baseline("paper/data.csv", 31));
         var whole = Bench.Median(5, () => bench.Time(RunOn("paper/data.csv", PaperMethod)).Seconds);
         Faster("Paper-size file, `gaussian` + `lasso-cv`, 31 draws, against R", whole, baseline.Seconds, 10);
-        Faster("The same for each replicate of a study, against R's analysis alone", Study(PaperMethod, 40, 1) / 40, Reported(baseline.Output, "analysis"), 25);
+        Faster(
+            "The same for each replicate of a study, against R's analysis alone",
+            Study(PaperMethod, 40, 1) / 40,
+            Reported(baseline.Output, "analysis"),
+            25
+        );
     }
 
     private void Tall()
     {
         DataFiles.Write(bench.PathOf("tall.csv"), 50_000, 1, 100);
-        double Draws(int count) => Bench.Median(3, () => bench.Time(RunOn("tall.csv", $"knockoffs: {{generator: gaussian, draws: {count}}}", clustered: false)).Seconds);
-        Faster("50,000 × 100, the same method, each draw, against R", (Draws(31) - Draws(1)) / 30, Reported(bench.Time(Baseline("tall.csv", 2)).Output, "draws") / 2, 50);
+        double Draws(int count) =>
+            Bench.Median(3, () =>
+                bench.Time(RunOn("tall.csv", $"knockoffs: {{generator: gaussian, draws: {count}}}", clustered: false)).Seconds
+            );
+        Faster(
+            "50,000 × 100, the same method, each draw, against R",
+            (Draws(31) - Draws(1)) / 30,
+            Reported(bench.Time(Baseline("tall.csv", 2)).Output, "draws") / 2,
+            50
+        );
     }
 
-    private void StartUp() => AtMost(
-        "Default method on the paper-size file, all threads, against an empty program",
-        Bench.Median(21, () => bench.Time(RunOn("paper/data.csv", "", oneThread: false)).Seconds),
-        Bench.Median(21, () => bench.Time(bench.Empty).Seconds),
-        10,
-        "s");
+    private void StartUp() =>
+        AtMost(
+            "Default method on the paper-size file, all threads, against an empty program",
+            Bench.Median(21, () => bench.Time(RunOn("paper/data.csv", "", oneThread: false)).Seconds),
+            Bench.Median(21, () => bench.Time(bench.Empty).Seconds),
+            10,
+            "s"
+        );
 
     private void Large()
     {
@@ -79,32 +102,62 @@ internal sealed class Comparisons(Bench bench)
         baseline.Kill(entireProcessTree: true);
         if (ended && baseline.ExitCode != 0)
             throw new InvalidOperationException(baseline.StandardError.ReadToEnd());
-        Faster($"Default method, 20,000 × 1,000, 1001 draws, against one draw in R{(ended ? "" : " (stopped unfinished)")}", ours, clock.Elapsed.TotalSeconds, 1);
+        Faster(
+            $"Default method, 20,000 × 1,000, 1001 draws, against one draw in R{(ended ? "" : " (stopped unfinished)")}",
+            ours,
+            clock.Elapsed.TotalSeconds,
+            1
+        );
     }
 
-    private void Threads() => Faster("A study on two threads, against one", Study(PaperMethod, 160, 2), Study(PaperMethod, 160, 1), 1.8);
+    private void Threads() =>
+        Faster("A study on two threads, against one", Study(PaperMethod, 160, 2), Study(PaperMethod, 160, 1), 1.8);
 
-    private static string[] Baseline(string file, int draws) => ["Rscript", Repository.PathOf("tests/benchmarks/baseline.R"), file, $"{draws}"];
+    private static string[] Baseline(string file, int draws) =>
+        ["Rscript", Repository.PathOf("tests/benchmarks/baseline.R"), file, $"{draws}"];
 
     private static double Reported(string output, string name) =>
-        double.Parse(output.Split('\n').Last(line => line.StartsWith(name + " ", StringComparison.Ordinal)).Split(' ')[1], CultureInfo.InvariantCulture);
+        double.Parse(
+            output.Split('\n').Last(line => line.StartsWith(name + " ", StringComparison.Ordinal)).Split(' ')[1],
+            CultureInfo.InvariantCulture
+        );
 
     private string[] RunOn(string file, string stages, bool clustered = true, bool oneThread = true)
     {
-        var roles = (clustered ? "cluster: cluster, " : "") + (file.StartsWith("paper", StringComparison.Ordinal) ? "exclude: time, " : "");
+        var roles =
+            (clustered ? "cluster: cluster, " : "")
+            + (file.StartsWith("paper", StringComparison.Ordinal) ? "exclude: time, " : "");
         File.WriteAllText(bench.PathOf("run.yaml"), $"{{load: {{{roles}file: {file}, response: y}}, {stages}}}");
         return bench.Knockoff(["run", "run.yaml", "--out", "out", .. oneThread ? ["--threads", "1"] : Array.Empty<string>()]);
     }
 
     private string PaperStudy(string method)
     {
-        var design = File.ReadAllText(Repository.PathOf("pipelines/paper-study.yaml")).Split("simulate:")[1].Split("scenarios:")[0];
-        File.WriteAllText(bench.PathOf("study.yaml"), $"simulate:{design}scenarios: {{name: paper}}\nmethods: {{name: timed, {method}}}");
+        var design = File.ReadAllText(Repository.PathOf("pipelines/paper-study.yaml")).Split("simulate:")[1].Split("scenarios:")[
+            0
+        ];
+        File.WriteAllText(
+            bench.PathOf("study.yaml"),
+            $"simulate:{design}scenarios: {{name: paper}}\nmethods: {{name: timed, {method}}}"
+        );
         return "study.yaml";
     }
 
-    private double Study(string method, int replicates, int threads) => bench.Time(
-        bench.Knockoff("study", PaperStudy(method), "--replicates", $"{replicates}", "--threads", $"{threads}", "--out", Path.GetRandomFileName())).Seconds;
+    private double Study(string method, int replicates, int threads) =>
+        bench
+            .Time(
+                bench.Knockoff(
+                    "study",
+                    PaperStudy(method),
+                    "--replicates",
+                    $"{replicates}",
+                    "--threads",
+                    $"{threads}",
+                    "--out",
+                    Path.GetRandomFileName()
+                )
+            )
+            .Seconds;
 
     private static void Faster(string work, double ours, double yardstick, double target) =>
         Row(work, ours, yardstick, "s", $"{yardstick / ours:0.00}× faster", $"at least {target}×", yardstick / ours >= target);

@@ -14,7 +14,8 @@ internal static class DataFiles
         var rng = new Rng(1);
         using var file = new StreamWriter(path);
         file.WriteLine((size > 1 ? "cluster,y," : "y,") + string.Join(',', Enumerable.Range(1, predictors).Select(j => $"X{j}")));
-        double[] centres = new double[predictors], x = new double[predictors];
+        double[] centres = new double[predictors],
+            x = new double[predictors];
         for (var cluster = 1; cluster <= clusters; cluster++)
         {
             rng.FillNormal(centres);
@@ -25,7 +26,9 @@ internal static class DataFiles
                     x[j] = (j > 0 ? 0.5 * x[j - 1] : 0) + 0.6 * (centres[j] + rng.NextNormal());
                 var y = intercept + rng.NextNormal() + 0.1 * x.Take(50).Where((_, j) => j % 5 == 0).Sum();
                 file.Write(size > 1 ? $"{cluster}," : "");
-                file.WriteLine(string.Join(',', x.Prepend(y).Select(value => value.ToString("F6", CultureInfo.InvariantCulture))));
+                file.WriteLine(
+                    string.Join(',', x.Prepend(y).Select(value => value.ToString("F6", CultureInfo.InvariantCulture)))
+                );
             }
         }
     }

@@ -16,7 +16,9 @@ public class Kernels
     private readonly double[][] tall = new Rng(1).NormalMatrix(10_000, 100);
     private readonly double[][] square = CrossProducts.Gram(new Rng(2).NormalMatrix(1000, 300));
     private readonly double[][] small = new Rng(3).NormalMatrix(100, 100);
-    private readonly Matrix<double> tallMatrix, squareMatrix, smallMatrix;
+    private readonly Matrix<double> tallMatrix,
+        squareMatrix,
+        smallMatrix;
     private readonly GramProblem lasso;
     private readonly double[] grid;
 
@@ -24,7 +26,11 @@ public class Kernels
     public Kernels()
     {
         var build = Matrix<double>.Build;
-        (tallMatrix, squareMatrix, smallMatrix) = (build.DenseOfColumnArrays(tall), build.DenseOfColumnArrays(square), build.DenseOfColumnArrays(small));
+        (tallMatrix, squareMatrix, smallMatrix) = (
+            build.DenseOfColumnArrays(tall),
+            build.DenseOfColumnArrays(square),
+            build.DenseOfColumnArrays(small)
+        );
         var columns = new Rng(4).NormalMatrix(300, 81);
         for (var j = 1; j < columns.Length; j++)
             Vectors.AddScaled(columns[j], 0.7, columns[j - 1]);

@@ -6,10 +6,11 @@ namespace MyPlugin;
 /// <summary>Gaussian knockoffs with S a multiple of the variances: X̃ = X − (X − mean)Σ⁻¹S + ZC, C'C = 2S − SΣ⁻¹S.</summary>
 public sealed class Generator : IGenerator
 {
-    public PluginInfo Info { get; } = new("PLUGIN-NAME", "Equicorrelated Gaussian knockoffs.")
-    {
-        Options = [PluginOption.Number("share", 0.6, 0.01, 0.99, "S as a share of the largest that is possible.")],
-    };
+    public PluginInfo Info { get; } =
+        new("PLUGIN-NAME", "Equicorrelated Gaussian knockoffs.")
+        {
+            Options = [PluginOption.Number("share", 0.6, 0.01, 0.99, "S as a share of the largest that is possible.")],
+        };
 
     // Called once for each level: do here what all draws share.
     public IKnockoffSampler Prepare(Design design, PluginContext context)

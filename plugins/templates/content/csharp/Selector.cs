@@ -8,10 +8,11 @@ namespace MyPlugin;
 /// </summary>
 public sealed class Selector : IMomentSelector
 {
-    public PluginInfo Info { get; } = new("PLUGIN-NAME", "The difference in marginal correlation with the response.")
-    {
-        Options = [PluginOption.Number("power", 1, 0.1, 10, "The power to which each correlation is raised.")],
-    };
+    public PluginInfo Info { get; } =
+        new("PLUGIN-NAME", "The difference in marginal correlation with the response.")
+        {
+            Options = [PluginOption.Number("power", 1, 0.1, 10, "The power to which each correlation is raised.")],
+        };
 
     // Many threads call this at once: keep no state, and take any randomness from context.Random.
     public double[] Score(Moments moments, PluginContext context)

@@ -25,22 +25,23 @@ internal static class Accents
         return composed.ToString();
     }
 
-    private static (string Bare, string Accented) LettersWith(char accent) => accent switch
-    {
-        '\u0300' => ("AEIOUaeiou", "ÀÈÌÒÙàèìòù"),
-        '\u0301' => ("AEIOUYaeiouyCcLlNnRrSsZz", "ÁÉÍÓÚÝáéíóúýĆćĹĺŃńŔŕŚśŹź"),
-        '\u0302' => ("AEIOUaeiouCcGgHhJjSsWwYy", "ÂÊÎÔÛâêîôûĈĉĜĝĤĥĴĵŜŝŴŵŶŷ"),
-        '\u0303' => ("ANOanoIiUu", "ÃÑÕãñõĨĩŨũ"),
-        '\u0304' => ("AaEeIiOoUu", "ĀāĒēĪīŌōŪū"),
-        '\u0306' => ("AaEeGgIiOoUuИи", "ĂăĔĕĞğĬĭŎŏŬŭЙй"),
-        '\u0307' => ("CcEeGgIZz", "ĊċĖėĠġİŻż"),
-        '\u0308' => ("AEIOUaeiouyYЕе", "ÄËÏÖÜäëïöüÿŸЁё"),
-        '\u030a' => ("AaUu", "ÅåŮů"),
-        '\u030b' => ("OoUu", "ŐőŰű"),
-        '\u030c' => ("CcDdEeLlNnRrSsTtZz", "ČčĎďĚěĽľŇňŘřŠšŤťŽž"),
-        '\u0326' => ("SsTt", "ȘșȚț"),
-        '\u0327' => ("CcGgKkLlNnRrSsTt", "ÇçĢģĶķĻļŅņŖŗŞşŢţ"),
-        '\u0328' => ("AaEeIiUu", "ĄąĘęĮįŲų"),
-        _ => ("", ""),
-    };
+    private static (string Bare, string Accented) LettersWith(char accent) =>
+        accent switch
+        {
+            '\u0300' => ("AEIOUaeiou", "ÀÈÌÒÙàèìòù"),
+            '\u0301' => ("AEIOUYaeiouyCcLlNnRrSsZz", "ÁÉÍÓÚÝáéíóúýĆćĹĺŃńŔŕŚśŹź"),
+            '\u0302' => ("AEIOUaeiouCcGgHhJjSsWwYy", "ÂÊÎÔÛâêîôûĈĉĜĝĤĥĴĵŜŝŴŵŶŷ"),
+            '\u0303' => ("ANOanoIiUu", "ÃÑÕãñõĨĩŨũ"),
+            '\u0304' => ("AaEeIiOoUu", "ĀāĒēĪīŌōŪū"),
+            '\u0306' => ("AaEeGgIiOoUuИи", "ĂăĔĕĞğĬĭŎŏŬŭЙй"),
+            '\u0307' => ("CcEeGgIZz", "ĊċĖėĠġİŻż"),
+            '\u0308' => ("AEIOUaeiouyYЕе", "ÄËÏÖÜäëïöüÿŸЁё"),
+            '\u030a' => ("AaUu", "ÅåŮů"),
+            '\u030b' => ("OoUu", "ŐőŰű"),
+            '\u030c' => ("CcDdEeLlNnRrSsTtZz", "ČčĎďĚěĽľŇňŘřŠšŤťŽž"),
+            '\u0326' => ("SsTt", "ȘșȚț"),
+            '\u0327' => ("CcGgKkLlNnRrSsTt", "ÇçĢģĶķĻļŅņŖŗŞşŢţ"),
+            '\u0328' => ("AaEeIiUu", "ĄąĘęĮįŲų"),
+            _ => ("", ""),
+        };
 }

@@ -23,8 +23,9 @@ internal sealed class CellBuffer
     private const long WordTag = 0x7FFC_0000_0000_0000;
     private readonly bool asText;
     private readonly char? decimalMark;
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> wordNumbers =
-        new Dictionary<string, int>(StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> wordNumbers = new Dictionary<string, int>(
+        StringComparer.Ordinal
+    ).GetAlternateLookup<ReadOnlySpan<char>>();
 
     private readonly Word?[] firstWithMarks = new Word?[(int)Marks.CommaOrThousands + 1];
     private double[] values;
@@ -72,8 +73,14 @@ internal sealed class CellBuffer
 
     public void AddText(ReadOnlySpan<char> cell)
     {
-        if (routineMarks != 0 && PlainDecimal.TryParse(cell, out var value, out var marks) && ((routineMarks >> (int)marks) & 1) != 0)
+        if (
+            routineMarks != 0
+            && PlainDecimal.TryParse(cell, out var value, out var marks)
+            && ((routineMarks >> (int)marks) & 1) != 0
+        )
+        {
             Append(value);
+        }
         else
             Append(Interpret(cell));
     }
@@ -116,13 +123,15 @@ internal sealed class CellBuffer
             return Repeat(index);
         if (asText)
             return Intern(cell);
-        var number = PlainDecimal.TryParse(cell, out var value, out var marks) ? new(value, marks, null, false) : NumberText.Parse(cell);
+        var number = PlainDecimal.TryParse(cell, out var value, out var marks)
+            ? new(value, marks, null, false)
+            : NumberText.Parse(cell);
         return number is { } spelled && Fits(spelled) ? Note(spelled, cell) : Intern(cell);
     }
 
     private bool Fits(SpelledNumber number) =>
-        (decimalMark, number.Marks) is not (('.', Marks.Comma) or (',', Marks.Point)) &&
-        (number.Unit is null || unit is null || number.Unit == unit);
+        (decimalMark, number.Marks) is not (('.', Marks.Comma) or (',', Marks.Point))
+        && (number.Unit is null || unit is null || number.Unit == unit);
 
     private double Note(SpelledNumber number, ReadOnlySpan<char> cell)
     {

@@ -15,8 +15,12 @@ internal static class CellText
     {
         var trimmed = Trim(text);
         return trimmed.ContainsAnyExceptInRange('!', '~')
-            ? string.Join(' ', Accents.Compose(trimmed.ToString()).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
-            : trimmed.Length == text.Length ? text : trimmed.ToString();
+                ? string.Join(
+                    ' ',
+                    Accents.Compose(trimmed.ToString()).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+                )
+            : trimmed.Length == text.Length ? text
+            : trimmed.ToString();
     }
 
     /// <summary>Whether two names are the same but for letter case and spacing.</summary>
@@ -31,14 +35,15 @@ internal static class CellText
         string.Join(", ", texts.Take(most).Select(Show)) + (texts.Count > most ? $" and {texts.Count - most:N0} more" : "");
 
     /// <summary>A typed value as a CSV file would hold it.</summary>
-    public static string Of(object? value) => value switch
-    {
-        null or DBNull => "",
-        double number => NumberText.Format(number),
-        bool flag => flag ? "TRUE" : "FALSE",
-        DateTime date => DateText.Format(date),
-        DateTimeOffset date => DateText.Format(date.UtcDateTime),
-        DateOnly date => DateText.Format(date.ToDateTime(TimeOnly.MinValue)),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-    };
+    public static string Of(object? value) =>
+        value switch
+        {
+            null or DBNull => "",
+            double number => NumberText.Format(number),
+            bool flag => flag ? "TRUE" : "FALSE",
+            DateTime date => DateText.Format(date),
+            DateTimeOffset date => DateText.Format(date.UtcDateTime),
+            DateOnly date => DateText.Format(date.ToDateTime(TimeOnly.MinValue)),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
 }

@@ -5,9 +5,29 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Dates, which are analysed as days since 1970-01-01.</summary>
 internal static class DateText
 {
-    private static readonly string[] Times = ["", " H:mm", " H:mm:ss.FFFFFFFK", "'T'H:mmK", "'T'H:mm:ss.FFFFFFFK", " h:mm tt", " h:mm:ss tt"];
+    private static readonly string[] Times =
+    [
+        "",
+        " H:mm",
+        " H:mm:ss.FFFFFFFK",
+        "'T'H:mmK",
+        "'T'H:mm:ss.FFFFFFFK",
+        " h:mm tt",
+        " h:mm:ss tt",
+    ];
     private static readonly string[] Certain =
-        ["yyyy-M-d", "yyyy/M/d", "yyyy.M.d", "d-MMM-yyyy", "d-MMM-yy", "d MMM yyyy", "ddMMMyyyy", "d MMMM yyyy", "MMM d, yyyy", "MMMM d, yyyy"];
+    [
+        "yyyy-M-d",
+        "yyyy/M/d",
+        "yyyy.M.d",
+        "d-MMM-yyyy",
+        "d-MMM-yy",
+        "d MMM yyyy",
+        "ddMMMyyyy",
+        "d MMMM yyyy",
+        "MMM d, yyyy",
+        "MMMM d, yyyy",
+    ];
     private static readonly string[] DayFirst = WithTimes([.. Certain, "d.M.yyyy", "d/M/yyyy", "d-M-yyyy", "d/M/yy", "dd.MM.yy"]);
     private static readonly string[] MonthFirst = WithTimes([.. Certain, "M/d/yyyy", "M-d-yyyy", "M/d/yy"]);
 
@@ -21,11 +41,15 @@ internal static class DateText
     }
 
     public static bool IsDate(string text) =>
-        text.Length is >= 6 and <= 40 && text.Count(char.IsAsciiDigit) >= 3 &&
-        !(double.IsNaN(Days(text, dayFirst: true)) && double.IsNaN(Days(text, dayFirst: false)));
+        text.Length is >= 6 and <= 40
+        && text.Count(char.IsAsciiDigit) >= 3
+        && !(double.IsNaN(Days(text, dayFirst: true)) && double.IsNaN(Days(text, dayFirst: false)));
 
-    public static string Format(DateTime date) => date.ToString(
-        date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
+    public static string Format(DateTime date) =>
+        date.ToString(
+            date.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF",
+            CultureInfo.InvariantCulture
+        );
 
     private static string[] WithTimes(string[] dates) => [.. dates.SelectMany(date => Times.Select(time => date + time))];
 }

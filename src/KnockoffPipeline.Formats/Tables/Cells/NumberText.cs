@@ -17,8 +17,7 @@ internal static class NumberText
     private const string GroupSeparators = ".,'’ \u00a0\u202f\u2009";
 
     /// <summary>The value of trimmed text, or null where it is no number.</summary>
-    public static double? ValueOf(string text) =>
-        PlainDecimal.TryParse(text, out var value, out _) ? value : Parse(text)?.Value;
+    public static double? ValueOf(string text) => PlainDecimal.TryParse(text, out var value, out _) ? value : Parse(text)?.Value;
 
     /// <summary>The shortest spelling that gives the value back, with whole numbers in full.</summary>
     public static string Format(double value) =>

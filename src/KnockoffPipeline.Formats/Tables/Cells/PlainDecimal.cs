@@ -33,10 +33,31 @@ internal static class PlainDecimal
     private const ulong LargestExact = 1UL << 53;
 
     private static ReadOnlySpan<double> PowersOfTen =>
-    [
-        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
-        1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-    ];
+        [
+            1e0,
+            1e1,
+            1e2,
+            1e3,
+            1e4,
+            1e5,
+            1e6,
+            1e7,
+            1e8,
+            1e9,
+            1e10,
+            1e11,
+            1e12,
+            1e13,
+            1e14,
+            1e15,
+            1e16,
+            1e17,
+            1e18,
+            1e19,
+            1e20,
+            1e21,
+            1e22,
+        ];
 
     /// <summary>Reads -12, 0.5, 1,5 or 1.5e-3, taking either mark as decimal. False leaves the cell to <see cref="NumberText"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -59,11 +80,18 @@ internal static class PlainDecimal
             var isPoint = text[at] == '.';
             places = ReadFraction(text[++at..], ref digits);
             at += places;
-            if (places + whole > MostDigits && !(text[start] == '0' && text[(at - places)..at].TrimStart('0').Length <= MostDigits))
+            if (
+                places + whole > MostDigits
+                && !(text[start] == '0' && text[(at - places)..at].TrimStart('0').Length <= MostDigits)
+            )
+            {
                 return false;
-            marks = places == 3 && whole <= 3 && at == text.Length && text[start] != '0'
-                ? (isPoint ? Marks.PointOrThousands : Marks.CommaOrThousands)
-                : (isPoint ? Marks.Point : Marks.Comma);
+            }
+
+            marks =
+                places == 3 && whole <= 3 && at == text.Length && text[start] != '0'
+                    ? (isPoint ? Marks.PointOrThousands : Marks.CommaOrThousands)
+                    : (isPoint ? Marks.Point : Marks.Comma);
         }
 
         if (at < text.Length)
@@ -100,9 +128,10 @@ internal static class PlainDecimal
         return at;
     }
 
-    private static int? Exponent(ReadOnlySpan<char> text) => text is ['e' or 'E', '+' or '-', >= '0' and <= '9', >= '0' and <= '9']
-        ? (((text[2] - '0') * 10) + (text[3] - '0')) * (text[1] == '-' ? -1 : 1)
-        : null;
+    private static int? Exponent(ReadOnlySpan<char> text) =>
+        text is ['e' or 'E', '+' or '-', >= '0' and <= '9', >= '0' and <= '9']
+            ? (((text[2] - '0') * 10) + (text[3] - '0')) * (text[1] == '-' ? -1 : 1)
+            : null;
 
     // digits / 10^places. One division of two exact doubles rounds correctly (Clinger 1990). Longer digits are split
     // into a double and a rest, and the quotient is corrected by its remainder, unless that lands too near a tie.

@@ -7,15 +7,36 @@ namespace KnockoffPipeline.Formats;
 internal static class Categories
 {
     private static readonly string[] Negatives =
-        ["no", "n", "false", "0", "none", "never", "absent", "negative", "control", "placebo", "off", "nein", "non", "nee", "nej", "nei",
-            "falsch", "faux"];
+    [
+        "no",
+        "n",
+        "false",
+        "0",
+        "none",
+        "never",
+        "absent",
+        "negative",
+        "control",
+        "placebo",
+        "off",
+        "nein",
+        "non",
+        "nee",
+        "nej",
+        "nei",
+        "falsch",
+        "faux",
+    ];
 
     private static readonly string[] Negations = ["no ", "no_", "not ", "not_", "non-", "non ", "non_"];
 
     /// <summary>Replaces the column's cells by category indices.</summary>
     public static Column Encode(RawColumn column, bool matchCase, List<string> warnings)
     {
-        var byText = new Dictionary<string, Category>(column.Words.Count, matchCase ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        var byText = new Dictionary<string, Category>(
+            column.Words.Count,
+            matchCase ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
+        );
         Category Add(string text, int count)
         {
             if (!byText.TryGetValue(text, out var category))
@@ -76,9 +97,10 @@ internal static class Categories
     }
 
     private static bool Denies(string label, string other) =>
-        Negatives.Contains(label, StringComparer.OrdinalIgnoreCase) ||
-        Negations.Any(start => label.StartsWith(start, StringComparison.OrdinalIgnoreCase)) ||
-        CellText.Alike(label, $"un{other}") || CellText.Alike(label, $"non{other}");
+        Negatives.Contains(label, StringComparer.OrdinalIgnoreCase)
+        || Negations.Any(start => label.StartsWith(start, StringComparison.OrdinalIgnoreCase))
+        || CellText.Alike(label, $"un{other}")
+        || CellText.Alike(label, $"non{other}");
 
     private static void Warn(RawColumn column, List<Category> sorted, List<string> warnings)
     {
@@ -86,8 +108,9 @@ internal static class Categories
         if (sorted.Find(category => category.Spellings is not null)?.Spellings is { } spellings)
         {
             warnings.Add(
-                $"In {column.Shown}, labels that differ only in letter case count as one {(isCluster ? "cluster" : "category")}, such as " +
-                $"{CellText.ShowSome([.. spellings.Keys.Order(StringComparer.Ordinal)])}. Set 'match-case: true' to keep them apart.");
+                $"In {column.Shown}, labels that differ only in letter case count as one {(isCluster ? "cluster" : "category")}, such as "
+                    + $"{CellText.ShowSome([.. spellings.Keys.Order(StringComparer.Ordinal)])}. Set 'match-case: true' to keep them apart."
+            );
         }
 
         // Long ids are equal as doubles without being the same number.
@@ -95,21 +118,35 @@ internal static class Categories
         if (twin > 0)
         {
             warnings.Add(
-                $"In {column.Shown}, {CellText.Show(sorted[twin - 1].Label)} and {CellText.Show(sorted[twin].Label)} count as different " +
-                $"{(isCluster ? "clusters" : "categories")}, since labels are text. If they are the same, write them alike.");
+                $"In {column.Shown}, {CellText.Show(sorted[twin - 1].Label)} and {CellText.Show(sorted[twin].Label)} count as different "
+                    + $"{(isCluster ? "clusters" : "categories")}, since labels are text. If they are the same, write them alike."
+            );
         }
 
         if (!isCluster && sorted.Count <= DataLimits.Categories && NearTwins(sorted) is { } near)
-            warnings.Add($"In {column.Shown}, {CellText.ShowSome(near)} count as different categories. If they are the same, write them alike.");
-        if (sorted.Count > 4 && column.Missing.Exists(word => word.Text == "NA") &&
-            sorted.TrueForAll(category => category.Label is [>= 'A' and <= 'Z', >= 'A' and <= 'Z']))
         {
             warnings.Add(
-                $"In {column.Shown}, 'NA' counts as missing among other two-letter codes. If it is a code too, set 'not-missing: [NA]'.");
+                $"In {column.Shown}, {CellText.ShowSome(near)} count as different categories. If they are the same, write them alike."
+            );
+        }
+
+        if (
+            sorted.Count > 4
+            && column.Missing.Exists(word => word.Text == "NA")
+            && sorted.TrueForAll(category => category.Label is [>= 'A' and <= 'Z', >= 'A' and <= 'Z'])
+        )
+        {
+            warnings.Add(
+                $"In {column.Shown}, 'NA' counts as missing among other two-letter codes. If it is a code too, set 'not-missing: [NA]'."
+            );
         }
 
         if (isCluster && column.Missing.Find(word => NumberText.ValueOf(word.Text) >= 0) is { } id)
-            warnings.Add($"The cluster id {CellText.Show(id.Text)} is among the 'missing-codes'. If it is a real cluster, give the codes column by column.");
+        {
+            warnings.Add(
+                $"The cluster id {CellText.Show(id.Text)} is among the 'missing-codes'. If it is a real cluster, give the codes column by column."
+            );
+        }
     }
 
     // Labels that differ only in punctuation, or in the width of their letters.

@@ -43,7 +43,8 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
 
     public ColumnProfile Profile => profile;
 
-    private bool IsUndeclaredWholeNumbers => typed is { Kind: ColumnKind.Numbers, Plan.Type: DeclaredType.None } && profile.AllWhole;
+    private bool IsUndeclaredWholeNumbers =>
+        typed is { Kind: ColumnKind.Numbers, Plan.Type: DeclaredType.None } && profile.AllWhole;
 
     public List<Remark> Remarks()
     {
@@ -59,8 +60,10 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
         {
             remarks.Add(new Remark(Concern.Labels, clause));
         }
-        else if (role is Role.Predictor or Role.Candidate &&
-            typed is { Plan.Type: DeclaredType.None, Column.Categories.Count: > ManyLabels and var labels })
+        else if (
+            role is Role.Predictor or Role.Candidate
+            && typed is { Plan.Type: DeclaredType.None, Column.Categories.Count: > ManyLabels and var labels }
+        )
         {
             remarks.Add(new Remark(Concern.ManyCategories, $"it has {labels} categories"));
         }
@@ -72,7 +75,8 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
 
     private Remark? NoPredictor()
     {
-        var clause = profile.Filled == 0 ? "it is empty"
+        var clause =
+            profile.Filled == 0 ? "it is empty"
             : typed.Column.Categories is { } labels ? TextClause(labels.Count)
             : IdClause();
         if (clause is null && typed.Plan.Role == Role.Candidate && (typed.Plan.Unnamed || ColumnNames.IsPlaceholder(name)))
@@ -82,7 +86,8 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
 
     private string? TextClause(int labels)
     {
-        var mostlyDifferent = labels * 2L > profile.Filled && (labels >= FewestIds || profile.Filled * 2L < typed.Column.Values.Length);
+        var mostlyDifferent =
+            labels * 2L > profile.Filled && (labels >= FewestIds || profile.Filled * 2L < typed.Column.Values.Length);
         return mostlyDifferent || (labels > MostLabels && !profile.IsConstantInClusters())
             ? $"it looks like ids or free text (filled cells: {profile.Filled:N0}, different values: {labels:N0})"
             : null;
@@ -93,8 +98,10 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
     {
         var named = typed.Plan.Unnamed || typed.Code is not null || ColumnNames.IsId(name);
         var span = profile.Most - profile.Least + 1;
-        var dense = profile.Filled >= FewestIds && span <= (double)profile.Filled * profile.Filled / 40 + profile.Filled &&
-            span <= 10.0 * profile.Filled;
+        var dense =
+            profile.Filled >= FewestIds
+            && span <= (double)profile.Filled * profile.Filled / 40 + profile.Filled
+            && span <= 10.0 * profile.Filled;
         if (!(named || dense) || span < profile.Filled || !IsUndeclaredWholeNumbers || !profile.AllDifferent())
             return null;
         return span == profile.Filled && profile.Least is 0 or 1
@@ -115,12 +122,22 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
             (false, false, true) => 30,
             _ => int.MaxValue,
         };
-        if (most == int.MaxValue || !profile.IsConstantInClusters() || profile.Distinct(int.MaxValue) is var groups && groups <= most)
+        if (
+            most == int.MaxValue
+            || !profile.IsConstantInClusters()
+            || profile.Distinct(int.MaxValue) is var groups && groups <= most
+        )
+        {
             return null;
+        }
+
         var clusters = cluster.Categories!.Count;
         return groups == clusters
             ? new Remark(Concern.NoPredictor, "it is another id of the clusters")
-            : new Remark(Concern.HigherGrouping, $"it looks like a higher grouping, with the {clusters:N0} clusters in {groups:N0} groups");
+            : new Remark(
+                Concern.HigherGrouping,
+                $"it looks like a higher grouping, with the {clusters:N0} clusters in {groups:N0} groups"
+            );
     }
 
     private bool IsTime() =>
@@ -140,9 +157,9 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
     }
 
     private static bool SuggestsMissing(string label) =>
-        label is "?" or "--" or "Na" or "N.A." or "n.a." or ['#', .., '!' or '?'] ||
-            label.Equals("missing", StringComparison.OrdinalIgnoreCase) ||
-        (NumberText.ValueOf(label) is < 0 and var value && ColumnProfile.IsUsualCode(value));
+        label is "?" or "--" or "Na" or "N.A." or "n.a." or ['#', .., '!' or '?']
+        || label.Equals("missing", StringComparison.OrdinalIgnoreCase)
+        || (NumberText.ValueOf(label) is < 0 and var value && ColumnProfile.IsUsualCode(value));
 
     private string? MissingCode()
     {

@@ -2,7 +2,12 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
-internal enum ColumnKind { Numbers, Labels, Dates }
+internal enum ColumnKind
+{
+    Numbers,
+    Labels,
+    Dates,
+}
 
 /// <summary>Decides from all of a column's cells what it holds.</summary>
 internal static class ColumnKinds
@@ -17,15 +22,22 @@ internal static class ColumnKinds
     {
         if (column.Words.Find(word => word.Text.Length > DataLimits.CellLength) is { } longest)
         {
-            problems.Add(column.PlaceOf(longest),
-                $"the cell has {longest.Text.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}.");
+            problems.Add(
+                column.PlaceOf(longest),
+                $"the cell has {longest.Text.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}."
+            );
         }
 
-        if (column.Words is [.., { Count: 1 } last] && last.Row == column.Values.Length - 1 &&
-            Totals.Contains(last.Text.TrimEnd(':').ToLowerInvariant()))
+        if (
+            column.Words is [.., { Count: 1 } last]
+            && last.Row == column.Values.Length - 1
+            && Totals.Contains(last.Text.TrimEnd(':').ToLowerInvariant())
+        )
         {
-            problems.Add(column.PlaceOf(last),
-                $"{CellText.Show(last.Text)} marks the last row as a summary, not an observation. Remove that row.");
+            problems.Add(
+                column.PlaceOf(last),
+                $"{CellText.Show(last.Text)} marks the last row as a summary, not an observation. Remove that row."
+            );
         }
 
         if (column.Plan.Role == Role.Cluster || column.Plan.Type == DeclaredType.Categorical)
@@ -34,8 +46,10 @@ internal static class ColumnKinds
         {
             if (column.Cells.WithUnit is { } priced && priced.Count < column.CountNumbers())
             {
-                problems.Add(column.PlaceOf(priced),
-                    $"{CellText.Show(priced.Text)} has a unit that other numbers in the column lack. Write them all alike.");
+                problems.Add(
+                    column.PlaceOf(priced),
+                    $"{CellText.Show(priced.Text)} has a unit that other numbers in the column lack. Write them all alike."
+                );
             }
 
             return ColumnKind.Numbers;
@@ -70,7 +84,8 @@ internal static class ColumnKinds
     private static bool AreDates(RawColumn column)
     {
         var first = column.Words.Take(200).ToList();
-        return first.Count(word => DateText.IsDate(word.Text)) * 2 > first.Count && column.CountNumbers() < column.Words.Sum(word => word.Count);
+        return first.Count(word => DateText.IsDate(word.Text)) * 2 > first.Count
+            && column.CountNumbers() < column.Words.Sum(word => word.Count);
     }
 
     private static bool AreLabels(RawColumn column)
@@ -85,33 +100,37 @@ internal static class ColumnKinds
             return true;
         if (words.Exists(IsInfinite))
             return false;
-        return (numbers <= words.Count && words.Sum(word => word.Count) >= column.CountNumbers()) ||
-            (numbers <= MostNumbersAsLabels && words.TrueForAll(word => IsRange(word.Text)));
+        return (numbers <= words.Count && words.Sum(word => word.Count) >= column.CountNumbers())
+            || (numbers <= MostNumbersAsLabels && words.TrueForAll(word => IsRange(word.Text)));
     }
 
     // 3+, <5, 1-2, 4 or more.
     private static bool IsRange(string text)
     {
         var end = OpenEnds.FirstOrDefault(end => text.EndsWith(end, StringComparison.OrdinalIgnoreCase));
-        string[] bounds = end is not null ? [text[..^end.Length]]
+        string[] bounds =
+            end is not null ? [text[..^end.Length]]
             : text[0] is '<' or '>' or '≤' or '≥' ? [text[1..].TrimStart('=')]
-            : text.Replace(" to ", "-").Split('-', '–') is { Length: 2 } both ? both : [text + "?"];
+            : text.Replace(" to ", "-").Split('-', '–') is { Length: 2 } both ? both
+            : [text + "?"];
         return bounds.All(bound => NumberText.ValueOf(bound.Trim()) is not null);
     }
 
-    private static bool IsInfinite(Word word) => word.Text.TrimStart('+', '-').ToLowerInvariant() is "inf" or "infinity" or "∞" or "1.#inf";
+    private static bool IsInfinite(Word word) =>
+        word.Text.TrimStart('+', '-').ToLowerInvariant() is "inf" or "infinity" or "∞" or "1.#inf";
 
     private static string Stray(RawColumn column)
     {
         var first = column.Words[0];
         var cells = column.Words.Sum(word => word.Count);
-        var others = column.Words.Count > 1 ? $", with {CellText.ShowSome([.. column.Words.Skip(1).Select(word => word.Text)], 3)}" : "";
+        var others =
+            column.Words.Count > 1 ? $", with {CellText.ShowSome([.. column.Words.Skip(1).Select(word => word.Text)], 3)}" : "";
         var extent = cells > 1 ? $" ({cells:N0} such cells{others})" : "";
         if (IsInfinite(first))
             return $"{CellText.Show(first.Text)} is infinite{extent}. Correct it, or list it under 'missing-codes'.";
         if (NumberText.ValueOf(first.Text) is not null)
             return $"{CellText.Show(first.Text)} does not fit the 'decimal' mark, or the unit of the column's other numbers{extent}. Write them all alike.";
-        return $"{CellText.Show(first.Text)} is not a number{extent}. Correct it, or list it under 'missing-codes'; " +
-            "or list the column under 'categorical' or 'exclude'.";
+        return $"{CellText.Show(first.Text)} is not a number{extent}. Correct it, or list it under 'missing-codes'; "
+            + "or list the column under 'categorical' or 'exclude'.";
     }
 }

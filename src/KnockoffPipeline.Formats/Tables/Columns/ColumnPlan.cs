@@ -3,9 +3,22 @@ using KnockoffPipeline.Model;
 namespace KnockoffPipeline.Formats;
 
 /// <summary>A column's role in the analysis. A candidate is a predictor by default, which may yet be set aside.</summary>
-internal enum Role { Cluster, Response, Predictor, Candidate, Adjust, Excluded }
+internal enum Role
+{
+    Cluster,
+    Response,
+    Predictor,
+    Candidate,
+    Adjust,
+    Excluded,
+}
 
-internal enum DeclaredType { None, Categorical, Numeric }
+internal enum DeclaredType
+{
+    None,
+    Categorical,
+    Numeric,
+}
 
 /// <summary>What the pipeline says about one column in use.</summary>
 /// <param name="Index">Its position in the file, from 0.</param>
@@ -14,7 +27,14 @@ internal enum DeclaredType { None, Categorical, Numeric }
 /// <param name="Role">Its role.</param>
 /// <param name="Type">Its type, where the pipeline gives one.</param>
 /// <param name="MissingCodes">The user's codes for a missing value that apply to it.</param>
-internal sealed record ColumnPlan(int Index, string Name, bool Unnamed, Role Role, DeclaredType Type, IReadOnlyList<string> MissingCodes);
+internal sealed record ColumnPlan(
+    int Index,
+    string Name,
+    bool Unnamed,
+    Role Role,
+    DeclaredType Type,
+    IReadOnlyList<string> MissingCodes
+);
 
 /// <summary>Matches the names in a pipeline to a table's header.</summary>
 internal sealed class ColumnPlanner
@@ -74,16 +94,26 @@ internal sealed class ColumnPlanner
         {
             if (role != Role.Excluded)
             {
-                plans.Add(new ColumnPlan(index, names[index], source.Headers[index].Length == 0, role, types[index],
-                    codes[index] ?? load.MissingCodes));
+                plans.Add(
+                    new ColumnPlan(
+                        index,
+                        names[index],
+                        source.Headers[index].Length == 0,
+                        role,
+                        types[index],
+                        codes[index] ?? load.MissingCodes
+                    )
+                );
             }
         }
 
         foreach (var twins in plans.GroupBy(plan => plan.Name).Where(group => group.Count() > 1))
         {
             var positions = string.Join(" and ", twins.Take(5).Select(plan => plan.Index + 1));
-            problems.Add(source.HeaderPlace,
-                $"columns {positions} have the same name, {CellText.Show(twins.Key)}. Give each a name of its own.");
+            problems.Add(
+                source.HeaderPlace,
+                $"columns {positions} have the same name, {CellText.Show(twins.Key)}. Give each a name of its own."
+            );
         }
 
         return plans;
@@ -105,8 +135,10 @@ internal sealed class ColumnPlanner
                 }
                 else
                 {
-                    problems.Add(column.Place,
-                        $"{CellText.Show(column.Name)} is under both '{earlier}' and '{key}'. A column can have one role only.");
+                    problems.Add(
+                        column.Place,
+                        $"{CellText.Show(column.Name)} is under both '{earlier}' and '{key}'. A column can have one role only."
+                    );
                 }
 
                 listedUnder[index] ??= key;
@@ -125,12 +157,17 @@ internal sealed class ColumnPlanner
             {
                 if (types[index] == DeclaredType.Categorical)
                 {
-                    problems.Add(column.Place, $"{CellText.Show(column.Name)} is under both 'categorical' and 'numeric'. Keep one.");
+                    problems.Add(
+                        column.Place,
+                        $"{CellText.Show(column.Name)} is under both 'categorical' and 'numeric'. Keep one."
+                    );
                 }
                 else if (listedUnder[index] == "cluster")
                 {
-                    problems.Add(column.Place,
-                        $"{CellText.Show(column.Name)} is the cluster, whose ids are always text. Take it out of 'numeric'.");
+                    problems.Add(
+                        column.Place,
+                        $"{CellText.Show(column.Name)} is the cluster, whose ids are always text. Take it out of 'numeric'."
+                    );
                 }
 
                 types[index] = DeclaredType.Numeric;
@@ -148,9 +185,12 @@ internal sealed class ColumnPlanner
         var exact = near.FindAll(index => names[index] == wanted);
         if (exact.Count > 0 || near.Count == 1)
             return exact.Count > 0 ? exact : near;
-        problems.Add(column.Place, near.Count > 1
-            ? $"{CellText.Show(column.Name)} could be any of {CellText.ShowSome([.. near.Select(index => names[index])])} in {source.Name}. Spell it exactly."
-            : $"there is no column {CellText.Show(column.Name)} in {source.Name}. {Hint(wanted)}");
+        problems.Add(
+            column.Place,
+            near.Count > 1
+                ? $"{CellText.Show(column.Name)} could be any of {CellText.ShowSome([.. near.Select(index => names[index])])} in {source.Name}. Spell it exactly."
+                : $"there is no column {CellText.Show(column.Name)} in {source.Name}. {Hint(wanted)}"
+        );
         return [];
     }
 

@@ -5,7 +5,24 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Facts about a column's values. Most come from one quick pass; the others are worked out when asked for.</summary>
 internal sealed class ColumnProfile
 {
-    private static readonly double[] UsualCodes = [-999999, -99999, -9999, -999, -998, -99, -98, -88, -77, -9, 99, 999, 9999, 99999, 999999];
+    private static readonly double[] UsualCodes =
+    [
+        -999999,
+        -99999,
+        -9999,
+        -999,
+        -998,
+        -99,
+        -98,
+        -88,
+        -77,
+        -9,
+        99,
+        999,
+        9999,
+        99999,
+        999999,
+    ];
     private readonly double[] values;
     private readonly Column? cluster;
 
@@ -59,7 +76,10 @@ internal sealed class ColumnProfile
     {
         if (!IsUsualCode(Least) && !IsUsualCode(Most))
             return null;
-        double[] rest = [.. values.Where(value => !double.IsNaN(value) && !(IsUsualCode(value) && (value <= Least + 22 || value == Most)))];
+        double[] rest =
+        [
+            .. values.Where(value => !double.IsNaN(value) && !(IsUsualCode(value) && (value <= Least + 22 || value == Most))),
+        ];
         var (count, least, most) = Range(rest);
         if (count == 0 || least == most)
             return null;
@@ -76,12 +96,19 @@ internal sealed class ColumnProfile
     /// </summary>
     public static double BetweenShare(Column column, Column cluster)
     {
-        var rows = Enumerable.Range(0, column.Values.Length).Where(row => !double.IsNaN(column.Values[row] + cluster.Values[row])).ToList();
+        var rows = Enumerable
+            .Range(0, column.Values.Length)
+            .Where(row => !double.IsNaN(column.Values[row] + cluster.Values[row]))
+            .ToList();
         double Squares(IEnumerable<int> group)
         {
             var values = group.Select(row => column.Values[row]).ToList();
             if (column.Categories is not null)
-                return values.Count - (values.CountBy(value => value).Sum(pair => (double)pair.Value * pair.Value) / values.Count);
+            {
+                return values.Count
+                    - (values.CountBy(value => value).Sum(pair => (double)pair.Value * pair.Value) / values.Count);
+            }
+
             var mean = values.Sum() / values.Count;
             return values.Sum(value => (value - mean) * (value - mean));
         }

@@ -31,9 +31,11 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
 
         // The first pass takes whatever looks like a number at face value. The few columns where that was wrong are
         // read again, which spares all the others from keeping their text.
-        var misread = columns.FindAll(column => IsNumeric(column)
-            ? load.DecimalMark is null && DecimalMarks.HasThousands(column, DecimalMark)
-            : column.Cells.LostSpelling);
+        var misread = columns.FindAll(column =>
+            IsNumeric(column)
+                ? load.DecimalMark is null && DecimalMarks.HasThousands(column, DecimalMark)
+                : column.Cells.LostSpelling
+        );
         if (misread.Count > 0)
         {
             var again = ReadCells(misread.ConvertAll(column => column.Plan), plan => kinds[plan.Index] != ColumnKind.Numbers);
@@ -64,34 +66,52 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         if (kind == ColumnKind.Dates && column.Plan.Type != DeclaredType.Numeric)
         {
             warnings.Add(
-                $"{column.Shown} holds dates, which are analysed as days since 1970-01-01. " +
-                "List it under 'categorical' for an effect of each date, or under 'numeric' to confirm.");
+                $"{column.Shown} holds dates, which are analysed as days since 1970-01-01. "
+                    + "List it under 'categorical' for an effect of each date, or under 'numeric' to confirm."
+            );
         }
 
         column.ReplaceWords(kind == ColumnKind.Dates ? Days(column) : []);
-        return new TypedColumn(column.Plan, new Column(column.Plan.Name, column.Values), kind, column.Cells.FirstCode?.Text, warnings);
+        return new TypedColumn(
+            column.Plan,
+            new Column(column.Plan.Name, column.Values),
+            kind,
+            column.Cells.FirstCode?.Text,
+            warnings
+        );
     }
 
     private double[] Days(RawColumn column)
     {
         const string remedy = "Write the dates as 2024-01-31, or list the column under 'categorical' or 'exclude'.";
         double[] dayFirst = [.. column.Words.Select(word => DateText.Days(word.Text, dayFirst: true))];
-        double[] monthFirst = [.. column.Words.Select((word, index) =>
-            word.Text is [_, _, _, _, '-', ..] ? dayFirst[index] : DateText.Days(word.Text, dayFirst: false))];
-        var (days, other) = dayFirst.Count(double.IsNaN) <= monthFirst.Count(double.IsNaN) ? (dayFirst, monthFirst) : (monthFirst, dayFirst);
+        double[] monthFirst =
+        [
+            .. column.Words.Select(
+                (word, index) => word.Text is [_, _, _, _, '-', ..] ? dayFirst[index] : DateText.Days(word.Text, dayFirst: false)
+            ),
+        ];
+        var (days, other) =
+            dayFirst.Count(double.IsNaN) <= monthFirst.Count(double.IsNaN) ? (dayFirst, monthFirst) : (monthFirst, dayFirst);
 
         var numberRow = Array.FindIndex(column.Values, double.IsFinite);
-        var stray = numberRow >= 0
-            ? new Word(NumberText.Format(column.Values[numberRow]), numberRow)
-            : column.Words.ElementAtOrDefault(Array.FindIndex(days, double.IsNaN));
+        var stray =
+            numberRow >= 0
+                ? new Word(NumberText.Format(column.Values[numberRow]), numberRow)
+                : column.Words.ElementAtOrDefault(Array.FindIndex(days, double.IsNaN));
         if (stray is not null)
         {
-            problems.Add(column.PlaceOf(stray), $"{CellText.Show(stray.Text)} is not a date like the others in the column. {remedy}");
+            problems.Add(
+                column.PlaceOf(stray),
+                $"{CellText.Show(stray.Text)} is not a date like the others in the column. {remedy}"
+            );
         }
         else if (!other.Any(double.IsNaN) && column.Words.ElementAtOrDefault(days.AsSpan().CommonPrefixLength(other)) is { } open)
         {
-            problems.Add(column.PlaceOf(open),
-                $"{CellText.Show(open.Text)} could have the day or the month first, and no other date settles it. {remedy}");
+            problems.Add(
+                column.PlaceOf(open),
+                $"{CellText.Show(open.Text)} could have the day or the month first, and no other date settles it. {remedy}"
+            );
         }
 
         return days;

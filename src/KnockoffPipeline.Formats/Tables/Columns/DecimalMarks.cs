@@ -12,9 +12,11 @@ internal static class DecimalMarks
         if (point is not null && comma is not null)
         {
             var (usual, odd) = point.Word.Row <= comma.Word.Row ? (point, comma) : (comma, point);
-            problems.Add(odd.Place,
-                $"{CellText.Show(odd.Word.Text)} has another decimal mark than {CellText.Show(usual.Word.Text)} ({usual.Place}). " +
-                "Write them alike; or, if one column holds labels, list it under 'categorical' or 'exclude'.");
+            problems.Add(
+                odd.Place,
+                $"{CellText.Show(odd.Word.Text)} has another decimal mark than {CellText.Show(usual.Word.Text)} ({usual.Place}). "
+                    + "Write them alike; or, if one column holds labels, list it under 'categorical' or 'exclude'."
+            );
             return null;
         }
 
@@ -25,9 +27,11 @@ internal static class DecimalMarks
             return '.';
         if ((openPoint ?? First(numeric, Marks.CommaOrThousands)) is { } open)
         {
-            problems.Add(open.Place,
-                $"{CellText.Show(open.Word.Text)} could have a decimal mark or a thousands separator, and no other number settles it. " +
-                "Set 'decimal' to \".\" or \",\".");
+            problems.Add(
+                open.Place,
+                $"{CellText.Show(open.Word.Text)} could have a decimal mark or a thousands separator, and no other number settles it. "
+                    + "Set 'decimal' to \".\" or \",\"."
+            );
         }
 
         return null;
@@ -37,9 +41,10 @@ internal static class DecimalMarks
     public static bool HasThousands(RawColumn column, char? mark) =>
         mark is not null && column.Cells.FirstWith(mark == '.' ? Marks.CommaOrThousands : Marks.PointOrThousands) is not null;
 
-    private static Sighting? First(IReadOnlyList<RawColumn> columns, Marks marks) => columns
-        .Select(column => column.Cells.FirstWith(marks) is { } word ? new Sighting(column, word) : null)
-        .FirstOrDefault(sighting => sighting is not null);
+    private static Sighting? First(IReadOnlyList<RawColumn> columns, Marks marks) =>
+        columns
+            .Select(column => column.Cells.FirstWith(marks) is { } word ? new Sighting(column, word) : null)
+            .FirstOrDefault(sighting => sighting is not null);
 
     private sealed record Sighting(RawColumn Column, Word Word)
     {

@@ -6,7 +6,23 @@ namespace KnockoffPipeline.Formats;
 internal sealed class RawColumn
 {
     private static readonly string[] MissingWords =
-        ["NA", "na", "N/A", "n/a", "NaN", "nan", "NAN", ".", "#N/A", "#n/a", "<NA>", "NULL", "null", "#NULL!", "\\N"];
+    [
+        "NA",
+        "na",
+        "N/A",
+        "n/a",
+        "NaN",
+        "nan",
+        "NAN",
+        ".",
+        "#N/A",
+        "#n/a",
+        "<NA>",
+        "NULL",
+        "null",
+        "#NULL!",
+        "\\N",
+    ];
 
     private readonly TableSource source;
 
@@ -14,14 +30,18 @@ internal sealed class RawColumn
     {
         (Plan, Cells, this.source, Values) = (plan, cells, source, cells.TakeValues());
         double[] codes =
-            plan.MissingCodes.Count == 0 ? [] : [.. plan.MissingCodes.Select(code => NumberText.ValueOf(code.Trim())).OfType<double>()];
+            plan.MissingCodes.Count == 0
+                ? []
+                : [.. plan.MissingCodes.Select(code => NumberText.ValueOf(code.Trim())).OfType<double>()];
         foreach (var code in codes)
             Values.AsSpan().Replace(code, double.NaN);
         foreach (var word in cells.Words)
         {
             var coded = plan.MissingCodes.Count > 0 && IsCode(word.Text, codes);
-            var usual = word.Text.Length <= 6 && MissingWords.Contains(word.Text) &&
-                !load.NotMissing.Any(kept => CellText.Alike(kept, word.Text));
+            var usual =
+                word.Text.Length <= 6
+                && MissingWords.Contains(word.Text)
+                && !load.NotMissing.Any(kept => CellText.Alike(kept, word.Text));
             (coded || usual ? Missing : Words).Add(word);
         }
     }
@@ -68,6 +88,6 @@ internal sealed class RawColumn
     }
 
     private bool IsCode(string text, double[] codes) =>
-        Plan.MissingCodes.Any(code => CellText.Alike(code, text)) ||
-        (Plan.Role != Role.Cluster && NumberText.ValueOf(text) is { } value && codes.Contains(value));
+        Plan.MissingCodes.Any(code => CellText.Alike(code, text))
+        || (Plan.Role != Role.Cluster && NumberText.ValueOf(text) is { } value && codes.Contains(value));
 }

@@ -33,7 +33,9 @@ internal abstract class BinarySource(string path, string format, string remedy) 
             Stream.Dispose();
             if (failure is InputException or OperationCanceledException or OutOfMemoryException)
                 throw;
-            throw new InputException($"{Name}: cannot be read as {format} ({CellText.Tidy(failure.Message).TrimEnd('.')}). {remedy}");
+            throw new InputException(
+                $"{Name}: cannot be read as {format} ({CellText.Tidy(failure.Message).TrimEnd('.')}). {remedy}"
+            );
         }
     }
 }

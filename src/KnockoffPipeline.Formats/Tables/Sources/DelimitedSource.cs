@@ -28,7 +28,8 @@ internal sealed class DelimitedSource : TableSource
         var header = HeaderRow.Find(sample, load) ?? throw HeaderRow.NotFound(Name, load);
 
         // With commas, a cell too many in each row is more often a decimal comma, unless the rows start with R's quotes.
-        var hasRowNames = (dialect.Delimiter != ',' || head.Contains("\n\"", StringComparison.Ordinal)) && HasRowNames(header, sample);
+        var hasRowNames =
+            (dialect.Delimiter != ',' || head.Contains("\n\"", StringComparison.Ordinal)) && HasRowNames(header, sample);
         Headers = hasRowNames ? ["", .. header.Cells] : header.Cells;
         fewestCells = header.Reach + (hasRowNames ? 1 : 0);
         HeaderLine = header.Line;
@@ -38,8 +39,9 @@ internal sealed class DelimitedSource : TableSource
         if (file.GuessedAtLine is { } line)
         {
             Warnings.Add(
-                $"{PlaceOfLine(line)} is not UTF-8, so the file is read as windows-1252 (Western European). " +
-                "If names or labels look wrong, set 'encoding'.");
+                $"{PlaceOfLine(line)} is not UTF-8, so the file is read as windows-1252 (Western European). "
+                    + "If names or labels look wrong, set 'encoding'."
+            );
         }
     }
 
@@ -55,7 +57,7 @@ internal sealed class DelimitedSource : TableSource
             using var text = OpenAt(HeaderLine.Value);
             using var reader = dialect.Open(text);
             nextLine += reader.MoveNext() ? Dialect.LinesIn(reader.Current) : 0;
-            for (var rows = 0; reader.MoveNext();)
+            for (var rows = 0; reader.MoveNext(); )
             {
                 var row = reader.Current;
                 var line = nextLine;
@@ -72,8 +74,9 @@ internal sealed class DelimitedSource : TableSource
         catch (NotSupportedException)
         {
             throw new InputException(
-                $"{PlaceOfLine(nextLine)}: a row from here on is longer than the limit of {LongestRow:N0} characters. " +
-                "Look for a quotation mark that is never closed.");
+                $"{PlaceOfLine(nextLine)}: a row from here on is longer than the limit of {LongestRow:N0} characters. "
+                    + "Look for a quotation mark that is never closed."
+            );
         }
     }
 
@@ -93,13 +96,17 @@ internal sealed class DelimitedSource : TableSource
     private static bool HasRowNames(SampleRow header, List<SampleRow> sample)
     {
         var body = sample.Where(row => row.Line > header.Line && row.Filled > 0).SkipLast(1).ToList();
-        return body.Count > 1 && body.All(row => row.Cells.Length == header.Cells.Length + 1) &&
-            body.Count(row => row.Cells[^1].Length > 0) * 2 > body.Count && body.DistinctBy(row => row.Cells[0]).Count() == body.Count;
+        return body.Count > 1
+            && body.All(row => row.Cells.Length == header.Cells.Length + 1)
+            && body.Count(row => row.Cells[^1].Length > 0) * 2 > body.Count
+            && body.DistinctBy(row => row.Cells[0]).Count() == body.Count;
     }
 
     // Excel's first line, sep=;
     private static char? Announced(string head) =>
-        head.AsSpan().TrimStart('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', not ('\r' or '\n') and var delimiter, ..] ? delimiter : null;
+        head.AsSpan().TrimStart('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', not ('\r' or '\n') and var delimiter, ..]
+            ? delimiter
+            : null;
 
     private bool IsBlank(SepReader.Row row)
     {
@@ -118,15 +125,28 @@ internal sealed class DelimitedSource : TableSource
         for (var column = 0; column < row.ColCount; column++)
         {
             var cell = row[column].Span.Trim(' ');
-            if (row[column].Span.ContainsAny('\r', '\n') &&
-                (cell is not ['"', .. var inside, '"'] || inside.ToString().Replace("\"\"", "").Contains('"')))
+            if (
+                row[column].Span.ContainsAny('\r', '\n')
+                && (cell is not ['"', .. var inside, '"'] || inside.ToString().Replace("\"\"", "").Contains('"'))
+            )
             {
-                throw Broken(line, column, $"{CellText.Show(cell.ToString())} has a quotation mark that is not closed. " +
-                    "Put the cell in quotes, and double each quote inside it.");
+                throw Broken(
+                    line,
+                    column,
+                    $"{CellText.Show(cell.ToString())} has a quotation mark that is not closed. "
+                        + "Put the cell in quotes, and double each quote inside it."
+                );
             }
 
             if (cell.Length > DataLimits.CellLength)
-                throw Broken(line, column, $"the cell has {cell.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}.");
+            {
+                throw Broken(
+                    line,
+                    column,
+                    $"the cell has {cell.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}."
+                );
+            }
+
             surplus |= column >= Headers.Length && !Dialect.Unquote(cell).IsWhiteSpace();
         }
 
@@ -136,17 +156,20 @@ internal sealed class DelimitedSource : TableSource
             ? $"Put quotes around any cell that holds {DelimiterName}, or set 'delimiter' or 'header-line' if they were guessed wrongly."
             : "Complete the row, or remove it if it is a note.";
         throw new InputException(
-            $"{PlaceOfLine(line)}: the row {CellText.Show(row.Span.ToString())} has {row.ColCount} cell{(row.ColCount == 1 ? "" : "s")}, " +
-            $"but the header on line {HeaderLine} has {Headers.Length}. {remedy}");
+            $"{PlaceOfLine(line)}: the row {CellText.Show(row.Span.ToString())} has {row.ColCount} cell{(row.ColCount == 1 ? "" : "s")}, "
+                + $"but the header on line {HeaderLine} has {Headers.Length}. {remedy}"
+        );
     }
 
-    private InputException Broken(long line, int column, string message) => new(
-        $"{PlaceOfLine(line)}, column {(column < Headers.Length && Headers[column].Length > 0 ? CellText.Show(Headers[column]) : column + 1)}: {message}");
+    private InputException Broken(long line, int column, string message) =>
+        new(
+            $"{PlaceOfLine(line)}, column {(column < Headers.Length && Headers[column].Length > 0 ? CellText.Show(Headers[column]) : column + 1)}: {message}"
+        );
 
     private StreamReader OpenAt(int line)
     {
         var text = file.OpenText();
-        for (var passed = 1; passed < line && text.Read() is >= 0 and var letter;)
+        for (var passed = 1; passed < line && text.Read() is >= 0 and var letter; )
         {
             if (letter == '\n' || (letter == '\r' && text.Peek() != '\n'))
                 passed++;
@@ -162,7 +185,11 @@ internal sealed class DelimitedSource : TableSource
         using var text = OpenAt(firstLine);
         var head = new StringBuilder();
         var chunk = new char[4096];
-        for (int lines = 0, length; lines <= HeaderRow.SampleSize && head.Length < LongestHead && (length = text.Read(chunk)) > 0;)
+        for (
+            int lines = 0, length;
+            lines <= HeaderRow.SampleSize && head.Length < LongestHead && (length = text.Read(chunk)) > 0;
+
+        )
         {
             var read = chunk.AsSpan(0, length);
             lines += Math.Max(read.Count('\n'), read.Count('\r'));

@@ -17,7 +17,9 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
         {
             return delimiter is '\t' or (>= ' ' and <= '~' and not ('"' or '#'))
                 ? For(head, delimiter)
-                : throw new InputException($"{CellText.Show($"{delimiter}")} cannot be the delimiter. Use a tab or a sign such as , ; or |.");
+                : throw new InputException(
+                    $"{CellText.Show($"{delimiter}")} cannot be the delimiter. Use a tab or a sign such as , ; or |."
+                );
         }
 
         var present = new List<Dialect>();
@@ -51,12 +53,13 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
     public static int LinesIn(SepReader.Row row) =>
         row.Span.ContainsAny('\r', '\n') ? 1 + row.Span.Count('\r') + row.Span.Count('\n') - row.Span.Count("\r\n") : 1;
 
-    public SepReader Open(TextReader text) => new SepReaderOptions(Sep.New(Delimiter))
-    {
-        HasHeader = false,
-        DisableColCountCheck = true,
-        DisableQuotesParsing = !Quotes,
-    }.From(text);
+    public SepReader Open(TextReader text) =>
+        new SepReaderOptions(Sep.New(Delimiter))
+        {
+            HasHeader = false,
+            DisableColCountCheck = true,
+            DisableQuotesParsing = !Quotes,
+        }.From(text);
 
     /// <summary>Splits the first lines of a file, of which the first has the number given.</summary>
     public List<SampleRow> Sample(string head, int firstLine)
@@ -77,8 +80,11 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
 
     private static Dialect For(string head, char delimiter)
     {
-        var opensCell = head.StartsWith('"') ||
-            new[] { $"{delimiter}\"", $"{delimiter} \"", "\n\"", "\r\"" }.Any(start => head.Contains(start, StringComparison.Ordinal));
+        var opensCell =
+            head.StartsWith('"')
+            || new[] { $"{delimiter}\"", $"{delimiter} \"", "\n\"", "\r\"" }.Any(start =>
+                head.Contains(start, StringComparison.Ordinal)
+            );
         return new Dialect(delimiter, opensCell || !head.Contains('"'));
     }
 
@@ -89,7 +95,9 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
         var split = rows.Where(row => row.Cells.Length > 1).ToList();
         if (split.Count * 4 <= rows.Count)
             return 0;
-        return split.GroupBy(row => row.Cells.Length).MaxBy(group => group.Count())!
+        return split
+            .GroupBy(row => row.Cells.Length)
+            .MaxBy(group => group.Count())!
             .Sum(row => row.Cells.Count(cell => !cell.AsSpan().ContainsAny(Usual) || NumberText.ValueOf(cell) is not null));
     }
 }

@@ -45,9 +45,14 @@ internal static class HeaderRow
 
     /// <summary>How many of the response and the cluster a row names.</summary>
     public static int NamesIn(SampleRow row, LoadSettings load) =>
-        new[] { load.Response, load.Cluster }.Count(name => name is not null && row.Cells.Any(cell => CellText.Alike(cell, name.Name)));
+        new[] { load.Response, load.Cluster }.Count(name =>
+            name is not null && row.Cells.Any(cell => CellText.Alike(cell, name.Name))
+        );
 
-    public static InputException NotFound(string file, LoadSettings load) => new(load.HeaderLine is { } line
-        ? $"{file}: 'header-line' is {line}, but there is nothing on that line."
-        : $"{file}: is empty. It needs a header with the names of the columns, and a row for each observation.");
+    public static InputException NotFound(string file, LoadSettings load) =>
+        new(
+            load.HeaderLine is { } line
+                ? $"{file}: 'header-line' is {line}, but there is nothing on that line."
+                : $"{file}: is empty. It needs a header with the names of the columns, and a row for each observation."
+        );
 }

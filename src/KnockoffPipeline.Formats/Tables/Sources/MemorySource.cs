@@ -16,7 +16,11 @@ internal sealed class MemorySource : TableSource
         foreach (var (name, values) in columns)
         {
             if (values.Count != LikelyRows)
-                throw new InputException($"{Name}: column '{name}' has {values.Count} values, but '{columns[0].Name}' has {LikelyRows}.");
+            {
+                throw new InputException(
+                    $"{Name}: column '{name}' has {values.Count} values, but '{columns[0].Name}' has {LikelyRows}."
+                );
+            }
         }
     }
 

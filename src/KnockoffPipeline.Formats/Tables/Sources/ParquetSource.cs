@@ -30,7 +30,11 @@ internal sealed class ParquetSource : BinarySource
         reader = ParquetReader.CreateAsync(Stream, options, leaveStreamOpen: true, cancellation).GetAwaiter().GetResult();
         var groups = reader.Metadata!.RowGroups;
         if (groups.Sum(group => group.TotalByteSize) > DataLimits.UnpackedBytes)
-            throw new InputException($"{Name}: unpacks to more than the limit of {DataLimits.UnpackedBytes >> 30} GB. Save fewer columns.");
+        {
+            throw new InputException(
+                $"{Name}: unpacks to more than the limit of {DataLimits.UnpackedBytes >> 30} GB. Save fewer columns."
+            );
+        }
 
         // pandas stores an index without a name under a name of its own.
         Headers = [.. reader.Schema.Fields.Select(field => field.Name == "__index_level_0__" ? "" : field.Name.Trim())];
@@ -61,14 +65,24 @@ internal sealed class ParquetSource : BinarySource
             TypeCode.DateTime => Read<DateTime>(),
             _ when flat?.ClrType == typeof(DateOnly) => Read<DateOnly>(),
             _ when flat?.ClrType == typeof(Guid) => Read<Guid>(),
-            _ when flat?.ClrType == typeof(string) || flat?.ClrType == typeof(ReadOnlyMemory<char>) =>
-                ReadText(group, flat, buffer, cancellation),
+            _ when flat?.ClrType == typeof(string) || flat?.ClrType == typeof(ReadOnlyMemory<char>) => ReadText(
+                group,
+                flat,
+                buffer,
+                cancellation
+            ),
             _ => throw new InputException(
-                $"{Name}, column {CellText.Show(field.Name)}: holds something other than numbers, text or dates, such as lists. List it under 'exclude'."),
+                $"{Name}, column {CellText.Show(field.Name)}: holds something other than numbers, text or dates, such as lists. List it under 'exclude'."
+            ),
         };
     }
 
-    private static async Task ReadText(ParquetRowGroupReader group, DataField field, CellBuffer buffer, CancellationToken cancellation)
+    private static async Task ReadText(
+        ParquetRowGroupReader group,
+        DataField field,
+        CellBuffer buffer,
+        CancellationToken cancellation
+    )
     {
         var values = new string?[group.RowCount];
         await group.ReadAsync(field, values.AsMemory(), null, cancellation).ConfigureAwait(false);
@@ -76,14 +90,20 @@ internal sealed class ParquetSource : BinarySource
             buffer.AddText(value);
     }
 
-    private static async Task ReadValues<T>(ParquetRowGroupReader group, DataField field, CellBuffer buffer, CancellationToken cancellation)
+    private static async Task ReadValues<T>(
+        ParquetRowGroupReader group,
+        DataField field,
+        CellBuffer buffer,
+        CancellationToken cancellation
+    )
         where T : struct
     {
         // The values come packed, with a level for each row that says whether it has one.
         var values = new T[group.RowCount];
         var levels = field.IsNullable ? new int[values.Length] : null;
-        await group.ReadRawAsync(field, values.AsMemory(), levels is null ? default(Memory<int>?) : levels, null,
-            cancellation).ConfigureAwait(false);
+        await group
+            .ReadRawAsync(field, values.AsMemory(), levels is null ? default(Memory<int>?) : levels, null, cancellation)
+            .ConfigureAwait(false);
         for (int row = 0, next = 0; row < values.Length; row++)
         {
             if (levels?[row] == 0)

@@ -37,7 +37,14 @@ internal static class TableFiles
 
     /// <summary>Opens a file even while a spreadsheet has it open.</summary>
     public static FileStream OpenRead(string path) =>
-        new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+        new(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0,
+            FileOptions.SequentialScan
+        );
 
     public static string Sha256(string path, CancellationToken cancellation)
     {
@@ -53,7 +60,11 @@ internal static class TableFiles
     {
         var folder = Path.GetDirectoryName(path);
         var names = Directory.Exists(folder)
-            ? new DirectoryInfo(folder).EnumerateFiles($"*{Path.GetExtension(path)}").Take(1000).Select(file => file.Name).ToList()
+            ? new DirectoryInfo(folder)
+                .EnumerateFiles($"*{Path.GetExtension(path)}")
+                .Take(1000)
+                .Select(file => file.Name)
+                .ToList()
             : [];
         return names.Count == 0 ? "" : $" {Spelling.Hint(Path.GetFileName(path), names)}";
     }
@@ -70,8 +81,10 @@ internal static class TableFiles
         {
             ".rds" or ".rda" or ".rdata" => "is an R file. Export it as CSV, in R with: write.csv(NAME, \"data.csv\")",
             ".ods" or ".numbers" => "is a kind of spreadsheet that cannot be read. Save it as xlsx or CSV.",
-            ".zip" or ".7z" or ".bz2" or ".xz" or ".zst" or ".tar" or ".tgz" => "is an archive. Unpack it, and name the table inside.",
-            ".json" or ".jsonl" or ".xml" or ".html" or ".feather" => "is not CSV, TSV, xlsx, xls or Parquet. Save the table as one of these.",
+            ".zip" or ".7z" or ".bz2" or ".xz" or ".zst" or ".tar" or ".tgz" =>
+                "is an archive. Unpack it, and name the table inside.",
+            ".json" or ".jsonl" or ".xml" or ".html" or ".feather" =>
+                "is not CSV, TSV, xlsx, xls or Parquet. Save the table as one of these.",
             _ => null,
         };
     }

@@ -45,9 +45,7 @@ internal abstract class TableSource(string name) : IDisposable
         return PlaceOfLine(jump.Line + row - jump.Row);
     }
 
-    public virtual void Dispose()
-    {
-    }
+    public virtual void Dispose() { }
 
     protected abstract void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation);
 

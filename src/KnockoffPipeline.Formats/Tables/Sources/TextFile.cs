@@ -26,11 +26,13 @@ internal sealed class TextFile
         if (firstNonUtf8 is not null && known is UTF8Encoding)
         {
             throw new InputException(
-                $"{Name}, line {firstNonUtf8}: is not valid UTF-8. Save the file again, or set 'encoding' to the right one.");
+                $"{Name}, line {firstNonUtf8}: is not valid UTF-8. Save the file again, or set 'encoding' to the right one."
+            );
         }
 
         GuessedAtLine = known is null ? firstNonUtf8 : null;
-        Encoding = known ?? (firstNonUtf8 is null ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern)!);
+        Encoding = known
+            ?? (firstNonUtf8 is null ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern)!);
     }
 
     public string Name { get; }
@@ -55,14 +57,15 @@ internal sealed class TextFile
         return start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
     }
 
-    private static Encoding? Marked(byte[] start) => start switch
-    {
-        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0xFF, 0xFE, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    private static Encoding? Marked(byte[] start) =>
+        start switch
+        {
+            [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     // Digits and separators have a zero byte each, always on the same side.
     private static Encoding? UnmarkedUtf16(byte[] start)
@@ -91,7 +94,9 @@ internal sealed class TextFile
         }
         catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
         {
-            throw new InputException($"'{name}' is not a known encoding. Examples are utf-8, utf-16, windows-1250 and shift_jis.");
+            throw new InputException(
+                $"'{name}' is not a known encoding. Examples are utf-8, utf-16, windows-1250 and shift_jis."
+            );
         }
     }
 
@@ -103,7 +108,11 @@ internal sealed class TextFile
         var chunk = new byte[TableFiles.ChunkBytes];
         var (total, carried, endsAfterText, lineEnd) = (0L, 0, 0, (byte)0);
         long? firstNonUtf8 = null;
-        for (int read; (read = stream.ReadAtLeast(chunk.AsSpan(carried), chunk.Length - carried, throwOnEndOfStream: false)) > 0;)
+        for (
+            int read;
+            (read = stream.ReadAtLeast(chunk.AsSpan(carried), chunk.Length - carried, throwOnEndOfStream: false)) > 0;
+
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             total += read;

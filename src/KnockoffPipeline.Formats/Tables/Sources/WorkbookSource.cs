@@ -33,8 +33,7 @@ internal sealed class WorkbookSource : BinarySource
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         reader = ExcelReaderFactory.CreateReader(Stream);
         var sheets = new List<Sheet>();
-        do
-            sheets.Add(Look(sheets.Count, load));
+        do sheets.Add(Look(sheets.Count, load));
         while (reader.NextResult());
 
         var sheet = load.Sheet is null ? Likeliest(sheets, load) : Named(sheets, load.Sheet);
@@ -80,8 +79,9 @@ internal sealed class WorkbookSource : BinarySource
             if (reach > buffers.Length)
             {
                 throw new InputException(
-                    $"{PlaceOfLine(line)}, column {reach}: {CellText.Show(CellText.Of(cells[reach - 1]))} is outside the table. " +
-                    "Remove it, or give its column a header.");
+                    $"{PlaceOfLine(line)}, column {reach}: {CellText.Show(CellText.Of(cells[reach - 1]))} is outside the table. "
+                        + "Remove it, or give its column a header."
+                );
             }
 
             NoteLine(rows++, line);
@@ -101,8 +101,16 @@ internal sealed class WorkbookSource : BinarySource
         {
             if (line >= (load.HeaderLine ?? 1))
             {
-                sample.Add(new SampleRow(line,
-                    [.. Enumerable.Range(0, reader.FieldCount).Select(column => CellText.Trim(CellText.Of(Cell(column))).ToString())]));
+                sample.Add(
+                    new SampleRow(
+                        line,
+                        [
+                            .. Enumerable
+                                .Range(0, reader.FieldCount)
+                                .Select(column => CellText.Trim(CellText.Of(Cell(column))).ToString()),
+                        ]
+                    )
+                );
             }
         }
 
@@ -112,20 +120,25 @@ internal sealed class WorkbookSource : BinarySource
     }
 
     private Sheet Named(List<Sheet> sheets, string wanted) =>
-        sheets.Find(sheet => sheet.Name == wanted) ??
-        sheets.Find(sheet => CellText.Alike(sheet.Name, wanted)) ??
-        (int.TryParse(wanted, out var number) ? sheets.ElementAtOrDefault(number - 1) : null) ??
-        throw new InputException($"{Name}: has no sheet '{wanted}'. {Spelling.Hint(wanted, sheets.Select(sheet => sheet.Name))}");
+        sheets.Find(sheet => sheet.Name == wanted)
+        ?? sheets.Find(sheet => CellText.Alike(sheet.Name, wanted))
+        ?? (int.TryParse(wanted, out var number) ? sheets.ElementAtOrDefault(number - 1) : null)
+        ?? throw new InputException(
+            $"{Name}: has no sheet '{wanted}'. {Spelling.Hint(wanted, sheets.Select(sheet => sheet.Name))}"
+        );
 
     // The one sheet that has the pipeline's columns. Where none has, the longest gives the best error message.
     private Sheet Likeliest(List<Sheet> sheets, LoadSettings load)
     {
-        var best = sheets.Where(sheet => sheet.Header is not null)
-            .GroupBy(sheet => (Names: HeaderRow.NamesIn(sheet.Header!, load), sheet.Visible)).MaxBy(group => group.Key);
+        var best = sheets
+            .Where(sheet => sheet.Header is not null)
+            .GroupBy(sheet => (Names: HeaderRow.NamesIn(sheet.Header!, load), sheet.Visible))
+            .MaxBy(group => group.Key);
         if (best is { Key.Names: > 0 } && best.Count() > 1)
         {
             throw new InputException(
-                $"{Name}: the sheets {CellText.ShowSome([.. best.Select(sheet => sheet.Name)])} all have the columns asked for. Choose one with 'sheet'.");
+                $"{Name}: the sheets {CellText.ShowSome([.. best.Select(sheet => sheet.Name)])} all have the columns asked for. Choose one with 'sheet'."
+            );
         }
 
         return best?.MaxBy(sheet => sheet.Rows) ?? sheets[0];
