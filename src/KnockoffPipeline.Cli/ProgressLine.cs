@@ -20,13 +20,13 @@ internal sealed class ProgressLine : IDisposable
         return work(line.Report);
     }
 
-    // Safe from any thread. A step that resumes may start above 0, and one that is repeated starts again.
+    // Safe from any thread. A step that resumes may start above 0.
     private void Report(string step, int done, int total)
     {
         lock (gate)
         {
             var now = clock.Elapsed.TotalSeconds;
-            if (step != stepStart.Name || done == 1 && stepStart.Done > 0)
+            if (step != stepStart.Name)
                 stepStart = (step, done, now);
             if (now - shownAt < (onTerminal ? 0.1 : 15) || done <= stepStart.Done)
                 return;

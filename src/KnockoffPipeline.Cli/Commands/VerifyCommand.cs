@@ -82,18 +82,14 @@ internal static class VerifyCommand
     private static Dictionary<string, object> Parse(PluginInfo info, string[] settings)
     {
         var (values, problems) = (new Dictionary<string, object>(), new Problems());
+        var known = info.Options.Select(option => option.Name).ToList();
         foreach (var setting in settings)
         {
             var place = $"--option {setting}";
             if (setting.Split('=', 2) is not [var key, var text])
                 problems.Add(place, "Write it as KEY=VALUE.");
             else if (info.Options.FirstOrDefault(option => option.Name == key) is not { } option)
-            {
-                problems.Add(
-                    place,
-                    $"{info.Name} has no option '{key}'. {Spelling.Hint(key, info.Options.Select(known => known.Name))}"
-                );
-            }
+                problems.Add(place, $"{info.Name} has no option '{key}'. {Spelling.Hint(key, known)}");
             else if (OptionText.Parse(option, text) is { } value)
                 values[key] = value;
             else

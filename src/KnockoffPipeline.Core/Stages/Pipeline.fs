@@ -1,5 +1,6 @@
 namespace KnockoffPipeline.Core
 
+open System
 open KnockoffPipeline.Model
 
 /// The data once missing values are dealt with.
@@ -74,12 +75,20 @@ module internal Pipeline =
             |> Result.map (fun made -> { made with ImputationCovariances = added })
 
         let ofTable (imputation: int) (table: Table) =
-            let within (level: Level) =
-                { context with Key = context.Key.With(Words.level level).With(int64 imputation) }
+            let progress (step: string) (finished: int) (total: int) =
+                let count = completed.Tables.Length
+                let name = if count = 1 then step else Words.fill "imputation {0} of {1}, {2}" [ imputation + 1; count; step ]
+                context.Progress.Invoke(name, finished, total)
+
+            let atLevel (level: Level) =
+                { context with
+                    Key = context.Key.With(Words.level level).With(int64 imputation)
+                    Progress = Action<_, _, _> progress
+                }
 
             regressions context settings levels table
             |> List.map2 plan imputationCovariances
-            |> List.map2 (within >> Evidence.gather) levels
+            |> List.map2 (atLevel >> Evidence.gather) levels
 
         completed.Tables |> List.mapi ofTable |> List.transpose |> List.map Evidence.pool
 

@@ -70,7 +70,10 @@ internal sealed class StarterPipeline
             );
         }
         else
+        {
             Line("  # cluster: COLUMN", "if the rows come in groups; without it they count as independent");
+        }
+
         Line(
             $"  response: {YamlText.Value(survey.Response.Name)}",
             survey.Response.Categories is [var no, var yes] ? $"{no} counts as 0 and {yes} as 1" : null

@@ -168,12 +168,10 @@ internal sealed class MapShape(params IReadOnlyList<Key> keys) : Shape
         var kept = new List<Entry>();
         foreach (var entry in map.Entries)
         {
+            var isBlank = entry.Value is Scalar { Text: "", IsQuoted: false };
             if (Child(entry.Key) is not { } shape)
                 problems.Add(entry.Place, $"'{name}' has no key '{entry.Key}'. {Hint(entry.Key)}");
-            else if (
-                entry.Value is Scalar { Text: "", IsQuoted: false }
-                && shape is not (ListShape or MapShape or DictionaryShape)
-            )
+            else if (isBlank && shape is not (ListShape or MapShape or DictionaryShape))
                 problems.Add(entry.Place, $"'{entry.Key}' has no value. Give it one, or remove the key.");
             else if (entry.Value is not Scalar { IsNothing: true } && shape.Check(entry.Value, entry.Key, problems) is { } value)
                 kept.Add(entry with { Value = value });

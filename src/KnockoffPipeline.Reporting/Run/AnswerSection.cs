@@ -91,14 +91,8 @@ internal static class AnswerSection
     private static IEnumerable<string> Cautions(RunResult run)
     {
         yield return "These are associations, which need not be causes. A variable that was not selected may still have an effect.";
-        bool SelectsAMean(Level name) =>
-            run.Levels.Any(level =>
-                level.Name == name && level.Variables.Any(v => v.Selected && RunWording.IsClusterMean(v, run.Data))
-            );
-        if (SelectsAMean(Level.Between))
+        if (run.Levels.SelectMany(level => level.Variables).Any(v => v.Selected && RunWording.IsClusterMean(v, run.Data)))
             yield return "A selected cluster mean says that the between effect is not zero, not that it differs from the within effect.";
-        if (SelectsAMean(Level.Pooled))
-            yield return "Where a cluster mean stands beside its own column, its effect is the between effect less the within effect.";
         if (run.Levels.Count(level => level.Method?.Generator is not null) > 1)
             yield return "Each level has its own error bound: expected numbers of false selections add up across levels, and false discovery rates do not.";
     }

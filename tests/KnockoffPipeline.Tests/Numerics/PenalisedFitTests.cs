@@ -112,7 +112,9 @@ public class PenalisedFitTests
         foreach (var ((start, width), norm) in groups.Zip(norms))
         {
             if (norm == 0)
+            {
                 Assert.True(Vectors.Norm(gradient.AsSpan(start, width)) <= lambda * Math.Sqrt(width));
+            }
             else
             {
                 Close.To(

@@ -82,7 +82,9 @@ internal sealed class CellBuffer
             Append(value);
         }
         else
+        {
             Append(Interpret(cell));
+        }
     }
 
     public void AddNumber(double value)
