@@ -67,7 +67,7 @@ module internal Screen =
 
     /// For each column, the earlier ones that determine it, if any do.
     let private aliases (gram: float[][]) (fixedCount: int) (dimension: int) : int[] option[] =
-        let factor = Cholesky gram
+        let factor = Cholesky.FindingAliases gram
 
         if factor.Rank >= dimension then
             copies gram fixedCount factor

@@ -9,10 +9,16 @@ internal sealed class Cholesky
     /// <summary>A column is dependent when those before it leave less than this share of its sum of squares.</summary>
     public const double AliasTolerance = 1e-10;
 
+    // A pivot's rounding error is about 10⁻¹⁶ of the squares that cancel in it.
+    private const double CancellationTolerance = 1e-13;
+
     private readonly double[] inversePivots;
 
     /// <summary>Factors a symmetric positive semidefinite matrix, which is left as it is.</summary>
     public Cholesky(double[][] a, double tolerance = AliasTolerance)
+        : this(a, tolerance, mindsCancellation: false) { }
+
+    private Cholesky(double[][] a, double tolerance, bool mindsCancellation)
     {
         var p = a.Length;
         Upper = Matrices.Zeros(p, p);
@@ -23,7 +29,7 @@ internal sealed class Cholesky
             a[j].AsSpan(0, j).CopyTo(above);
             SolveTransposed(above);
             var rest = a[j][j] - Vectors.Dot(above, above);
-            if (rest > tolerance * a[j][j] && rest > 0)
+            if (rest > tolerance * a[j][j] && rest > (mindsCancellation ? CancellationTolerance * Cancelling(a, above) : 0))
             {
                 Upper[j][j] = Math.Sqrt(rest);
                 inversePivots[j] = 1 / Upper[j][j];
@@ -42,6 +48,12 @@ internal sealed class Cholesky
 
     /// <summary>The log of the determinant of the independent columns.</summary>
     public double LogDeterminant => -2 * inversePivots.Where(pivot => pivot > 0).Sum(Math.Log);
+
+    /// <summary>
+    /// At twice the cost, also finds a column that is the difference of nearly equal ones, whose pivot is all rounding error
+    /// and yet not small.
+    /// </summary>
+    public static Cholesky FindingAliases(double[][] a) => new(a, AliasTolerance, mindsCancellation: true);
 
     public bool IsDependent(int column) => inversePivots[column] == 0;
 
@@ -81,4 +93,15 @@ internal sealed class Cholesky
     }
 
     public double[][] Inverse() => CrossProducts.Gram(Matrices.Transpose(InverseUpper()));
+
+    // The sum of squares of the terms in a column's regression on those before it.
+    private double Cancelling(double[][] a, ReadOnlySpan<double> above)
+    {
+        var coefficients = above.ToArray();
+        SolveUpper(coefficients);
+        var sum = 0.0;
+        for (var i = 0; i < coefficients.Length; i++)
+            sum += coefficients[i] * coefficients[i] * a[i][i];
+        return sum;
+    }
 }

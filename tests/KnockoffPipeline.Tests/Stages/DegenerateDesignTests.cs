@@ -33,6 +33,21 @@ public class DegenerateDesignTests
     }
 
     [Fact]
+    public void The_small_difference_of_two_large_columns_is_an_alias()
+    {
+        for (var seed = 1UL; seed <= 20; seed++)
+        {
+            var noise = new Numerics.Rng(seed).NormalMatrix(X1.Length, 2);
+            var (net, fee) = (Made("net", row => 1e4 * noise[0][row]), Made("fee", row => noise[1][row]));
+            var gross = Made("gross", row => net.Values[row] + fee.Values[row]);
+
+            var within = Stages.Select(Plain.WithPredictors(net, gross, fee), "knockoffs: {draws: 3}")[0];
+
+            Assert.Equal([new("fee", "is determined exactly by 'net' and 'gross'")], within.LeftOut);
+        }
+    }
+
+    [Fact]
     public void A_predictor_that_the_adjustment_determines_is_named()
     {
         var table = Plain.WithPredictors(Made("age", row => row / 5 + row % 5)) with
