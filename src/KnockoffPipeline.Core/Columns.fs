@@ -8,9 +8,11 @@ open KnockoffPipeline.Numerics
 let missingCount (column: Column) : int =
     let mutable count = 0
 
-    for value in column.Values do
-        if Double.IsNaN value then
-            count <- count + 1
+    // Most columns are complete, which a sum shows several times faster than a count.
+    if Double.IsNaN(Vectors.Sum(ReadOnlySpan column.Values)) then
+        for value in column.Values do
+            if Double.IsNaN value then
+                count <- count + 1
 
     count
 

@@ -13,13 +13,13 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
     /// <param name="pluginFolders">Besides those that the pipeline lists.</param>
     /// <param name="seed">Overrides the pipeline's.</param>
     /// <param name="fromMemory">Gives the data in place of <c>load.file</c>.</param>
-    /// <param name="cancellation">Ends the reading early.</param>
+    /// <param name="execution">The threads and the cancellation of the reading.</param>
     public static Analysis Open(
         YamlDocument document,
         IReadOnlyList<string> pluginFolders,
         long? seed,
         Func<LoadSettings, Problems, LoadedTable>? fromMemory,
-        CancellationToken cancellation
+        Execution execution
     )
     {
         var problems = new Problems();
@@ -33,7 +33,9 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         {
             if (fromMemory is null && load.File is null)
                 problems.ThrowIfAny();
-            var loaded = fromMemory is null ? TableLoader.Load(load, problems, cancellation) : fromMemory(load, problems);
+            var loaded = fromMemory is null
+                ? TableLoader.Load(load, problems, execution.ThreadCount, execution.Cancellation)
+                : fromMemory(load, problems);
             problems.ThrowIfAny();
             string[] folders = [.. pluginFolders.Select(Path.GetFullPath).Union(settings!.PluginFolders)];
             return new Analysis(catalog, settings with { Seed = seed ?? settings.Seed, PluginFolders = folders }, loaded);

@@ -27,20 +27,19 @@ internal static class CheckCommand
             (parsed, cancellation) =>
             {
                 var document = YamlDocument.Open(parsed.GetRequiredValue(pipeline));
+                var execution = new Execution(parsed.GetValue(threads), null, cancellation);
                 using var analysis = Analysis.Open(
                     document,
                     parsed.GetValue(plugins) ?? [],
                     parsed.GetValue(seed),
                     null,
-                    cancellation
+                    execution
                 );
                 foreach (var warning in analysis.Warnings)
                     Terminal.Warn(warning);
                 var count = parsed.GetValue(runs) ?? UsualRuns;
                 Show(
-                    ProgressLine.While(progress =>
-                        analysis.CheckWithDecoys(count, new Execution(parsed.GetValue(threads), progress, cancellation))
-                    ),
+                    ProgressLine.While(progress => analysis.CheckWithDecoys(count, execution with { Progress = progress })),
                     count
                 );
                 return ExitStatus.Done;

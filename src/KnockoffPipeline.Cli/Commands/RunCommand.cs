@@ -31,16 +31,15 @@ internal static class RunCommand
                 var document = YamlDocument.Open(parsed.GetRequiredValue(pipeline));
                 var folder = CommonOptions.OutFolder(parsed.GetValue(output), document.Name);
                 OutputFolder.CheckForRun(folder);
+                var execution = new Execution(parsed.GetValue(threads), null, cancellation);
                 using var analysis = Analysis.Open(
                     document,
                     parsed.GetValue(plugins) ?? [],
                     parsed.GetValue(seed),
                     null,
-                    cancellation
+                    execution
                 );
-                var result = ProgressLine.While(progress =>
-                    analysis.Run(new Execution(parsed.GetValue(threads), progress, cancellation))
-                );
+                var result = ProgressLine.While(progress => analysis.Run(execution with { Progress = progress }));
                 cancellation.ThrowIfCancellationRequested();
                 Analysis.Save(result, folder);
                 Show(result, folder);

@@ -102,11 +102,11 @@ let private fewClusters (plan: Plan) (cautious: bool[]) : string list =
     else
         []
 
-let private rareValues (regression: Regression) : string list =
+let private rareValues (context: RunContext) (regression: Regression) : string list =
     let least = min Plan.fewestClusters (Robust.units regression.Data)
 
     let rare =
-        Array.zip regression.Variables (Robust.spreads regression)
+        Array.zip regression.Variables (Robust.spreads context regression)
         |> Array.filter (fun (_, spread) -> spread.Support < least)
 
     [
@@ -152,7 +152,7 @@ let warnings (context: RunContext) (plan: Plan) : string list =
         match plan.Cautious with
         | Some cautious -> yield! fewClusters plan cautious
         | None when not (isNull plan.Method.Generator) ->
-            yield! rareValues regression
+            yield! rareValues context regression
 
             if regression.ResidualFreedom >= 10 && Robust.units regression.Data >= Plan.fewestClusters then
                 yield! understatedVariances context plan

@@ -40,7 +40,7 @@ module internal Pipeline =
         : Regression list =
         let data = Load.dataset table
         let split = Decompose.split context data
-        let within = lazy (split |> Decompose.within data.Clusters.Value |> Screen.run)
+        let within = lazy (split |> Decompose.within data.Clusters.Value |> Screen.run context)
 
         let regression level =
             match level with
@@ -49,8 +49,8 @@ module internal Pipeline =
                 split
                 |> Decompose.between settings.Between.Means data.Clusters.Value
                 |> Weights.apply settings.Between.Weights data.Clusters.Value within
-                |> Screen.run
-            | _ -> split |> Decompose.pooled settings.Pooled.Means |> Screen.run
+                |> Screen.run context
+            | _ -> split |> Decompose.pooled settings.Pooled.Means |> Screen.run context
 
         List.map regression levels
 
@@ -77,7 +77,13 @@ module internal Pipeline =
         let ofTable (imputation: int) (table: Table) =
             let progress (step: string) (finished: int) (total: int) =
                 let count = completed.Tables.Length
-                let name = if count = 1 then step else Words.fill "imputation {0} of {1}, {2}" [ imputation + 1; count; step ]
+
+                let name =
+                    if count = 1 then
+                        step
+                    else
+                        Words.fill "imputation {0} of {1}, {2}" [ imputation + 1; count; step ]
+
                 context.Progress.Invoke(name, finished, total)
 
             let atLevel (level: Level) =

@@ -142,7 +142,7 @@ module internal Plan =
                     ("'" + plugin.Info.Name + "' " + problem + ". These do: " + String.Join(", ", fitting) + ".")
 
     /// Moves the terms that vary in too few clusters among the adjustment columns: still in the model, but not judged.
-    let private setAside (spreads: Robust.Spread[]) (regression: Regression) : Regression option =
+    let private setAside (context: RunContext) (spreads: Robust.Spread[]) (regression: Regression) : Regression option =
         let data = regression.Data
         let least = min fewestClusters (Robust.units data)
         let weak, rest = Array.zip data.Terms spreads |> Array.partition (fun (_, spread) -> spread.Support < least)
@@ -164,6 +164,7 @@ module internal Plan =
         else
             let screened =
                 Screen.run
+                    context
                     { data with
                         Terms = Array.map fst rest
                         Adjust = Array.append data.Adjust (weak |> Array.collect (fst >> data.ColumnsOf))
@@ -230,9 +231,9 @@ module internal Plan =
                 if Robust.units data < 2 then
                     refuse regression "robust errors need at least two clusters of two rows. Use 'errors: auto'."
 
-                let spreads = Robust.spreads regression
+                let spreads = Robust.spreads context regression
 
-                match setAside spreads regression with
+                match setAside context spreads regression with
                 | Some reduced -> make context settings reduced
                 | None -> accept { plan with Cautious = Some(cautious settings regression spreads) }
             | plan -> accept plan

@@ -2,6 +2,8 @@
 module internal KnockoffPipeline.Core.Robust
 
 open System
+open System.Threading
+open System.Threading.Tasks
 open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
@@ -31,11 +33,11 @@ type Spread =
         Effective: float
     }
 
-let spreads (regression: Regression) : Spread[] =
+let spreads (context: RunContext) (regression: Regression) : Spread[] =
     let rows, clusters = regression.Rows, clustering regression.Data
-    let squares = Array.zeroCreate<float> clusters.Count
+    use buffers = new ThreadLocal<float[]>(fun () -> Array.zeroCreate clusters.Count)
 
-    let sumSquares (variable: Variable) (centre: int -> float) =
+    let sumSquares (squares: float[]) (variable: Variable) (centre: int -> float) =
         Array.Clear squares
 
         for j in regression.FixedCount + variable.Start .. regression.FixedCount + variable.Start + variable.Width - 1 do
@@ -48,16 +50,19 @@ let spreads (regression: Regression) : Spread[] =
         OrderStatistics.At(rows.Columns[j].AsSpan().ToArray(), regression.Data.Rows / 2)
 
     let spread (variable: Variable) =
-        let total = sumSquares variable (Array.get rows.Shifts)
+        let squares = buffers.Value
+        let total = sumSquares squares variable (Array.get rows.Shifts)
         let effective = pown (total / Vectors.Norm(ReadOnlySpan squares)) 2
-        let least = 1e-20 * (if regression.Data.Centred then total else sumSquares variable median)
+        let least = 1e-20 * (if regression.Data.Centred then total else sumSquares squares variable median)
 
         {
             Support = squares |> Array.sumBy (fun sum -> if sum > least then 1 else 0)
             Effective = effective
         }
 
-    Array.map spread regression.Variables
+    let found = Array.zeroCreate regression.Variables.Length
+    Parallel.For(0, found.Length, context.Parallel, fun k -> found[k] <- spread regression.Variables[k]) |> ignore
+    found
 
 /// Each variable's jackknife covariance.
 let covariances (context: RunContext) (regression: Regression) : Covariance.Block[] =

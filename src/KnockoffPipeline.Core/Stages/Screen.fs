@@ -120,13 +120,13 @@ module internal Screen =
              None),
         reason |> Option.map (warning >> Words.atLevel level)
 
-    let private rowProblem (data: LevelData) (columns: float[][]) : RowProblem =
+    let private rowProblem (context: RunContext) (data: LevelData) (columns: float[][]) : RowProblem =
         let weights = Option.toObj data.Weights
 
         let shifts =
             columns |> Array.mapi (fun j column -> if data.Centred || j = 0 then 0.0 else Vectors.Mean(column, weights))
 
-        RowProblem(columns, shifts, weights, CrossProducts.Gram(columns, weights, shifts))
+        RowProblem(columns, shifts, weights, CrossProducts.Gram(columns, weights, shifts, context.Parallel))
 
     let private keep (indices: int[]) (rows: RowProblem) : RowProblem =
         let columns = indices |> Array.map (fun j -> rows.Columns[j])
@@ -153,7 +153,7 @@ module internal Screen =
             Warnings = warnings
         }
 
-    let run (data: LevelData) : Regression =
+    let run (context: RunContext) (data: LevelData) : Regression =
         let fixedColumns =
             if data.Centred then
                 data.Adjust
@@ -161,7 +161,10 @@ module internal Screen =
                 Array.append [| Vectors.Filled(data.Rows, 1.0) |] data.Adjust
 
         let all =
-            rowProblem data [| yield! fixedColumns; yield! Array.collect data.ColumnsOf data.Terms; data.Response |]
+            rowProblem
+                context
+                data
+                [| yield! fixedColumns; yield! Array.collect data.ColumnsOf data.Terms; data.Response |]
 
         let last = all.Columns.Length - 1
         let dimension = data.Rows - (if data.Centred then data.Clusters.Value.Count else 0)

@@ -8,7 +8,9 @@ namespace KnockoffPipeline.Formats;
 /// </summary>
 internal static class TableLoader
 {
-    public static LoadedTable Load(LoadSettings load, Problems problems, CancellationToken cancellation)
+    private const int RowsForThreads = 50_000;
+
+    public static LoadedTable Load(LoadSettings load, Problems problems, int threads, CancellationToken cancellation)
     {
         using var source = Open(load, problems, cancellation);
         using var abandoned = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -21,7 +23,7 @@ internal static class TableLoader
         );
         try
         {
-            return Survey(source, load, problems, cancellation).ToTable(hash.GetAwaiter().GetResult());
+            return Survey(source, load, problems, threads, cancellation).ToTable(hash.GetAwaiter().GetResult());
         }
         finally
         {
@@ -37,7 +39,7 @@ internal static class TableLoader
     )
     {
         using var source = new MemorySource(columns);
-        return Survey(source, load, problems, CancellationToken.None).ToTable(null);
+        return Survey(source, load, problems, 1, CancellationToken.None).ToTable(null);
     }
 
     /// <summary>Reads a file as <see cref="Load"/> does, and keeps what was found out about each column.</summary>
@@ -45,7 +47,7 @@ internal static class TableLoader
     {
         var problems = new Problems();
         using var source = Open(load, problems, cancellation);
-        return Survey(source, load, problems, cancellation);
+        return Survey(source, load, problems, Environment.ProcessorCount, cancellation);
     }
 
     private static TableSource Open(LoadSettings load, Problems problems, CancellationToken cancellation)
@@ -69,20 +71,28 @@ internal static class TableLoader
         throw new InputException("The pipeline names no data. Set 'file' under 'load'.");
     }
 
-    private static TableSurvey Survey(TableSource source, LoadSettings load, Problems problems, CancellationToken cancellation)
+    private static TableSurvey Survey(
+        TableSource source,
+        LoadSettings load,
+        Problems problems,
+        int threads,
+        CancellationToken cancellation
+    )
     {
         var plans = ColumnPlanner.Plan(source, load, problems);
         problems.ThrowIfAny();
         if (load.Response is null)
             throw new InputException("The pipeline names no response. Set 'response' under 'load'.");
 
-        var reader = new ColumnReader(source, load, problems, cancellation);
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
+        var reader = new ColumnReader(source, load, problems, parallel);
         var typed = reader.Read(plans);
         var cluster = typed.Find(column => column.Plan.Role == Role.Cluster)?.Column;
-        var columns = typed.ConvertAll(column =>
+        var columns = new List<SurveyedColumn>(new SurveyedColumn[typed.Count]);
+        Threads.For(typed.Count, source.LikelyRows > RowsForThreads, parallel, index =>
         {
-            var advice = new ColumnAdvice(column, cluster);
-            return new SurveyedColumn(column, advice.Profile, advice.Remarks());
+            var advice = new ColumnAdvice(typed[index], cluster);
+            columns[index] = new SurveyedColumn(typed[index], advice.Profile, advice.Remarks());
         });
         columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
 

@@ -41,14 +41,15 @@ public static class Knockoffs
         return WithPublicExceptions(() =>
         {
             cancellation.ThrowIfCancellationRequested();
+            var execution = new Execution(threads > 0 ? threads : null, null, cancellation);
             using var analysis = Analysis.Open(
                 new YamlDocument(pipeline, "the pipeline", Environment.CurrentDirectory),
                 [],
                 null,
                 Load,
-                cancellation
+                execution
             );
-            return new KnockoffResult(analysis.Run(new Execution(threads > 0 ? threads : null, null, cancellation)));
+            return new KnockoffResult(analysis.Run(execution));
         });
     }
 

@@ -39,17 +39,11 @@ internal static class Jackknife
             var sum = sums[strand] = Matrices.Zeros(p, p);
             var workspace = new Workspace(problem, clusters, transform);
             for (var c = strand; c < chunks.Count; c += sums.Length)
-                Add(sum, CrossProducts.Gram(workspace.Changes(chunks[c].First, chunks[c].End)));
+                Matrices.AddTo(sum, CrossProducts.Gram(workspace.Changes(chunks[c].First, chunks[c].End)));
         });
         foreach (var sum in sums.AsSpan(1))
-            Add(sums[0], sum);
+            Matrices.AddTo(sums[0], sum);
         return Matrices.Congruence(sums[0], Matrices.Transpose(inverse));
-    }
-
-    private static void Add(double[][] target, double[][] more)
-    {
-        for (var j = 0; j < target.Length; j++)
-            Vectors.AddScaled(target[j], 1, more[j]);
     }
 
     private static List<(int First, int End)> Chunks(Clustering clusters)

@@ -13,23 +13,42 @@ internal static unsafe class CrossProducts
     private const int BlockRows = 256;
     private const int Lanes = 8;
     private const int Tile = 12;
+    private const int StrandRows = 32_768;
+    private const int MostStrands = 8;
 
     /// <summary>X'WX, p × p. Null weights are 1 and null shifts are 0.</summary>
     public static double[][] Gram(double[][] columns, double[]? weights = null, double[]? shifts = null) =>
         ByGroup(columns, weights, shifts, null, 1, Simd.Widest)[0];
 
+    /// <summary>The same on several threads. The rows are divided by their number alone, so the sums are the same on any.</summary>
+    public static double[][] Gram(double[][] columns, double[]? weights, double[]? shifts, ParallelOptions parallel)
+    {
+        var rows = (long)columns[0].Length;
+        var parts = new double[Math.Min(rows / StrandRows, MostStrands)][][];
+        if (parts.Length < 2)
+            return Gram(columns, weights, shifts);
+        int Edge(int strand) => (int)(rows * strand / parts.Length);
+        Parallel.For(0, parts.Length, parallel, strand =>
+            parts[strand] = ByGroup(columns, weights, shifts, null, 1, Simd.Widest, Edge(strand)..Edge(strand + 1))[0]
+        );
+        foreach (var part in parts.AsSpan(1))
+            Matrices.AddTo(parts[0], part);
+        return parts[0];
+    }
+
     /// <summary>One Gram matrix for each group of rows, such as the folds of a cross-validation, in one pass.</summary>
     public static double[][][] ByGroup(double[][] columns, double[]? weights, double[]? shifts, int[] groups, int groupCount) =>
         ByGroup(columns, weights, shifts, groups, groupCount, Simd.Widest);
 
-    /// <summary>The same at a chosen register width. Null groups put all rows in one.</summary>
+    /// <summary>The same at a chosen register width, for some or all of the rows. Null groups put them in one.</summary>
     public static double[][][] ByGroup(
         double[][] columns,
         double[]? weights,
         double[]? shifts,
         int[]? groups,
         int groupCount,
-        SimdWidth width
+        SimdWidth width,
+        Range? someRows = null
     )
     {
         var p = columns.Length;
@@ -39,7 +58,7 @@ internal static unsafe class CrossProducts
         if (p == 0)
             return grams;
 
-        var rows = columns[0].Length;
+        var (offset, rows) = (someRows ?? Range.All).GetOffsetAndLength(columns[0].Length);
         var block = new RowBlock(Math.Clamp(rows, 1, BlockRows * Math.Min(groupCount, 16)), groupCount);
         var paddedColumns = (p + Tile - 1) / Tile * Tile;
         var rented = ArrayPool<double>.Shared.Rent(paddedColumns * block.Stride + Lanes);
@@ -49,7 +68,7 @@ internal static unsafe class CrossProducts
             new Span<double>(packed + p * block.Stride, (paddedColumns - p) * block.Stride).Clear();
             for (var first = 0; first < rows; first += block.Capacity)
             {
-                block.Arrange(first, Math.Min(block.Capacity, rows - first), groups, weights);
+                block.Arrange(offset + first, Math.Min(block.Capacity, rows - first), groups, weights);
                 for (var j = 0; j < p; j++)
                     block.Pack(columns[j], shifts?[j] ?? 0, new Span<double>(packed + j * block.Stride, block.Stride));
                 for (var g = 0; g < groupCount; g++)

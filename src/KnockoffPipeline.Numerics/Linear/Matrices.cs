@@ -174,4 +174,10 @@ internal static class Matrices
         var decomposition = Matrix<double>.Build.DenseOfColumnArrays(symmetric).Evd(Symmetricity.Symmetric);
         return (decomposition.D.Diagonal().ToArray(), decomposition.EigenVectors.ToColumnArrays());
     }
+
+    public static void AddTo(double[][] target, double[][] more)
+    {
+        for (var j = 0; j < target.Length; j++)
+            Vectors.AddScaled(target[j], 1, more[j]);
+    }
 }

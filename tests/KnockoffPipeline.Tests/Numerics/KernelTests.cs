@@ -46,6 +46,18 @@ public class KernelTests
             }
         );
 
+    [Fact]
+    public void A_gram_in_strands_equals_the_whole_and_is_the_same_on_any_threads()
+    {
+        var x = new Rng(1).NormalMatrix(100_003, 5);
+        var weights = Array.ConvertAll(x[0], Math.Abs);
+        double[] shifts = [1, 2, 3, 4, 5];
+        double[][] On(int threads) => CrossProducts.Gram(x, weights, shifts, new() { MaxDegreeOfParallelism = threads });
+
+        Close.To(CrossProducts.Gram(x, weights, shifts), On(1), 1e-6);
+        Assert.Equal(On(1), On(3));
+    }
+
     [Theory]
     [MemberData(nameof(Widths))]
     public void Products_equal_the_plain_ones_with_zeros_and_in_place(string width) =>

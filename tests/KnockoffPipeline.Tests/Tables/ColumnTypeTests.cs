@@ -169,7 +169,7 @@ public class ColumnTypeTests
                 "p.yaml, line 6: 'y' is under both 'response' and 'predictors'. A column can have one role only.",
                 "p.yaml, line 8: 'X' is listed twice under 'predictors'.",
             ],
-            Refusal(() => TableLoader.Load(load, problems, CancellationToken.None)).Split('\n')
+            Refusal(() => TableLoader.Load(load, problems, 1, CancellationToken.None)).Split('\n')
         );
     }
 

@@ -11,8 +11,8 @@ internal static class Loading
 
     public static ColumnName[] Names(params string[] names) => [.. names.Select(name => new ColumnName(name))];
 
-    public static LoadedTable FromFile(string path, LoadSettings? load = null) =>
-        TableLoader.Load((load ?? Usual) with { File = path }, new Problems(), CancellationToken.None);
+    public static LoadedTable FromFile(string path, LoadSettings? load = null, int threads = 2) =>
+        TableLoader.Load((load ?? Usual) with { File = path }, new Problems(), threads, CancellationToken.None);
 
     public static LoadedTable FromBytes(byte[] bytes, LoadSettings? load = null, string name = "data.csv")
     {

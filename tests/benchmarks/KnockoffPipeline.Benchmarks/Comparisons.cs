@@ -72,13 +72,23 @@ internal sealed class Comparisons(Bench bench)
         (double Seconds, double Peak) Measure(string file, int clusters, int size)
         {
             DataFiles.Write(bench.PathOf(file), clusters, size, 50);
-            var runs = Enumerable.Range(0, 3).Select(_ => bench.Time(RunOn(file, ""), watchMemory: true)).ToList();
+            var runs = Enumerable
+                .Range(0, 3)
+                .Select(_ => bench.Time(RunOn(file, "", oneThread: false), watchMemory: true))
+                .ToList();
             return (runs.Select(run => run.Seconds).Order().ElementAt(1), runs.Max(run => run.Peak) / megabyte);
         }
 
         var large = Measure("large.csv", 100_000, 10);
         var parse = Bench.Median(3, () => bench.Time(["dotnet", typeof(Bench).Assembly.Location, "parse", "large.csv"]).Seconds);
-        AtMost("Default method, 1,000,000 × 50 in 100,000 clusters, against parsing with Sep", large.Seconds, parse, 2, "s");
+        AtMost(
+            "Default method, 1,000,000 × 50 in 100,000 clusters, all threads, against parsing with Sep",
+            large.Seconds,
+            parse,
+            2,
+            "s"
+        );
+        AtMost("The same on one thread", Bench.Median(3, () => bench.Time(RunOn("large.csv", "")).Seconds), parse, 2, "s");
         AtMost("Its peak memory, against the numbers as doubles", large.Peak, 1e6 * 51 * sizeof(double) / megabyte, 3, "MB");
         var (tenth, longer) = (Measure("tenth.csv", 10_000, 10), Measure("large.csv", 10_000, 100));
         foreach (var (what, tenfold) in new[] { ("clusters", large), ("rows a cluster", longer) })

@@ -11,7 +11,7 @@ namespace KnockoffPipeline.Formats;
 internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Kind, string? Code, IReadOnlyList<string> Warnings);
 
 /// <summary>Reads the body of a table and gives each column in use its type.</summary>
-internal sealed class ColumnReader(TableSource source, LoadSettings load, Problems problems, CancellationToken cancellation)
+internal sealed class ColumnReader(TableSource source, LoadSettings load, Problems problems, ParallelOptions parallel)
 {
     /// <summary>The decimal mark, once the table is read, if any number has one.</summary>
     public char? DecimalMark { get; private set; } = load.DecimalMark;
@@ -54,7 +54,7 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         var buffers = new CellBuffer?[source.Headers.Length];
         foreach (var plan in plans)
             buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText(plan), DecimalMark);
-        source.Read(buffers, cancellation);
+        source.Read(buffers, parallel);
         return plans.ConvertAll(plan => new RawColumn(plan, buffers[plan.Index]!, source, load));
     }
 

@@ -16,8 +16,8 @@ internal abstract class BinarySource(string path, string format, string remedy) 
         base.Dispose();
     }
 
-    protected sealed override void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation) =>
-        Decode(() => DecodeBody(buffers, cancellation));
+    protected sealed override void ReadBody(CellBuffer?[] buffers, ParallelOptions parallel) =>
+        Decode(() => DecodeBody(buffers, parallel.CancellationToken));
 
     protected abstract void DecodeBody(CellBuffer?[] buffers, CancellationToken cancellation);
 

@@ -9,6 +9,8 @@ internal sealed class DelimitedSource : TableSource
 {
     private const int LongestHead = 4 << 20;
     private const int LongestRow = 16_000_000;
+    private const int CellsForAThread = 500_000;
+    private const int MostThreads = 6;
     private readonly TextFile file;
     private readonly Dialect dialect;
 
@@ -49,7 +51,29 @@ internal sealed class DelimitedSource : TableSource
 
     private string DelimiterName => dialect.Delimiter == '\t' ? "tabs" : $"'{dialect.Delimiter}'";
 
-    protected override void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation)
+    // Splitting rows costs a fraction of reading their cells. So each thread splits the whole file and reads a range of
+    // the columns: all meet the same faults, and no column has to be pieced together.
+    protected override void ReadBody(CellBuffer?[] buffers, ParallelOptions parallel)
+    {
+        var used = new List<int>();
+        for (var column = 0; column < buffers.Length; column++)
+        {
+            if (buffers[column] is not null)
+                used.Add(column);
+        }
+
+        var most = Math.Min(Math.Min(parallel.MaxDegreeOfParallelism, MostThreads), used.Count);
+        var threads = (int)Math.Clamp(LikelyRows * used.Count / CellsForAThread, 1, most);
+        int Edge(int part) =>
+            part == 0 ? 0
+            : part == threads ? buffers.Length
+            : used[part * used.Count / threads];
+        Threads.For(threads, threads > 1, parallel, part =>
+            ReadColumns(buffers, Edge(part), Edge(part + 1), parallel.CancellationToken)
+        );
+    }
+
+    private void ReadColumns(CellBuffer?[] buffers, int first, int end, CancellationToken cancellation)
     {
         long nextLine = HeaderLine!.Value;
         try
@@ -67,8 +91,9 @@ internal sealed class DelimitedSource : TableSource
                 if (row.ColCount != buffers.Length || nextLine != line + 1 || row.Span.Length > DataLimits.CellLength)
                     CheckShape(row, line);
                 cancellation.ThrowIfCancellationRequested();
-                NoteLine(rows++, line);
-                AddCells(row, buffers);
+                if (first == 0)
+                    NoteLine(rows++, line);
+                AddCells(row, buffers, first, end);
             }
         }
         catch (NotSupportedException)
@@ -80,10 +105,10 @@ internal sealed class DelimitedSource : TableSource
         }
     }
 
-    private static void AddCells(SepReader.Row row, CellBuffer?[] buffers)
+    private static void AddCells(SepReader.Row row, CellBuffer?[] buffers, int first, int end)
     {
         var cells = row.ColCount;
-        for (var column = 0; column < buffers.Length; column++)
+        for (var column = first; column < end; column++)
         {
             if (buffers[column] is not { } buffer)
                 continue;

@@ -24,7 +24,7 @@ internal sealed class MemorySource : TableSource
         }
     }
 
-    protected override void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation)
+    protected override void ReadBody(CellBuffer?[] buffers, ParallelOptions parallel)
     {
         foreach (var (buffer, (_, values)) in buffers.Zip(columns).Where(pair => pair.First is not null))
         {

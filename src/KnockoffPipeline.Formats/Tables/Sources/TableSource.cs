@@ -32,10 +32,10 @@ internal abstract class TableSource(string name) : IDisposable
     protected virtual string LineWord => "row";
 
     /// <summary>Adds each cell to its column's buffer, where there is one, and skips blank rows.</summary>
-    public void Read(CellBuffer?[] buffers, CancellationToken cancellation)
+    public void Read(CellBuffer?[] buffers, ParallelOptions parallel)
     {
         jumps.Clear();
-        ReadBody(buffers, cancellation);
+        ReadBody(buffers, parallel);
     }
 
     /// <summary>Where a row of the body, from 0, stands in the file.</summary>
@@ -47,7 +47,7 @@ internal abstract class TableSource(string name) : IDisposable
 
     public virtual void Dispose() { }
 
-    protected abstract void ReadBody(CellBuffer?[] buffers, CancellationToken cancellation);
+    protected abstract void ReadBody(CellBuffer?[] buffers, ParallelOptions parallel);
 
     protected string PlaceOfLine(long line) => $"{Name}, {LineWord} {line}";
 
