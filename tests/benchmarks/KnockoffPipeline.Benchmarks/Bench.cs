@@ -27,8 +27,14 @@ internal sealed class Bench : IDisposable
     public string[] Knockoff(params string[] arguments) => ["dotnet", PathOf("tool/KnockoffPipeline.Cli.dll"), .. arguments];
 
     /// <summary>The median of some measurements.</summary>
-    public static double Median(int repeats, Func<double> measure) =>
-        Enumerable.Range(0, repeats).Select(_ => measure()).Order().ElementAt(repeats / 2);
+    public static double Median(int repeats, Func<double> measure) => InTurn(repeats, measure)[0];
+
+    /// <summary>The medians of measurements taken in turn, so that a drift in the machine's speed hits all alike.</summary>
+    public static double[] InTurn(int repeats, params Func<double>[] measures)
+    {
+        var rounds = Enumerable.Range(0, repeats).Select(_ => Array.ConvertAll(measures, measure => measure())).ToList();
+        return [.. measures.Select((_, k) => rounds.Select(round => round[k]).Order().ElementAt(repeats / 2))];
+    }
 
     public Process Start(string[] command) =>
         Process.Start(

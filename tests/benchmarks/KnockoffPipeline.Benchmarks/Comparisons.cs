@@ -57,14 +57,15 @@ internal sealed class Comparisons(Bench bench)
         );
     }
 
-    private void StartUp() =>
-        AtMost(
-            "Default method on the paper-size file, all threads, against an empty program",
-            Bench.Median(21, () => bench.Time(RunOn("paper/data.csv", "", oneThread: false)).Seconds),
-            Bench.Median(21, () => bench.Time(bench.Empty).Seconds),
-            10,
-            "s"
+    private void StartUp()
+    {
+        var seconds = Bench.InTurn(
+            21,
+            () => bench.Time(RunOn("paper/data.csv", "", oneThread: false)).Seconds,
+            () => bench.Time(bench.Empty).Seconds
         );
+        AtMost("Default method on the paper-size file, all threads, against an empty program", seconds[0], seconds[1], 10, "s");
+    }
 
     private void Large()
     {
@@ -72,23 +73,25 @@ internal sealed class Comparisons(Bench bench)
         (double Seconds, double Peak) Measure(string file, int clusters, int size)
         {
             DataFiles.Write(bench.PathOf(file), clusters, size, 50);
-            var runs = Enumerable
-                .Range(0, 3)
-                .Select(_ => bench.Time(RunOn(file, "", oneThread: false), watchMemory: true))
-                .ToList();
+            var runs = Enumerable.Range(0, 3).Select(_ => bench.Time(RunOn(file, ""), watchMemory: true)).ToList();
             return (runs.Select(run => run.Seconds).Order().ElementAt(1), runs.Max(run => run.Peak) / megabyte);
         }
 
         var large = Measure("large.csv", 100_000, 10);
-        var parse = Bench.Median(3, () => bench.Time(["dotnet", typeof(Bench).Assembly.Location, "parse", "large.csv"]).Seconds);
+        var seconds = Bench.InTurn(
+            5,
+            () => bench.Time(["dotnet", typeof(Bench).Assembly.Location, "parse", "large.csv"]).Seconds,
+            () => bench.Time(RunOn("large.csv", "", oneThread: false)).Seconds,
+            () => bench.Time(RunOn("large.csv", "")).Seconds
+        );
         AtMost(
             "Default method, 1,000,000 × 50 in 100,000 clusters, all threads, against parsing with Sep",
-            large.Seconds,
-            parse,
+            seconds[1],
+            seconds[0],
             2,
             "s"
         );
-        AtMost("The same on one thread", Bench.Median(3, () => bench.Time(RunOn("large.csv", "")).Seconds), parse, 2, "s");
+        AtMost("The same on one thread", seconds[2], seconds[0], 2, "s");
         AtMost("Its peak memory, against the numbers as doubles", large.Peak, 1e6 * 51 * sizeof(double) / megabyte, 3, "MB");
         var (tenth, longer) = (Measure("tenth.csv", 10_000, 10), Measure("large.csv", 10_000, 100));
         foreach (var (what, tenfold) in new[] { ("clusters", large), ("rows a cluster", longer) })
@@ -120,8 +123,11 @@ internal sealed class Comparisons(Bench bench)
         );
     }
 
-    private void Threads() =>
-        Faster("A study on two threads, against one", Study(PaperMethod, 160, 2), Study(PaperMethod, 160, 1), 1.8);
+    private void Threads()
+    {
+        var seconds = Bench.InTurn(3, () => Study(PaperMethod, 100, 2), () => Study(PaperMethod, 100, 1));
+        Faster("A study on two threads, against one", seconds[0], seconds[1], 1.8);
+    }
 
     private static string[] Baseline(string file, int draws) =>
         ["Rscript", Repository.PathOf("tests/benchmarks/baseline.R"), file, $"{draws}"];
