@@ -6,7 +6,8 @@ internal static class OrderStatistics
     /// <summary>The value at a place, from 0, of the rising order (Hoare, 1961). It reorders the values.</summary>
     public static double At(double[] values, int place)
     {
-        for (int low = 0, high = values.Length - 1; low < high; )
+        var (low, high) = (0, values.Length - 1);
+        while (low < high)
         {
             var (pivot, left, right) = (values[place], low, high);
             while (left <= right)

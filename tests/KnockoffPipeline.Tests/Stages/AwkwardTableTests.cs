@@ -82,7 +82,8 @@ public class AwkwardTableTests
         var (clusters, largest) = (Pick(rng, 1, 2, 3, 6, 12, 12, 30, 30), Pick(rng, 1, 2, 5, 12));
         int[] ofRow = [.. Enumerable.Range(0, clusters).SelectMany(j => Enumerable.Repeat(j, 1 + rng.NextIndex(largest)))];
         var columns = new List<Column>();
-        for (var count = 2 + rng.NextIndex(Pick(rng, 3, 8, 16)); columns.Count < count; )
+        var count = 2 + rng.NextIndex(Pick(rng, 3, 8, 16));
+        while (columns.Count < count)
             columns.Add(RandomColumn(rng, ofRow, columns));
         var adjusted = rng.NextIndex(Math.Min(3, columns.Count - 1));
         var cluster = new Column("id", [.. ofRow.Select(j => (double)j)], [.. Enumerable.Range(0, clusters).Select(j => $"{j}")]);

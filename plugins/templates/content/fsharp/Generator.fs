@@ -35,7 +35,7 @@ type Generator() =
 
             let least = correlation.Evd(Symmetricity.Symmetric).D.Diagonal().Minimum()
 
-            if not (least > 1e-8) then
+            if System.Double.IsNaN least || least <= 1e-8 then
                 raise (UnsuitableInputException "The predictors are collinear, or outnumber the rows. Use fewer.")
 
             let scale = context.Options.Number share.Name * min (2.0 * least) 1.0

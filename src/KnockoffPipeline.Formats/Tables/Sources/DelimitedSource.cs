@@ -81,7 +81,8 @@ internal sealed class DelimitedSource : TableSource
             using var text = OpenAt(HeaderLine.Value);
             using var reader = dialect.Open(text);
             nextLine += reader.MoveNext() ? Dialect.LinesIn(reader.Current) : 0;
-            for (var rows = 0; reader.MoveNext(); )
+            var rows = 0;
+            while (reader.MoveNext())
             {
                 var row = reader.Current;
                 var line = nextLine;
@@ -194,7 +195,8 @@ internal sealed class DelimitedSource : TableSource
     private StreamReader OpenAt(int line)
     {
         var text = file.OpenText();
-        for (var passed = 1; passed < line && text.Read() is >= 0 and var letter; )
+        var passed = 1;
+        while (passed < line && text.Read() is >= 0 and var letter)
         {
             if (letter == '\n' || (letter == '\r' && text.Peek() != '\n'))
                 passed++;
@@ -210,11 +212,8 @@ internal sealed class DelimitedSource : TableSource
         using var text = OpenAt(firstLine);
         var head = new StringBuilder();
         var chunk = new char[4096];
-        for (
-            int lines = 0, length;
-            lines <= HeaderRow.SampleSize && head.Length < LongestHead && (length = text.Read(chunk)) > 0;
-
-        )
+        var lines = 0;
+        while (lines <= HeaderRow.SampleSize && head.Length < LongestHead && text.Read(chunk) is > 0 and var length)
         {
             var read = chunk.AsSpan(0, length);
             lines += Math.Max(read.Count('\n'), read.Count('\r'));

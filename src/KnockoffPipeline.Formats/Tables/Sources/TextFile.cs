@@ -108,11 +108,7 @@ internal sealed class TextFile
         var chunk = new byte[TableFiles.ChunkBytes];
         var (total, carried, endsAfterText, lineEnd) = (0L, 0, 0, (byte)0);
         long? firstNonUtf8 = null;
-        for (
-            int read;
-            (read = stream.ReadAtLeast(chunk.AsSpan(carried), chunk.Length - carried, throwOnEndOfStream: false)) > 0;
-
-        )
+        while (stream.ReadAtLeast(chunk.AsSpan(carried), chunk.Length - carried, throwOnEndOfStream: false) is > 0 and var read)
         {
             cancellation.ThrowIfCancellationRequested();
             total += read;
