@@ -6,9 +6,6 @@ namespace KnockoffPipeline.Cli;
 /// <summary>The options that several commands share.</summary>
 internal static class CommonOptions
 {
-    public static Argument<string> PipelineFile() =>
-        new("PIPELINE.yaml") { Description = "The pipeline; 'knockoff init' writes one." };
-
     public static Argument<string> StudyFile() => new("STUDY.yaml") { Description = "The study's scenarios and methods." };
 
     public static Option<string?> Out() =>

@@ -1,7 +1,5 @@
 using System.CommandLine;
 using KnockoffPipeline.Core;
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
@@ -12,29 +10,18 @@ internal static class CheckCommand
 
     public static Command Create()
     {
-        var pipeline = CommonOptions.PipelineFile();
+        var options = new PipelineOptions();
         var runs = CommonOptions.Positive("--runs", $"How many sets of decoys to try [default: {UsualRuns}].");
-        var (seed, threads, plugins) = (CommonOptions.Seed(), CommonOptions.Threads(), CommonOptions.Plugins());
-        var command = new Command("check", "Add decoy predictors that cannot matter, and count how many the pipeline selects.")
-        {
-            pipeline,
-            runs,
-            seed,
-            threads,
-            plugins,
-        };
+        var command = options.Command(
+            "check",
+            "Add decoy predictors that cannot matter, and count how many the pipeline selects.",
+            runs
+        );
         return command.Does(
             (parsed, cancellation) =>
             {
-                var document = YamlDocument.Open(parsed.GetRequiredValue(pipeline));
-                var execution = new Execution(parsed.GetValue(threads), null, cancellation);
-                using var analysis = Analysis.Open(
-                    document,
-                    parsed.GetValue(plugins) ?? [],
-                    parsed.GetValue(seed),
-                    null,
-                    execution
-                );
+                var execution = options.Execution(parsed, cancellation);
+                using var analysis = options.Open(options.Document(parsed), parsed, execution);
                 foreach (var warning in analysis.Warnings)
                     Terminal.Warn(warning);
                 var count = parsed.GetValue(runs) ?? UsualRuns;

@@ -10,35 +10,17 @@ internal static class RunCommand
 {
     public static Command Create()
     {
-        var pipeline = CommonOptions.PipelineFile();
-        var (output, seed, threads, plugins) = (
-            CommonOptions.Out(),
-            CommonOptions.Seed(),
-            CommonOptions.Threads(),
-            CommonOptions.Plugins()
-        );
-        var command = new Command("run", "Select predictors at each level, and write the results and a report.")
-        {
-            pipeline,
-            output,
-            seed,
-            threads,
-            plugins,
-        };
+        var options = new PipelineOptions();
+        var output = CommonOptions.Out();
+        var command = options.Command("run", "Select predictors at each level, and write the results and a report.", output);
         return command.Does(
             (parsed, cancellation) =>
             {
-                var document = YamlDocument.Open(parsed.GetRequiredValue(pipeline));
+                var document = options.Document(parsed);
                 var folder = CommonOptions.OutFolder(parsed.GetValue(output), document.Name);
                 OutputFolder.CheckForRun(folder);
-                var execution = new Execution(parsed.GetValue(threads), null, cancellation);
-                using var analysis = Analysis.Open(
-                    document,
-                    parsed.GetValue(plugins) ?? [],
-                    parsed.GetValue(seed),
-                    null,
-                    execution
-                );
+                var execution = options.Execution(parsed, cancellation);
+                using var analysis = options.Open(document, parsed, execution);
                 var result = ProgressLine.While(progress => analysis.Run(execution with { Progress = progress }));
                 cancellation.ThrowIfCancellationRequested();
                 Analysis.Save(result, folder);
