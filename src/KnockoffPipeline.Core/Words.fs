@@ -27,11 +27,7 @@ let series (items: string seq) : string =
 let names (items: string seq) : string =
     items |> Seq.map (fun name -> "'" + name + "'") |> series
 
-let level (level: Level) : string =
-    match level with
-    | Level.Within -> "within"
-    | Level.Between -> "between"
-    | _ -> "pooled"
+let level (level: Level) : string = level.Name
 
 /// A sentence about one level.
 let atLevel (which: Level) (sentence: string) : string =

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
@@ -16,6 +17,7 @@ internal static class CsvText
         {
             null => "",
             string text => Quote(text),
+            Level level => Quote(level.Name),
             bool or Enum => value.ToString()!.ToLowerInvariant(),
             _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
         };

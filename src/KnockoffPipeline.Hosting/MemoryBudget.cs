@@ -41,7 +41,7 @@ internal static class MemoryBudget
 
     private static double Doubles(double rows, double columns, PipelineSettings settings, int threads)
     {
-        LevelSettings[] levels = [settings.Within, settings.Between, settings.Pooled];
+        LevelSettings[] levels = [.. settings.All];
         var rowCopies = 2 + (levels.All(level => level.Method.SamplesMoments) ? 0 : 2 + threads);
         var imputations = settings.Load.Missing.Rule == MissingRule.Impute ? settings.Load.Missing.Imputations : 1;
         var draws = (double)imputations * levels.Max(level => level.Draws ?? level.Method.DefaultDraws);

@@ -31,7 +31,7 @@ internal static class WarmUp
             };
             using var analysis = new Analysis(
                 catalog,
-                new PipelineSettings(new LoadSettings(), level, level, level),
+                new PipelineSettings(new LoadSettings(), level),
                 new LoadedTable(MadeUp(), null, [], [])
             );
             var result = analysis.Run(new Execution(1));

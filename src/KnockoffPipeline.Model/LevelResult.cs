@@ -24,6 +24,15 @@ internal sealed record LevelResult
     /// <summary>What is guaranteed, and under which assumptions.</summary>
     public string? Guarantee { get; init; }
 
+    /// <summary>The sentences of <see cref="Guarantee"/>: the promise, then its qualifications. A stored result may have none.</summary>
+    public IReadOnlyList<string> GuaranteeParts { get; init; } = [];
+
+    /// <summary>Whether the design gives cause to doubt the guarantee. Its last sentence then says why.</summary>
+    public bool InDoubt { get; init; }
+
+    /// <summary>Whether a mean is judged by how its effect differs from that at the next level in.</summary>
+    public bool Contextual { get; init; }
+
     /// <summary>Why nothing is selected, when that is so.</summary>
     public string? WhyEmpty { get; init; }
 
@@ -34,11 +43,11 @@ internal sealed record LevelResult
 }
 
 /// <summary>What ran at a level.</summary>
-/// <param name="Generator">Null for a direct selector.</param>
-/// <param name="Selector">The selector's name.</param>
+/// <param name="Generator">Null for a direct selector and for the t-test.</param>
+/// <param name="Selector">The selector's name, or "t-test".</param>
 /// <param name="Draws">The draws for each completed data set.</param>
 /// <param name="Errors">Independent or robust.</param>
-/// <param name="Weights">Only at the between level.</param>
+/// <param name="Weights">Only at a level whose rows are a grouping's units.</param>
 /// <param name="IsFallback">Whether <c>auto</c> had too few rows for its first choice.</param>
 /// <param name="Reason">Why <c>auto</c> chose this method, if it did.</param>
 internal sealed record MethodUsed(
@@ -49,7 +58,14 @@ internal sealed record MethodUsed(
     Weighting? Weights,
     bool IsFallback,
     string? Reason
-);
+)
+{
+    /// <summary>Null for a direct selector. A stored result without it went by frequency or e-values, on jackknife variances.</summary>
+    public Rule? Rule { get; init; }
+
+    /// <summary>Under robust errors, the groupings whose units are taken as independent; none if the rows are.</summary>
+    public IReadOnlyList<string> RobustBy { get; init; } = [];
+}
 
 /// <summary>The part of a column that a variable stands for: deviations, cluster means, or the column as it is.</summary>
 internal enum Part
@@ -72,7 +88,7 @@ internal sealed record VariableResult
 
     public required bool Selected { get; init; }
 
-    /// <summary>The share of draws that selected it.</summary>
+    /// <summary>The share of draws that selected it; 1 or 0 where there are no draws.</summary>
     public required double Frequency { get; init; }
 
     public required string Column { get; init; }
@@ -87,6 +103,20 @@ internal sealed record VariableResult
 
     /// <summary>For two categories, what the direction compares, such as "yes vs no".</summary>
     public string? Contrast { get; init; }
+
+    /// <summary>
+    /// The least target at which it is selected, on the scale of the level's control: a PFER, which may exceed 1, an FDR or
+    /// a k-FWER's α. Null under the rules that go by draws.
+    /// </summary>
+    public double? AdjustedP { get; init; }
+
+    /// <summary>The plain two-sided p-value of its t or F test, where it has an adjusted one.</summary>
+    public double? PValue { get; init; }
+
+    public TermKind Kind { get; init; }
+
+    /// <summary>A group's columns, or a product's two with the treatment first; otherwise empty.</summary>
+    public IReadOnlyList<string> Members { get; init; } = [];
 
     public double? EValue { get; init; }
 

@@ -21,7 +21,33 @@ internal sealed record LoadSettings
 
     public string? FilePlace { get; init; }
 
+    /// <summary>The innermost cluster: the last name under <c>cluster</c>.</summary>
     public ColumnName? Cluster { get; init; }
+
+    /// <summary>The other names under <c>cluster</c>, outermost first.</summary>
+    public IReadOnlyList<ColumnName> Outer { get; init; } = [];
+
+    public IReadOnlyList<ColumnName> Crossed { get; init; } = [];
+
+    public ColumnName? Time { get; init; }
+
+    /// <summary><c>sampling-weights</c> of the rows.</summary>
+    public ColumnName? RowWeights { get; init; }
+
+    /// <summary><c>sampling-weights</c> of the innermost clusters.</summary>
+    public ColumnName? ClusterWeights { get; init; }
+
+    public Family Family { get; init; }
+
+    public ColumnName? Event { get; init; }
+
+    public ColumnName? Exposure { get; init; }
+
+    /// <summary><c>order</c>: an ordinal response's labels, lowest first.</summary>
+    public IReadOnlyList<string> Order { get; init; } = [];
+
+    /// <summary>The <c>terms</c> block, which also decides which columns are read.</summary>
+    public TermSettings Terms { get; init; } = new();
 
     /// <summary>Null only in a study, or when the pipeline's lack of one is already among the problems.</summary>
     public ColumnName? Response { get; init; }

@@ -2,13 +2,6 @@ using KnockoffPipeline.Abstractions;
 
 namespace KnockoffPipeline.Model;
 
-internal enum Level
-{
-    Within,
-    Between,
-    Pooled,
-}
-
 internal enum Weighting
 {
     Precision,
@@ -30,11 +23,31 @@ internal enum ControlKind
     Kfwer,
 }
 
-/// <summary>The error rate to control at a level. FDR goes by e-values, the others by selection frequency.</summary>
+/// <summary>How a level's evidence becomes a selection: <c>aggregate.rule</c>.</summary>
+internal enum Rule
+{
+    /// <summary>By the share of draws that select a variable; for the PFER and the k-FWER.</summary>
+    Frequency,
+
+    /// <summary>By e-values averaged over the draws; for the FDR.</summary>
+    EValues,
+
+    /// <summary>By p-values, with weights and a tilt that knockoffs supply.</summary>
+    Calibrated,
+
+    /// <summary>By p-values alone: Bonferroni, or Benjamini and Hochberg. No plugin runs.</summary>
+    TTest,
+}
+
+/// <summary>The error rate to control at a level.</summary>
 /// <param name="Kind">Which rate.</param>
 /// <param name="Target">The PFER, the FDR, or the α of the k-FWER.</param>
 /// <param name="K">The k of the k-FWER.</param>
-internal sealed record Control(ControlKind Kind, double Target, int K = 1);
+internal sealed record Control(ControlKind Kind, double Target, int K = 1)
+{
+    /// <summary>The rule by which draws alone control this rate.</summary>
+    public Rule RuleForDraws => Kind == ControlKind.Fdr ? Rule.EValues : Rule.Frequency;
+}
 
 /// <summary>A generator and a selector with their options. A direct selector has no generator.</summary>
 internal sealed record Method(
@@ -65,7 +78,17 @@ internal sealed record LevelSettings(Method Method)
     /// <summary>Every method that may run, the first choice first.</summary>
     public IEnumerable<Method> Candidates => new[] { Method, Fallback, WideFallback }.OfType<Method>();
 
+    /// <summary>Whether the units' means of lower-level predictors are in the model.</summary>
     public bool Means { get; init; } = true;
+
+    /// <summary><c>means: contextual</c>: a mean is judged by how its effect differs from that at the next level in.</summary>
+    public bool Contextual { get; init; }
+
+    /// <summary>Whether the rows are whitened for an AR(1) in time. Only the within level reads it.</summary>
+    public bool Serial { get; init; }
+
+    /// <summary>With <c>auto</c> resolved. A fallback goes by <see cref="Control.RuleForDraws"/> instead.</summary>
+    public Rule Rule { get; init; }
 
     public Weighting Weights { get; init; }
 
@@ -80,8 +103,11 @@ internal sealed record LevelSettings(Method Method)
 }
 
 /// <summary>A checked pipeline.</summary>
-internal sealed record PipelineSettings(LoadSettings Load, LevelSettings Within, LevelSettings Between, LevelSettings Pooled)
+internal sealed record PipelineSettings(LoadSettings Load, LevelSettings Defaults)
 {
+    /// <summary>The whole settings of each level that <c>levels</c> names.</summary>
+    public IReadOnlyDictionary<string, LevelSettings> Overrides { get; init; } = new Dictionary<string, LevelSettings>();
+
     public long Seed { get; init; } = 1;
 
     /// <summary>False for <c>by: none</c>.</summary>
@@ -93,11 +119,8 @@ internal sealed record PipelineSettings(LoadSettings Load, LevelSettings Within,
     /// <summary>Settings that are valid but have no effect.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    public LevelSettings For(Level level) =>
-        level switch
-        {
-            Level.Within => Within,
-            Level.Between => Between,
-            _ => Pooled,
-        };
+    public LevelSettings For(Level level) => Overrides.GetValueOrDefault(level.Name) ?? Defaults;
+
+    /// <summary>The defaults and every override.</summary>
+    public IEnumerable<LevelSettings> All => Overrides.Values.Prepend(Defaults);
 }

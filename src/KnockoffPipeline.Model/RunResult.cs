@@ -54,7 +54,42 @@ internal sealed record DataSummary
     public required IReadOnlyList<ColumnSummary> Columns { get; init; }
 
     public IReadOnlyList<LeftOut> SetAside { get; init; } = [];
+
+    /// <summary>The nested groupings, outermost first and so ending with the cluster, then the crossed ones.</summary>
+    public IReadOnlyList<GroupingSummary> Groupings { get; init; } = [];
+
+    public TimeSummary? Time { get; init; }
+
+    /// <summary>The column of the rows' sampling weights.</summary>
+    public string? RowWeights { get; init; }
+
+    /// <summary>The column of the clusters' sampling weights.</summary>
+    public string? ClusterWeights { get; init; }
+
+    public Family Family { get; init; }
+
+    /// <summary>For a binomial or Cox model, what is counted as an event.</summary>
+    public EventSummary? Event { get; init; }
+
+    public string? Exposure { get; init; }
 }
+
+/// <summary>A grouping of the rows.</summary>
+/// <param name="Name">Its column.</param>
+/// <param name="Units">How many units it has.</param>
+/// <param name="Crossed">False for a nested one.</param>
+/// <param name="Level">Its level; null if it has too few units for one, and is only adjusted for.</param>
+internal sealed record GroupingSummary(string Name, int Units, bool Crossed, Level? Level);
+
+/// <summary>How time is adjusted for.</summary>
+/// <param name="Name">Its column.</param>
+/// <param name="Periods">Its distinct values.</param>
+/// <param name="Smooth">True for a smooth trend, false for an effect of each period.</param>
+/// <param name="Serial">With <c>serial: true</c>, the estimated correlation of errors one step apart.</param>
+internal sealed record TimeSummary(string Name, int Periods, bool Smooth, double? Serial);
+
+/// <summary>The column that marks an event, the value that does so, and the rows that have it.</summary>
+internal sealed record EventSummary(string Column, string Value, int Count);
 
 internal sealed record SizeCount(int Size, int Clusters);
 
@@ -68,7 +103,11 @@ internal enum ColumnRole
 /// <summary>One column of the analysed data.</summary>
 /// <param name="Name">Its name.</param>
 /// <param name="Role">Its part in the model.</param>
-/// <param name="Level">Within if it varies inside a cluster, between if not, pooled without clusters.</param>
+/// <param name="Level">The innermost level at which it varies; pooled without clusters.</param>
 /// <param name="Categories">Its labels, the reference first; null for numbers.</param>
 /// <param name="Missing">Its missing values in the file.</param>
-internal sealed record ColumnSummary(string Name, ColumnRole Role, Level Level, IReadOnlyList<string>? Categories, int Missing);
+internal sealed record ColumnSummary(string Name, ColumnRole Role, Level Level, IReadOnlyList<string>? Categories, int Missing)
+{
+    /// <summary>The variable's label, if its file gives one.</summary>
+    public string? Label { get; init; }
+}

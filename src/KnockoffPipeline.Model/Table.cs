@@ -7,15 +7,47 @@ namespace KnockoffPipeline.Model;
 /// The labels, or null for numbers. Their order does not depend on the order of the rows. The first is the reference:
 /// of two, the one that means "no", if one does.
 /// </param>
-internal sealed record Column(string Name, double[] Values, IReadOnlyList<string>? Categories = null);
+internal sealed record Column(string Name, double[] Values, IReadOnlyList<string>? Categories = null)
+{
+    /// <summary>The variable's label, if its file gives one.</summary>
+    public string? Label { get; init; }
+
+    /// <summary>For a column of times: how the file writes a value, such as 2010-01. Null if it is the number itself.</summary>
+    public Func<double, string>? Spell { get; init; }
+}
 
 /// <summary>The columns that an analysis uses, by role, all of one length. Missing values are still in.</summary>
-/// <param name="Cluster">Categorical; null for data with one level.</param>
-/// <param name="Response">Numeric, or categorical with two categories.</param>
+/// <param name="Cluster">
+/// The innermost cluster, categorical; null for data with one level. Equal ids in different outer units are different categories.
+/// </param>
+/// <param name="Response">Numeric, or categorical with two categories, or with an ordinal response's categories, lowest first.</param>
 /// <param name="Predictors">The candidates for selection.</param>
 /// <param name="Adjust">Always in the model, never up for selection.</param>
 internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Column> Predictors, IReadOnlyList<Column> Adjust)
 {
+    /// <summary>The groupings that hold the clusters, outermost first, each categorical and nested in the one before.</summary>
+    public IReadOnlyList<Column> Outer { get; init; } = [];
+
+    /// <summary>Further groupings, categorical. Only data with a cluster have them.</summary>
+    public IReadOnlyList<Column> Crossed { get; init; } = [];
+
+    /// <summary>Numbers on an even scale, such as years, days, or months since the year 0.</summary>
+    public Column? Time { get; init; }
+
+    /// <summary>Sampling weights, positive. A row whose weight is 0 has NaN, and is dropped.</summary>
+    public Column? RowWeights { get; init; }
+
+    /// <summary>Sampling weights of the innermost clusters, positive and constant in each.</summary>
+    public Column? ClusterWeights { get; init; }
+
+    public Family Family { get; init; }
+
+    /// <summary>For <see cref="Family.Cox"/>: 1 for an event and 0 for a censored time. Its categories, if any, name the two.</summary>
+    public Column? Event { get; init; }
+
+    /// <summary>For <see cref="Family.Poisson"/>: positive.</summary>
+    public Column? Exposure { get; init; }
+
     /// <summary>
     /// For simulated data without gaps: the generating cluster means of each numeric level-1 predictor, by cluster
     /// index. The levels are then split at these, and the within response is not centred, as in the paper's study.
@@ -28,4 +60,11 @@ internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Col
 /// <param name="Sha256">The hash of the file in hexadecimal; null for data in memory.</param>
 /// <param name="SetAside">Columns that would have been predictors by default, and why they are not.</param>
 /// <param name="Warnings">Sentences for the user.</param>
-internal sealed record LoadedTable(Table Table, string? Sha256, IReadOnlyList<LeftOut> SetAside, IReadOnlyList<string> Warnings);
+internal sealed record LoadedTable(Table Table, string? Sha256, IReadOnlyList<LeftOut> SetAside, IReadOnlyList<string> Warnings)
+{
+    /// <summary>
+    /// What in the data's structure the pipeline ignores, so that a guarantee may not hold. Each is a clause that follows
+    /// "because", such as "the clusters are nested in 'school', which the pipeline ignores". The warnings say what to do.
+    /// </summary>
+    public IReadOnlyList<string> Doubts { get; init; } = [];
+}

@@ -44,13 +44,13 @@ module internal Pipeline =
 
         let regression level =
             match level with
-            | Level.Within -> within.Value
-            | Level.Between ->
+            | _ when level = Level.Within -> within.Value
+            | _ when level = Level.Between ->
                 split
-                |> Decompose.between settings.Between.Means data.Clusters.Value
-                |> Weights.apply settings.Between.Weights data.Clusters.Value within
+                |> Decompose.between (settings.For level).Means data.Clusters.Value
+                |> Weights.apply (settings.For level).Weights data.Clusters.Value within
                 |> Screen.run context
-            | _ -> split |> Decompose.pooled settings.Pooled.Means |> Screen.run context
+            | _ -> split |> Decompose.pooled (settings.For level).Means |> Screen.run context
 
         List.map regression levels
 

@@ -75,13 +75,15 @@ module internal Plan =
             Some { Regression = regression; Why = why; IsAlarming = isAlarming }
 
         match data.Level, regression.Estimates with
-        | Level.Between, _ when data.Rows = 1 -> stop true "There is only one cluster."
-        | Level.Within, _ when Robust.units data = 0 ->
+        | level, _ when level = Level.Between && data.Rows = 1 -> stop true "There is only one cluster."
+        | level, _ when level = Level.Within && Robust.units data = 0 ->
             stop true "Every cluster has a single row. Check the cluster column."
         | _ when data.Terms.Length = 0 && not data.LeftOut.IsEmpty -> stop false "Every predictor had to be left out."
-        | Level.Within, _ when data.Terms.Length = 0 -> stop false "No predictor varies within clusters."
+        | level, _ when level = Level.Within && data.Terms.Length = 0 ->
+            stop false "No predictor varies within clusters."
         | _ when data.Terms.Length = 0 -> stop false "No predictor is offered at this level."
-        | Level.Within, _ when not data.HasResponse -> stop true "The response does not vary within clusters."
+        | level, _ when level = Level.Within && not data.HasResponse ->
+            stop true "The response does not vary within clusters."
         | _ when not data.HasResponse -> stop true "The response has the same mean in every cluster."
         | _ when problem.ResponseSquares <= Cholesky.AliasTolerance * total ->
             stop true "The adjustment columns determine the response exactly."

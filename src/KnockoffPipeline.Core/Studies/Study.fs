@@ -24,8 +24,8 @@ let private trueEffects (scenario: Scenario) (settings: LevelSettings) (level: L
         scenario.Predictors |> Seq.filter (hasEffect part) |> Seq.length
 
     match level with
-    | Level.Within -> count Part.Within
-    | Level.Between -> count Part.Between
+    | _ when level = Level.Within -> count Part.Within
+    | _ when level = Level.Between -> count Part.Between
     | _ when settings.Means -> count Part.Within + count Part.Between
     | _ -> count Part.Whole
 

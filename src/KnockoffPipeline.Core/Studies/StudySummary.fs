@@ -19,8 +19,8 @@ let private control (settings: PipelineSettings) (level: string) : Control =
     let promised (one: LevelSettings) =
         if isNull one.Method.Generator then None else Some one.Control
 
-    match promised settings.Within, promised settings.Between with
-    | _ when level <> Study.combinedLevel -> promised (settings.For(Enum.Parse<Level>(level, true))) |> Option.toObj
+    match promised (settings.For Level.Within), promised (settings.For Level.Between) with
+    | _ when level <> Study.combinedLevel -> promised (settings.For(Level level)) |> Option.toObj
     | Some first, Some second when first.Kind = ControlKind.Pfer && second.Kind = ControlKind.Pfer ->
         Control(ControlKind.Pfer, first.Target + second.Target)
     | _ -> null

@@ -57,7 +57,7 @@ internal static class RunJson
     private static void Write(JsonOutput json, ColumnSummary column) =>
         json.Text("name", column.Name)
             .Word("role", column.Role)
-            .Word("level", column.Level)
+            .Text("level", column.Level.Name)
             .Texts("categories", column.Categories)
             .Whole("missing", column.Missing);
 
@@ -65,7 +65,7 @@ internal static class RunJson
         new(
             json["name"].Text(),
             json["role"].Word<ColumnRole>(),
-            json["level"].Word<Level>(),
+            new Level(json["level"].Text()),
             json["categories"].Optional?.Texts(),
             json["missing"].Whole()
         );
@@ -75,7 +75,7 @@ internal static class RunJson
     private static LeftOut ReadLeftOut(JsonInput json) => new(json["name"].Text(), json["reason"].Text());
 
     private static void Write(JsonOutput json, LevelResult level) =>
-        json.Word("name", level.Name)
+        json.Text("name", level.Name.Name)
             .Whole("rows", level.Rows)
             .Child("method", level.Method, Write)
             .Child("control", level.Control, CommonJson.Write)
@@ -90,7 +90,7 @@ internal static class RunJson
     private static LevelResult ReadLevel(JsonInput json) =>
         new()
         {
-            Name = json["name"].Word<Level>(),
+            Name = new Level(json["name"].Text()),
             Rows = json["rows"].Whole(),
             Method = json["method"].Optional is { } method ? ReadMethod(method) : null,
             Control = CommonJson.ReadControl(json["control"]),
@@ -181,7 +181,7 @@ internal static class RunJson
 
     private static void Write(JsonOutput json, RefitTerm term) =>
         json.Text("name", term.Name)
-            .Word("level", term.Level)
+            .Text("level", term.Level.Name)
             .Word("role", term.Role)
             .Text("contrast", term.Contrast)
             .Number("estimate", term.Estimate)
@@ -194,7 +194,7 @@ internal static class RunJson
     private static RefitTerm ReadTerm(JsonInput json) =>
         new(
             json["name"].Text(),
-            json["level"].Word<Level>(),
+            new Level(json["level"].Text()),
             json["role"].Word<TermRole>(),
             json["contrast"].Optional?.Text(),
             json["estimate"].Number(),

@@ -23,7 +23,7 @@ internal sealed class PipelineWriter
         writer.Section("levels", () =>
         {
             foreach (var level in levels)
-                writer.Section(YamlText.Value(level.Name), () => writer.Level(settings.For(level.Name), level.Method));
+                writer.Section(YamlText.Value(level.Name.Name), () => writer.Level(settings.For(level.Name), level.Method));
         });
         return writer.text.ToString();
     }

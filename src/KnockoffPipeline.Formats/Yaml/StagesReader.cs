@@ -16,8 +16,9 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
         var (within, between, pooled) = (Level("within"), Level("between"), Level("pooled"));
         return within is null || between is null || pooled is null
             ? null
-            : new PipelineSettings(load, within, between, pooled)
+            : new PipelineSettings(load, between)
             {
+                Overrides = new Dictionary<string, LevelSettings> { ["within"] = within, ["pooled"] = pooled },
                 ByLevel = stages.Section("decompose").Text("by") != "none",
                 Warnings = [.. warnings.Distinct()],
             };
@@ -81,6 +82,7 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
             Errors = errors,
             Draws = knockoffs.Whole("draws"),
             Control = control ?? usual.Control,
+            Rule = (control ?? usual.Control).RuleForDraws,
             Threshold = stages.Section("aggregate").Number("threshold") ?? usual.Threshold,
         };
     }

@@ -52,8 +52,8 @@ public sealed class KnockoffLevel
     public KnockoffLevelKind Kind =>
         level.Name switch
         {
-            Level.Within => KnockoffLevelKind.Within,
-            Level.Between => KnockoffLevelKind.Between,
+            { Name: "within" } => KnockoffLevelKind.Within,
+            { Name: "between" } => KnockoffLevelKind.Between,
             _ => KnockoffLevelKind.Pooled,
         };
 

@@ -11,9 +11,7 @@ namespace KnockoffPipeline.Hosting;
 internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, IPluginCatalog Catalog) : IDisposable
 {
     private IEnumerable<Method> Methods =>
-        Settings
-            .Methods.SelectMany(method => new[] { method.Settings.Within, method.Settings.Between, method.Settings.Pooled })
-            .SelectMany(level => level.Candidates);
+        Settings.Methods.SelectMany(method => method.Settings.All).SelectMany(level => level.Candidates);
 
     private IEnumerable<string?> PluginNames =>
         Methods.SelectMany(method => new[] { method.Generator?.Info.Name, method.Selector.Info.Name });

@@ -51,8 +51,8 @@ internal static class AnswerSection
 
         var comparing = level.Name switch
         {
-            Level.Within => "Comparing rows of one cluster",
-            Level.Between => "Comparing the averages of clusters",
+            { Name: "within" } => "Comparing rows of one cluster",
+            { Name: "between" } => "Comparing the averages of clusters",
             _ => "Comparing all rows",
         };
         var opening = $"{comparing}, other things equal, {outcome}";

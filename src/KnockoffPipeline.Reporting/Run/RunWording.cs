@@ -10,11 +10,13 @@ internal static class RunWording
 
     public static string Word(Enum value) => value.ToString().ToLowerInvariant();
 
+    public static string Word(Level level) => level.Name;
+
     public static string Title(Level level, DataSummary data) =>
         level switch
         {
-            Level.Within => "Within clusters",
-            Level.Between => "Between clusters",
+            { Name: "within" } => "Within clusters",
+            { Name: "between" } => "Between clusters",
             _ => data.Clusters is null ? "All rows" : "Both levels pooled",
         };
 

@@ -141,7 +141,9 @@ public class KnockoffTests
                 var settings = Stages.Settings(
                     $"decompose: {{errors: {errors}}}, knockoffs: {{generator: {generator}, draws: 1}}"
                 );
-                var plan = PlanModule.make(Stages.Context(), settings.Within, Stages.Regression(table, Level.Within)).ResultValue;
+                var plan = PlanModule
+                    .make(Stages.Context(), settings.For(Level.Within), Stages.Regression(table, Level.Within))
+                    .ResultValue;
                 return Select.run(Stages.Context(replicate, explain: false), plan).W[0][2..].Where(w => w != 0);
             })
             .ToList();

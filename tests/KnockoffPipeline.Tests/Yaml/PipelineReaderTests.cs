@@ -105,9 +105,9 @@ public class PipelineReaderTests
 
         Assert.Equal(
             ("equi", new Control(ControlKind.Pfer, 2)),
-            (settings.Within.Method.GeneratorOptions!.Text("s"), settings.Within.Control)
+            (settings.For(Level.Within).Method.GeneratorOptions!.Text("s"), settings.For(Level.Within).Control)
         );
-        var (method, between) = (settings.Between.Method, settings.Between);
+        var (method, between) = (settings.For(Level.Between).Method, settings.For(Level.Between));
         Assert.Equal(
             ("sequential", 5, new Control(ControlKind.Fdr, 0.2)),
             (method.Generator!.Info.Name, between.Draws, between.Control)
@@ -124,7 +124,7 @@ public class PipelineReaderTests
     [InlineData("select: {selector: elastic-net}", " elastic-net")]
     public void Auto_completes_a_pairing(string yaml, string expected)
     {
-        var within = Read(Load + yaml).Within;
+        var within = Read(Load + yaml).For(Level.Within);
 
         Assert.Equal(
             expected,
