@@ -44,6 +44,8 @@ internal sealed class CellBuffer
         (this.asText, this.decimalMark) = (asText, decimalMark);
     }
 
+    public int Rows => rows;
+
     public List<Word> Words { get; } = [];
 
     /// <summary>The first number with a currency or percent sign, and how many have it.</summary>

@@ -51,5 +51,13 @@ internal static class DateText
             CultureInfo.InvariantCulture
         );
 
+    /// <summary>Days since 1970-01-01 as a date, to the millisecond; as a number if they are beyond the calendar.</summary>
+    public static string Format(double days) =>
+        days is > -719_162 and < 2_932_896
+            ? Format(
+                DateTime.UnixEpoch.AddTicks((long)Math.Round(days * TimeSpan.MillisecondsPerDay) * TimeSpan.TicksPerMillisecond)
+            )
+            : NumberText.Format(days);
+
     private static string[] WithTimes(string[] dates) => [.. dates.SelectMany(date => Times.Select(time => date + time))];
 }

@@ -40,7 +40,7 @@ internal static class ColumnKinds
             );
         }
 
-        if (column.Plan.Role == Role.Cluster || column.Plan.Type == DeclaredType.Categorical)
+        if (ColumnReader.NeedsLabels(column.Plan))
             return ColumnKind.Labels;
         if (column.Words.Count == 0)
         {
@@ -81,6 +81,13 @@ internal static class ColumnKinds
         return seen;
     }
 
+    /// <summary>Whether two texts spell the same infinity, as Inf and Infinity do.</summary>
+    public static bool SameInfinity(string first, string second) =>
+        IsInfinite(first) && IsInfinite(second) && first.StartsWith('-') == second.StartsWith('-');
+
+    public static string Infinite(Word word, string extent) =>
+        $"{CellText.Show(word.Text)} is infinite{extent}. Correct it, or list it under 'missing-codes'.";
+
     private static bool AreDates(RawColumn column)
     {
         var first = column.Words.Take(200).ToList();
@@ -98,7 +105,7 @@ internal static class ColumnKinds
         var numbers = DistinctNumbers(column.Values, Math.Max(words.Count, MostNumbersAsLabels)).Count;
         if (numbers == 0)
             return true;
-        if (words.Exists(IsInfinite))
+        if (words.Exists(word => IsInfinite(word.Text)))
             return false;
         return (numbers <= words.Count && words.Sum(word => word.Count) >= column.CountNumbers())
             || (numbers <= MostNumbersAsLabels && words.TrueForAll(word => IsRange(word.Text)));
@@ -116,8 +123,8 @@ internal static class ColumnKinds
         return bounds.All(bound => NumberText.ValueOf(bound.Trim()) is not null);
     }
 
-    private static bool IsInfinite(Word word) =>
-        word.Text.TrimStart('+', '-').ToLowerInvariant() is "inf" or "infinity" or "∞" or "1.#inf";
+    private static bool IsInfinite(string text) =>
+        text.TrimStart('+', '-').ToLowerInvariant() is "inf" or "infinity" or "∞" or "1.#inf";
 
     private static string Stray(RawColumn column)
     {
@@ -126,8 +133,8 @@ internal static class ColumnKinds
         var others =
             column.Words.Count > 1 ? $", with {CellText.ShowSome([.. column.Words.Skip(1).Select(word => word.Text)], 3)}" : "";
         var extent = cells > 1 ? $" ({cells:N0} such cells{others})" : "";
-        if (IsInfinite(first))
-            return $"{CellText.Show(first.Text)} is infinite{extent}. Correct it, or list it under 'missing-codes'.";
+        if (IsInfinite(first.Text))
+            return Infinite(first, extent);
         if (NumberText.ValueOf(first.Text) is not null)
             return $"{CellText.Show(first.Text)} does not fit the 'decimal' mark, or the unit of the column's other numbers{extent}. Write them all alike.";
         return $"{CellText.Show(first.Text)} is not a number{extent}. Correct it, or list it under 'missing-codes'; "

@@ -8,7 +8,11 @@ namespace KnockoffPipeline.Formats;
 /// <param name="Kind">What its cells hold. Dates have become numbers.</param>
 /// <param name="Code">A number in it that is spelled as codes are, such as 007.</param>
 /// <param name="Warnings">What to say about its reading, if it is used.</param>
-internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Kind, string? Code, IReadOnlyList<string> Warnings);
+internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Kind, string? Code, IReadOnlyList<string> Warnings)
+{
+    /// <summary>The file says what it holds, and gives the order of its labels. Neither is a guess.</summary>
+    public bool IsSettled { get; init; }
+}
 
 /// <summary>Reads the body of a table and gives each column in use its type.</summary>
 internal sealed class ColumnReader(TableSource source, LoadSettings load, Problems problems, ParallelOptions parallel)
@@ -19,9 +23,31 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
     public List<TypedColumn> Read(List<ColumnPlan> plans)
     {
         DataLimits.CheckSize(source.Name, source.LikelyRows, plans.Count);
-        var columns = ReadCells(plans, plan => plan.Role == Role.Cluster || plan.Type == DeclaredType.Categorical);
-        if (columns[0].Values.Length == 0)
+        var buffers = ReadCells(plans, plan => NeedsLabels(plan) && source.SettledAt(plan.Index) is null);
+        if (buffers[0].Rows == 0)
             throw new InputException($"{source.Name}: has a header but no rows.");
+        var typed = new TypedColumn[source.Headers.Length];
+        var open = new List<RawColumn>();
+        for (var at = 0; at < plans.Count; at++)
+        {
+            var plan = plans[at];
+            if (source.SettledAt(plan.Index) is { } settled)
+                typed[plan.Index] = new SettledColumn(plan, settled, buffers[at], source).Convert(NeedsLabels(plan), problems);
+            else
+                open.Add(new RawColumn(plan, buffers[at], source, load));
+        }
+
+        foreach (var column in Guess(open))
+            typed[column.Plan.Index] = column;
+        problems.ThrowIfAny();
+        return plans.ConvertAll(plan => Finish(typed[plan.Index]));
+    }
+
+    /// <summary>Whether the pipeline makes a column categorical, whatever it holds.</summary>
+    public static bool NeedsLabels(ColumnPlan plan) => plan.Role == Role.Cluster || plan.Type == DeclaredType.Categorical;
+
+    private List<TypedColumn> Guess(List<RawColumn> columns)
+    {
         var kinds = new ColumnKind[source.Headers.Length];
         foreach (var column in columns)
             kinds[column.Plan.Index] = ColumnKinds.Decide(column, problems);
@@ -39,23 +65,23 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         if (misread.Count > 0)
         {
             var again = ReadCells(misread.ConvertAll(column => column.Plan), plan => kinds[plan.Index] != ColumnKind.Numbers);
-            if (again[0].Values.Length != columns[0].Values.Length)
+            if (again[0].Rows != columns[0].Values.Length)
                 throw new InputException($"{source.Name}: changed while it was being read. Run again once it is saved.");
-            columns = columns.ConvertAll(column => again.Find(other => other.Plan.Index == column.Plan.Index) ?? column);
+            columns = columns.ConvertAll(column =>
+                misread.IndexOf(column) is >= 0 and var at ? new RawColumn(column.Plan, again[at], source, load) : column
+            );
         }
 
-        var typed = columns.ConvertAll(column => Convert(column, kinds[column.Plan.Index]));
-        problems.ThrowIfAny();
-        return typed;
+        return columns.ConvertAll(column => Convert(column, kinds[column.Plan.Index]));
     }
 
-    private List<RawColumn> ReadCells(List<ColumnPlan> plans, Func<ColumnPlan, bool> asText)
+    private List<CellBuffer> ReadCells(List<ColumnPlan> plans, Func<ColumnPlan, bool> asText)
     {
         var buffers = new CellBuffer?[source.Headers.Length];
         foreach (var plan in plans)
             buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText(plan), DecimalMark);
         source.Read(buffers, parallel);
-        return plans.ConvertAll(plan => new RawColumn(plan, buffers[plan.Index]!, source, load));
+        return plans.ConvertAll(plan => buffers[plan.Index]!);
     }
 
     private TypedColumn Convert(RawColumn column, ColumnKind kind)
@@ -63,14 +89,6 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         var warnings = new List<string>();
         if (kind == ColumnKind.Labels)
             return new TypedColumn(column.Plan, Categories.Encode(column, load.MatchCase, warnings), kind, null, warnings);
-        if (kind == ColumnKind.Dates && column.Plan.Type != DeclaredType.Numeric)
-        {
-            warnings.Add(
-                $"{column.Shown} holds dates, which are analysed as days since 1970-01-01. "
-                    + "List it under 'categorical' for an effect of each date, or under 'numeric' to confirm."
-            );
-        }
-
         column.ReplaceWords(kind == ColumnKind.Dates ? Days(column) : []);
         return new TypedColumn(
             column.Plan,
@@ -79,6 +97,17 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
             column.Cells.FirstCode?.Text,
             warnings
         );
+    }
+
+    private TypedColumn Finish(TypedColumn typed)
+    {
+        typed = typed with { Column = typed.Column with { Label = source.LabelAt(typed.Plan.Index) } };
+        if (typed.Kind != ColumnKind.Dates || typed.Plan.Type == DeclaredType.Numeric)
+            return typed;
+        var dates =
+            $"{CellText.Show(typed.Plan.Name)} holds dates, which are analysed as days since 1970-01-01. "
+            + "List it under 'categorical' for an effect of each date, or under 'numeric' to confirm.";
+        return typed with { Warnings = [.. typed.Warnings, dates] };
     }
 
     private double[] Days(RawColumn column)

@@ -29,12 +29,7 @@ internal sealed class RawColumn
     public RawColumn(ColumnPlan plan, CellBuffer cells, TableSource source, LoadSettings load)
     {
         (Plan, Cells, this.source, Values) = (plan, cells, source, cells.TakeValues());
-        double[] codes =
-            plan.MissingCodes.Count == 0
-                ? []
-                : [.. plan.MissingCodes.Select(code => NumberText.ValueOf(code.Trim())).OfType<double>()];
-        foreach (var code in codes)
-            Values.AsSpan().Replace(code, double.NaN);
+        var codes = MissingNumbers.Remove(Values, plan.MissingCodes);
         foreach (var word in cells.Words)
         {
             var coded = plan.MissingCodes.Count > 0 && IsCode(word.Text, codes);

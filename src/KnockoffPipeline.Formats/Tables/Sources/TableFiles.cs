@@ -30,6 +30,8 @@ internal static class TableFiles
             return WorkbookSource.Open(path, load, zipped: start[0] == 'P');
         if (load.Sheet is not null)
             throw new InputException($"{name}: is not a workbook, so it has no sheet '{load.Sheet}'. Leave out 'sheet'.");
+        if (start.StartsWith(FrameSource.Signature))
+            return FrameSource.Open(path);
         return start is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20, ..]
             ? ParquetSource.Open(path, cancellation)
             : new DelimitedSource(new TextFile(path, gzipped: start is [0x1F, 0x8B, ..], load.Encoding, cancellation), load);

@@ -6,6 +6,7 @@ internal abstract class TableSource(string name) : IDisposable
 {
     // Where the distance between a row and its line changes: after blank rows and cells with line breaks.
     private readonly List<Jump> jumps = [];
+    private readonly Dictionary<int, Declaration> declarations = [];
 
     public string Name { get; protected set; } = name;
 
@@ -27,9 +28,18 @@ internal abstract class TableSource(string name) : IDisposable
     /// <summary>The guesses that the user should check.</summary>
     public List<string> Warnings { get; } = [];
 
+    /// <summary>Whether the headers are names in a program, to be taken letter for letter, with any spaces.</summary>
+    public virtual bool NamesAreExact => false;
+
     public string HeaderPlace => HeaderLine is { } line ? PlaceOfLine(line) : Name;
 
     protected virtual string LineWord => "row";
+
+    /// <summary>What a column is known to hold; null where its cells must tell.</summary>
+    public Settled? SettledAt(int column) => declarations.GetValueOrDefault(column)?.Settled;
+
+    /// <summary>The variable label of a column, if it has one.</summary>
+    public string? LabelAt(int column) => declarations.GetValueOrDefault(column)?.Label;
 
     /// <summary>Adds each cell to its column's buffer, where there is one, and skips blank rows.</summary>
     public void Read(CellBuffer?[] buffers, ParallelOptions parallel)
@@ -49,6 +59,9 @@ internal abstract class TableSource(string name) : IDisposable
 
     protected abstract void ReadBody(CellBuffer?[] buffers, ParallelOptions parallel);
 
+    protected void Declare(int column, Settled? settled, string? label) =>
+        declarations[column] = new Declaration(settled, string.IsNullOrWhiteSpace(label) ? null : CellText.Tidy(label));
+
     protected string PlaceOfLine(long line) => $"{Name}, {LineWord} {line}";
 
     protected void NoteLine(int row, long line)
@@ -56,6 +69,8 @@ internal abstract class TableSource(string name) : IDisposable
         if (jumps.Count == 0 || jumps[^1].Line - jumps[^1].Row != line - row)
             jumps.Add(new Jump(row, line));
     }
+
+    private sealed record Declaration(Settled? Settled, string? Label);
 
     private readonly record struct Jump(int Row, long Line);
 }
