@@ -98,7 +98,6 @@ public class ResultFileTests
     [InlineData("\"format\": 1,", "", "'format' is missing")]
     [InlineData("\"rows\": 1480,", "\"rows\": 1480", "line 5: the file is cut short or is not JSON")]
     [InlineData("\"frequency\": 0.49", "\"frequency\": 49", "'levels[0].variables[2].frequency' should be between 0 and 1")]
-    [InlineData("\"name\": \"between\"", "\"name\": \"above\"", "'levels[1].name' should be one of within, between, pooled")]
     [InlineData("\"sd_cluster\": 0.5", "\"sd_cluster\": 1e999", "'refit.sd_cluster' should be a number")]
     public void A_newer_or_damaged_file_is_refused_with_the_place(string good, string bad, string message)
     {

@@ -1,0 +1,45 @@
+# The pipeline as knockoff resolved and ran it.
+format: 1
+seed: 1
+load:
+  file: few.csv
+  cluster: id
+  response: "y"
+  predictors: [x1, x2, x3, treated, shift, z1, z2, region]
+  match-case: false
+  missing: drop
+decompose:
+  by: level
+levels:
+  within:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: fixed-x
+      draws: 3
+      options: {s: mvr}
+    select:
+      selector: lasso
+      options: {}
+      control: {pfer: 1}
+    aggregate:
+      rule: frequency
+      threshold: 0.5
+  between:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: sparse-sequential
+      draws: 3
+      options: {normal-scores: true, refit: true}
+    select:
+      selector: lasso-cv
+      options: {lambdas: 500, folds: 10}
+      control: {pfer: 1}
+    aggregate:
+      rule: frequency
+      threshold: 0.5

@@ -1,0 +1,47 @@
+# The pipeline as knockoff resolved and ran it.
+format: 1
+seed: 1
+load:
+  file: data.csv
+  cluster: id
+  response: "y"
+  predictors: [x1, gappy, shift, z1]
+  match-case: false
+  missing: impute
+  imputations: 3
+  impute-from-response: true
+decompose:
+  by: level
+levels:
+  within:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: fixed-x
+      draws: 21
+      options: {s: mvr}
+    select:
+      selector: lasso
+      options: {}
+      control: {pfer: 1}
+    aggregate:
+      rule: frequency
+      threshold: 0.5
+  between:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: fixed-x
+      draws: 21
+      options: {s: mvr}
+    select:
+      selector: lasso
+      options: {}
+      control: {pfer: 1}
+    aggregate:
+      rule: frequency
+      threshold: 0.5

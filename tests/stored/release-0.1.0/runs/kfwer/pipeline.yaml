@@ -1,0 +1,45 @@
+# The pipeline as knockoff resolved and ran it.
+format: 1
+seed: 1
+load:
+  file: data.csv
+  cluster: id
+  response: "y"
+  predictors: [x1, x2, treated, shift, z1]
+  match-case: false
+  missing: drop
+decompose:
+  by: level
+levels:
+  within:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: fixed-x
+      draws: 21
+      options: {s: mvr}
+    select:
+      selector: lasso
+      options: {}
+      control: {kfwer: {k: 2, alpha: 0.3}}
+    aggregate:
+      rule: frequency
+      threshold: 0.5
+  between:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: fixed-x
+      draws: 21
+      options: {s: mvr}
+    select:
+      selector: lasso
+      options: {}
+      control: {kfwer: {k: 2, alpha: 0.3}}
+    aggregate:
+      rule: frequency
+      threshold: 0.5

@@ -1,0 +1,46 @@
+# The pipeline as knockoff resolved and ran it.
+format: 1
+seed: 1
+plugins: [plugin]
+load:
+  file: data.csv
+  cluster: id
+  response: "y"
+  predictors: [x1, x2, treated, shift, z1]
+  match-case: false
+  missing: drop
+decompose:
+  by: level
+levels:
+  within:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: fixed-x
+      draws: 21
+      options: {s: mvr}
+    select:
+      selector: products
+      options: {power: 2}
+      control: {pfer: 1}
+    aggregate:
+      rule: frequency
+      threshold: 0.5
+  between:
+    decompose:
+      means: true
+      weights: precision
+      errors: independent
+    knockoffs:
+      generator: fixed-x
+      draws: 21
+      options: {s: mvr}
+    select:
+      selector: products
+      options: {power: 2}
+      control: {pfer: 1}
+    aggregate:
+      rule: frequency
+      threshold: 0.5
