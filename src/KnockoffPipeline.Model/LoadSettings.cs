@@ -89,4 +89,14 @@ internal sealed record LoadSettings
 
     /// <summary><c>header-line</c>: the line or row of the header, from 1.</summary>
     public int? HeaderLine { get; init; }
+
+    /// <summary>All names under <c>cluster</c>, outermost first.</summary>
+    public IReadOnlyList<ColumnName> Nesting => Cluster is null ? [] : [.. Outer, Cluster];
+
+    public LoadSettings NestedIn(IReadOnlyList<ColumnName> nesting) =>
+        this with
+        {
+            Cluster = nesting.Count == 0 ? null : nesting[^1],
+            Outer = [.. nesting.SkipLast(1)],
+        };
 }

@@ -11,6 +11,10 @@ internal sealed class StarterPipeline
 
     private StarterPipeline() { }
 
+    /// <summary>Does the work of <c>init</c>: reads the file, and gives a pipeline that runs as it is.</summary>
+    public static string For(LoadSettings load, CancellationToken cancellation) =>
+        Write(load, TableLoader.Survey(load, cancellation));
+
     /// <param name="load">What the user said about the data.</param>
     /// <param name="survey">What reading them with it found.</param>
     public static string Write(LoadSettings load, TableSurvey survey)

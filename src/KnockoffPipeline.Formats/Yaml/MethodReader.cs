@@ -3,63 +3,54 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
-/// <summary>Finds the plugins that a level's stages name, resolves <c>auto</c>, and checks their options.</summary>
-internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog, Problems problems)
+/// <summary>Finds the plugins that a level's stages name, and those behind <c>auto</c>.</summary>
+internal sealed class MethodReader(IPluginCatalog catalog, Reading reading)
 {
-    private const string Auto = "auto";
-    private const string ExactGenerator = "fixed-x",
-        GeneralGenerator = "sparse-sequential",
-        QuickGenerator = "gaussian";
-    private const string MomentSelector = "lasso",
-        RowSelector = "lasso-cv";
+    /// <summary>The pairing that robust errors, the calibrated rule and the richer designs need, for a message.</summary>
+    public string MomentPairing =>
+        $"one of the generators {NamesOf<IFixedXGenerator>()} and one of the selectors {NamesOf<IMomentSelector>()}";
 
-    /// <summary>The method and, under <c>generator: auto</c>, its two fallbacks; null if a plugin cannot be had.</summary>
-    public Method[]? Read(Mapping knockoffs, Mapping select)
+    /// <summary>The method and, under <c>generator: auto</c>, its fallbacks; null if a plugin cannot be had.</summary>
+    public List<Method>? Read(Mapping knockoffs, Mapping select)
     {
-        var (generatorName, selectorName) = (knockoffs.Text("generator") ?? Auto, select.Text("selector") ?? Auto);
-        var generator = generatorName == Auto ? null : Generator(generatorName, knockoffs);
-        var selector = selectorName == Auto ? null : Selector(selectorName, select);
+        var (generatorName, selectorName) = (Named(knockoffs, "generator"), Named(select, "selector"));
+        var generator = generatorName is null ? null : Find<IGenerator>(generatorName, "generator", knockoffs);
+        var selector = selectorName is null ? null : Find<ISelector>(selectorName, "selector", select);
+        if (selector is IDirectSelector)
+            return [new Method(null, null, selector, OptionReader.Read([selector], select, reading)[selector.Info.Name])];
 
-        IGenerator?[] generators =
-            selector is IDirectSelector ? []
-            : generatorName != Auto ? [generator]
-            : selector is IRowSelector ? [Generator(GeneralGenerator, knockoffs)]
-            :
-            [
-                Generator(ExactGenerator, knockoffs),
-                Generator(GeneralGenerator, knockoffs),
-                Generator(QuickGenerator, knockoffs),
-            ];
-        ISelector?[] selectors =
-            selectorName != Auto
-                ? [selector]
-                :
-                [
-                    .. generators.Select(one =>
-                        one is null ? null : Selector(one is IFixedXGenerator ? MomentSelector : RowSelector, select)
-                    ),
-                ];
-        var generatorOptions = generators.Length == 0 ? [] : Options(generators, knockoffs);
-        var selectorOptions = Options(selectors, select);
+        var generators = generatorName is null
+            ? AutoGenerators(selector).ConvertAll(name => Find<IGenerator>(name, "generator", knockoffs))
+            : [generator];
+        ISelector? SelectorFor(IGenerator? one) =>
+            selectorName is not null || one is null ? selector : Find<ISelector>(AutoSelector(one), "selector", select);
+
+        // Either stage's options are checked even if the other's plugin is unknown, so that all problems come at once.
+        var generatorOptions = Options(generators, knockoffs);
+        var selectorOptions = Options(generators.ConvertAll(SelectorFor), select);
         if (generatorOptions is null || selectorOptions is null)
             return null;
-
-        Method Pair(int index) =>
-            new(
-                generators.ElementAtOrDefault(index),
-                generatorOptions.ElementAtOrDefault(index),
-                selectors[Math.Min(index, selectors.Length - 1)]!,
-                selectorOptions[Math.Min(index, selectors.Length - 1)]
-            );
-        return [.. Enumerable.Range(0, Math.Max(1, generators.Length)).Select(Pair)];
+        Method Pair(IGenerator first, ISelector second) =>
+            new(first, generatorOptions[first.Info.Name], second, selectorOptions[second.Info.Name]);
+        return generators.ConvertAll(one => Pair(one!, SelectorFor(one)!));
     }
 
-    public string NamesOf<T>() =>
-        string.Join(", ", catalog.Plugins.Where(loaded => loaded.Plugin is T).Select(loaded => loaded.Plugin.Info.Name));
+    /// <summary>The plugin that a stage names; null for <c>auto</c>.</summary>
+    public static string? Named(Mapping stage, string role) => stage.Text(role) is { } name and not LevelKeys.Auto ? name : null;
 
-    private IGenerator? Generator(string name, Mapping stage) => Find<IGenerator>(name, "generator", stage);
+    // In the order of Method, Fallback and WideFallback.
+    private static List<string> AutoGenerators(ISelector? selector) =>
+        selector is IRowSelector ? ["sparse-sequential"] : ["fixed-x", "sparse-sequential", "gaussian"];
 
-    private ISelector? Selector(string name, Mapping stage) => Find<ISelector>(name, "selector", stage);
+    private static string AutoSelector(IGenerator generator) => generator is IFixedXGenerator ? "lasso" : "lasso-cv";
+
+    private Dictionary<string, OptionValues>? Options(IReadOnlyList<IPlugin?> plugins, Mapping stage) =>
+        plugins.Contains(null) ? null : OptionReader.Read(plugins.OfType<IPlugin>(), stage, reading);
+
+    private IEnumerable<string> Known<T>() =>
+        catalog.Plugins.Where(loaded => loaded.Plugin is T).Select(loaded => loaded.Plugin.Info.Name);
+
+    private string NamesOf<T>() => string.Join(", ", Known<T>());
 
     private T? Find<T>(string name, string role, Mapping stage)
         where T : class, IPlugin
@@ -67,55 +58,16 @@ internal sealed class MethodReader(YamlDocument document, IPluginCatalog catalog
         var found = catalog.Plugins.FirstOrDefault(loaded => loaded.Plugin.Info.Name == name)?.Plugin;
         if (found is T plugin)
             return plugin;
-        var place = stage[role]?.Place ?? stage.Place;
         var named = catalog.Unusable.Where(unusable => unusable.Name == name).ToList();
-        var known = catalog.Plugins.Where(loaded => loaded.Plugin is T).Select(loaded => loaded.Plugin.Info.Name).Prepend(Auto);
-        problems.Add(
-            place,
+        reading.Problems.Add(
+            stage[role]?.Place ?? stage.Place,
             named.Count > 0 ? $"the {role} '{name}' cannot be used."
                 : found is not null ? $"'{name}' is not a {role}. These are: {NamesOf<T>()}."
-                : $"there is no {role} '{name}'. {Spelling.Hint(name, known)}"
+                : $"there is no {role} '{name}'. {Spelling.Hint(name, Known<T>().Prepend(LevelKeys.Auto))}"
         );
         // A plugin that did not get as far as declaring its name may be the one that is meant.
         foreach (var unusable in named.Count > 0 ? named : catalog.Unusable.Where(unusable => unusable.Name is null))
-            problems.Add(unusable.Path, unusable.Reason);
+            reading.Problems.Add(unusable.Path, unusable.Reason);
         return null;
-    }
-
-    // With "auto" any of several plugins may run, so an option need only be known to one.
-    private OptionValues[]? Options(IReadOnlyList<IPlugin?> plugins, Mapping stage)
-    {
-        if (plugins.Contains(null))
-            return null;
-        var infos = plugins.Select(plugin => plugin!.Info).ToList();
-        var shape = new MapShape([.. infos.SelectMany(info => PipelineShape.Options(info).Keys).DistinctBy(key => key.Name)]);
-        var given = (Mapping)
-            shape.Check(
-                stage.Section("options"),
-                $"options of {string.Join(" or ", infos.Select(info => info.Name).Distinct())}",
-                problems
-            )!;
-        return
-        [
-            .. infos.Select(info => new OptionValues(
-                info,
-                info.Options.Where(option => given[option.Name] is not null)
-                    .ToDictionary(option => option.Name, option => Value(option, given))
-            )),
-        ];
-    }
-
-    private object Value(PluginOption option, Mapping given)
-    {
-        var text = given.Text(option.Name)!;
-        if (option.Kind == OptionKind.File && !File.Exists(text = document.Resolve(text)))
-            problems.Add(given[option.Name]!.Place, $"there is no file {text}.");
-        return option.Kind switch
-        {
-            OptionKind.WholeNumber => given.Whole(option.Name)!.Value,
-            OptionKind.Number => given.Number(option.Name)!.Value,
-            OptionKind.Flag => given.Flag(option.Name)!.Value,
-            _ => (object)text,
-        };
     }
 }

@@ -25,5 +25,11 @@ internal static class NodeValues
 
     public static ColumnName[] Names(this Mapping map, string key) => [.. map.Items(key).Select(Name)];
 
-    public static string[] Texts(this Mapping map, string key) => [.. map.Items(key).Select(item => ((Scalar)item).Text)];
+    public static ColumnName Name(this Entry entry) => new(entry.Key, entry.Place);
+
+    public static string Text(this Node scalar) => ((Scalar)scalar).Text;
+
+    public static string[] Texts(this Node list) => [.. ((Sequence)list).Items.Select(Text)];
+
+    public static string[] Texts(this Mapping map, string key) => map[key]?.Texts() ?? [];
 }

@@ -25,17 +25,17 @@ internal static class PipelineReader
             throw new InputException($"{document.Name}: this is a study, not a pipeline. Run it with 'knockoff study'.");
         CheckFormat(given);
         var root = (Mapping)PipelineShape.Pipeline(needsFile, []).Check(given, "the pipeline", problems)!;
-        var load = ReadLoad(root.Section("load"), document, problems);
+        var load = PipelineShape.Data(needsFile).Read(new LoadSettings(), root, new Reading(document, problems));
+        new DesignRules(root, load, problems).CheckRoles();
         var folders = PluginFolders(root, document, problems);
         var catalog = discover(folders);
-        var settings = new StagesReader(document, catalog, problems).Read(root, load);
+        var stages = new StagesReader(document, catalog, problems);
+        var settings = stages.Read(root, load);
+        var unused = LevelNames.Check(root.Section("levels"), load, settings?.ByLevel ?? true, problems);
         if (settings is null)
             return new ParsedPipeline(load, null, catalog);
 
-        var isSplit = settings.ByLevel && load.Cluster is not null;
-        var unused = root.Section("levels")
-            .Entries.Where(entry => entry.Key == "pooled" == isSplit)
-            .Select(entry => $"{entry.Place}: this pipeline has no {entry.Key} level, so its overrides have no effect.");
+        stages.CheckDesign(root, settings);
         settings = settings with { Seed = Seed(root), PluginFolders = folders, Warnings = [.. settings.Warnings, .. unused] };
         return new ParsedPipeline(load, settings, catalog);
     }
@@ -59,51 +59,5 @@ internal static class PipelineReader
         foreach (var (place, path) in folders.Where(folder => !Directory.Exists(folder.Path)))
             problems.Add(place, $"there is no folder of plugins at {path}.");
         return [.. folders.Select(folder => folder.Path).Where(Directory.Exists)];
-    }
-
-    private static LoadSettings ReadLoad(Mapping load, YamlDocument document, Problems problems) =>
-        new()
-        {
-            File = load.Text("file") is { } file ? document.Resolve(file) : null,
-            FilePlace = load["file"]?.Place,
-            Cluster = load["cluster"]?.Name(),
-            Response = load["response"]?.Name(),
-            Predictors = load["predictors"] is null ? null : load.Names("predictors"),
-            Exclude = load.Names("exclude"),
-            Adjust = load.Names("adjust"),
-            Categorical = load.Names("categorical"),
-            Numeric = load.Names("numeric"),
-            Missing = StagesReader.ReadMissing(load),
-            MissingCodes = load.Texts("missing-codes"),
-            ColumnMissingCodes =
-            [
-                .. load.Section("missing-codes")
-                    .Entries.Select(entry =>
-                        (
-                            new ColumnName(entry.Key, entry.Place),
-                            (IReadOnlyList<string>)load.Section("missing-codes").Texts(entry.Key)
-                        )
-                    ),
-            ],
-            NotMissing = load.Texts("not-missing"),
-            MatchCase = load.Flag("match-case") ?? false,
-            Sheet = load.Text("sheet"),
-            Encoding = load.Text("encoding"),
-            Delimiter = ReadDelimiter(load, problems),
-            DecimalMark = load.Text("decimal") switch
-            {
-                null => null,
-                "." or "point" => '.',
-                _ => ',',
-            },
-            HeaderLine = load.Whole("header-line"),
-        };
-
-    private static char? ReadDelimiter(Mapping load, Problems problems)
-    {
-        var text = load.Text("delimiter") is "tab" or "\\t" ? "\t" : load.Text("delimiter");
-        if (text is { Length: not 1 })
-            problems.Add(load["delimiter"]!.Place, $"'delimiter' takes one character or 'tab', not '{text}'.");
-        return text is [var only] ? only : null;
     }
 }

@@ -92,9 +92,10 @@ internal sealed class NumberShape(double least = double.NegativeInfinity, double
     }
 }
 
-internal sealed class FlagShape : Shape
+/// <summary>True or false, or else one further word.</summary>
+internal sealed class FlagShape(string? word = null) : Shape
 {
-    public override string Expected => "true or false";
+    public override string Expected => word is null ? "true or false" : $"true, false or {word}";
 
     public static bool? Parse(string text) =>
         text.ToLowerInvariant() switch
@@ -105,9 +106,12 @@ internal sealed class FlagShape : Shape
         };
 
     public override Node? Check(Node node, string name, Problems problems) =>
-        node is Scalar scalar && Parse(scalar.Text) is not null ? node : Reject(node, name, problems);
+        node is Scalar scalar && (Parse(scalar.Text) is not null || scalar.Text.Equals(word, StringComparison.OrdinalIgnoreCase))
+            ? node
+            : Reject(node, name, problems);
 
-    public override JsonObject Schema(bool grids) => new() { ["type"] = "boolean" };
+    public override JsonObject Schema(bool grids) =>
+        word is null ? new() { ["type"] = "boolean" } : new() { ["enum"] = new JsonArray(true, false, word) };
 }
 
 internal sealed class ChoiceShape(params IReadOnlyList<string> choices) : Shape
@@ -131,6 +135,9 @@ internal sealed class ChoiceShape(params IReadOnlyList<string> choices) : Shape
 /// <summary>A list; a single item may stand without brackets.</summary>
 internal sealed class ListShape(Shape item) : Shape
 {
+    /// <summary>Whether a key with nothing after it is a slip, and not an empty list.</summary>
+    public bool MayNotBeBlank { get; init; }
+
     public override string Expected => "a list";
 
     public override bool TakesList => true;
@@ -145,112 +152,22 @@ internal sealed class ListShape(Shape item) : Shape
         AnyOf(new JsonObject { ["type"] = "array", ["items"] = item.Schema(false) }, item.Schema(false));
 }
 
-/// <summary>A key of a mapping, with one line of help.</summary>
-internal sealed record Key(string Name, Shape Shape, string Help, bool IsRequired = false);
-
-/// <summary>A mapping with known keys. Null counts as left out, and so does an empty list or section.</summary>
-internal sealed class MapShape(params IReadOnlyList<Key> keys) : Shape
+/// <summary>Two names in brackets.</summary>
+internal sealed class PairShape : Shape
 {
-    public IReadOnlyList<Key> Keys => keys;
+    public override string Expected => "pairs of names, such as [[a, b], [a, c]]";
 
-    /// <summary>Adds to the schema what the keys alone do not say.</summary>
-    public Action<JsonObject, bool>? Refine { get; init; }
-
-    public override string Expected =>
-        keys.Count == 0 ? "no keys" : $"keys and values ({string.Join(", ", keys.Select(key => key.Name))})";
-
-    public override Shape? Child(string key) => keys.FirstOrDefault(known => known.Name == key)?.Shape;
-
-    public override Node? Check(Node node, string name, Problems problems)
-    {
-        if (node is not Mapping map)
-            return Reject(node, name, problems);
-        var kept = new List<Entry>();
-        foreach (var entry in map.Entries)
-        {
-            var isBlank = entry.Value is Scalar { Text: "", IsQuoted: false };
-            if (Child(entry.Key) is not { } shape)
-                problems.Add(entry.Place, $"'{name}' has no key '{entry.Key}'. {Hint(entry.Key)}");
-            else if (isBlank && shape is not (ListShape or MapShape or DictionaryShape))
-                problems.Add(entry.Place, $"'{entry.Key}' has no value. Give it one, or remove the key.");
-            else if (entry.Value is not Scalar { IsNothing: true } && shape.Check(entry.Value, entry.Key, problems) is { } value)
-                kept.Add(entry with { Value = value });
-        }
-
-        foreach (var key in keys.Where(key => key.IsRequired && map[key.Name] is null or Scalar { IsNothing: true }))
-            problems.Add(map.Place, $"'{name}' needs the key '{key.Name}'. {key.Help}");
-        return map with { Entries = kept };
-    }
-
-    public override JsonObject Schema(bool grids)
-    {
-        var properties = new JsonObject();
-        foreach (var key in keys)
-        {
-            var property = properties[key.Name] = SchemaOfValue(key.Shape, grids);
-            property["description"] = key.Help;
-        }
-
-        // A scenario may take a required key from those that all share.
-        var required = new JsonArray([.. keys.Where(key => key.IsRequired && !grids).Select(key => (JsonNode)key.Name)]);
-        var schema = new JsonObject
-        {
-            ["type"] = "object",
-            ["properties"] = properties,
-            ["required"] = required,
-            ["additionalProperties"] = false,
-        };
-        Refine?.Invoke(schema, grids);
-        return schema;
-    }
-
-    // A key at the wrong depth is a commoner slip than a wrong spelling.
-    private string Hint(string given) =>
-        keys.FirstOrDefault(key => key.Shape is MapShape && key.Shape.Child(given) is not null) is { } parent
-            ? $"It belongs under '{parent.Name}'."
-            : Spelling.Hint(given, keys.Select(key => key.Name));
-}
-
-/// <summary>A mapping with any keys, such as the names of columns.</summary>
-internal sealed class DictionaryShape(Shape? value) : Shape
-{
-    public override string Expected => "keys and values";
-
-    public override Shape? Child(string key) => value ?? new TextShape();
+    public override bool TakesList => true;
 
     public override Node? Check(Node node, string name, Problems problems) =>
-        node is not Mapping map
-            ? Reject(node, name, problems)
-            : map with
-            {
-                Entries =
-                [
-                    .. map
-                        .Entries.Select(entry =>
-                            entry with
-                            {
-                                Value = (value is null ? entry.Value : value.Check(entry.Value, entry.Key, problems))!,
-                            }
-                        )
-                        .Where(entry => entry.Value is not null),
-                ],
-            };
+        node is Sequence { Items: [Scalar, Scalar] } ? node : Reject(node, name, problems, " Each pair has brackets of its own.");
 
     public override JsonObject Schema(bool grids) =>
-        new() { ["type"] = "object", ["additionalProperties"] = value is null ? true : SchemaOfValue(value, grids) };
-}
-
-/// <summary>One shape for a mapping and another for anything else.</summary>
-internal sealed class EitherShape(Shape plain, Shape mapping) : Shape
-{
-    public override string Expected => $"{plain.Expected}, or {mapping.Expected}";
-
-    public override bool TakesList => plain.TakesList;
-
-    public override Shape? Child(string key) => mapping.Child(key);
-
-    public override Node? Check(Node node, string name, Problems problems) =>
-        (node is Mapping ? mapping : plain).Check(node, name, problems);
-
-    public override JsonObject Schema(bool grids) => AnyOf(plain.Schema(grids), mapping.Schema(grids));
+        new()
+        {
+            ["type"] = "array",
+            ["items"] = new TextShape().Schema(false),
+            ["minItems"] = 2,
+            ["maxItems"] = 2,
+        };
 }

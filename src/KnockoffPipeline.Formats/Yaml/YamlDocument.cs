@@ -163,6 +163,13 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
             return new Sequence(place, items);
         }
 
+        // Of several mappings, the earlier one wins.
+        private static List<Mapping>? Merged(Node value)
+        {
+            var items = (value as Sequence)?.Items ?? [value];
+            return items.All(item => item is Mapping) ? [.. items.Cast<Mapping>()] : null;
+        }
+
         private Mapping ReadMapping(string place, int depth)
         {
             var (entries, inherited, keys) = (new List<Entry>(), new List<Entry>(), new HashSet<string>());
@@ -171,8 +178,8 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
                 var (key, value) = (Read(depth + 1), Read(depth + 1));
                 if (key is not Scalar name)
                     problems.Add(key.Place, "a key must be a plain name.");
-                else if (name is { Text: "<<", IsQuoted: false } && value is Mapping merged)
-                    inherited.AddRange(merged.Entries);
+                else if (name is { Text: "<<", IsQuoted: false } && Merged(value) is { } merged)
+                    inherited.AddRange(merged.SelectMany(map => map.Entries));
                 else if (keys.Add(name.Text))
                     entries.Add(new Entry(name.Text, name.Place, value));
                 else

@@ -31,7 +31,7 @@ internal static class YamlSchema
                 },
                 ["then"] = new JsonObject
                 {
-                    ["properties"] = new JsonObject { ["options"] = PipelineShape.Options(info).Schema(grids) },
+                    ["properties"] = new JsonObject { ["options"] = OptionReader.Shape(info).Schema(grids) },
                 },
             }),
         ]);

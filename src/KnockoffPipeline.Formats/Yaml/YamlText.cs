@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
@@ -13,11 +14,16 @@ internal static class YamlText
         {
             string text => Quote(text),
             bool or Enum => value.ToString()!.ToLowerInvariant(),
-            IEnumerable<string> items => $"[{string.Join(", ", items.Select(Quote))}]",
+            ColumnName column => Quote(column.Name),
+            IEnumerable<object> items => $"[{string.Join(", ", items.Select(Value))}]",
             IEnumerable<KeyValuePair<string, object>> entries =>
                 $"{{{string.Join(", ", entries.Select(entry => $"{Quote(entry.Key)}: {Value(entry.Value)}"))}}}",
             _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
         };
+
+    /// <summary>Keys and values for one line, without those that are null.</summary>
+    public static Dictionary<string, object> Map(params (string Key, object? Value)[] entries) =>
+        entries.Where(entry => entry.Value is not null).ToDictionary(entry => entry.Key, entry => entry.Value!);
 
     /// <summary>A node on one line.</summary>
     public static string Flow(Node node) =>

@@ -59,6 +59,23 @@ public class PipelineReaderTests
     }
 
     [Fact]
+    public void Of_several_merged_mappings_the_earlier_wins()
+    {
+        var pooled = Read(
+                Load
+                    + """
+                    levels:
+                      within: &a {knockoffs: {draws: 3}}
+                      between: &b {knockoffs: {draws: 5}, select: {control: {pfer: 2}}}
+                      pooled: {<<: [*a, *b]}
+                    """
+            )
+            .For(Level.Pooled);
+
+        Assert.Equal((3, 2), (pooled.Draws, pooled.Control.Target));
+    }
+
+    [Fact]
     public void Names_stay_text_whatever_they_look_like()
     {
         var load = Read("load: {file: a.csv, cluster: no, response: 2020, predictors: [1.0, null, 010, on]}").Load;
@@ -148,7 +165,7 @@ public class PipelineReaderTests
     public void Any_name_that_is_written_reads_back(string name) =>
         Assert.Equal(name, Read($"load: {{file: a.csv, response: {YamlText.Value(name)}}}").Load.Response!.Name);
 
-    private static PipelineSettings Read(string yaml) => Read(new YamlDocument(yaml, "p.yaml", Repository.Root));
+    internal static PipelineSettings Read(string yaml) => Read(new YamlDocument(yaml, "p.yaml", Repository.Root));
 
     private static PipelineSettings Read(YamlDocument document)
     {
