@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace KnockoffPipeline.Model;
 
 /// <summary>The selection at one level.</summary>
@@ -16,6 +18,7 @@ internal sealed record LevelResult
     public required Control Control { get; init; }
 
     /// <summary>The selection frequency that a variable must reach; null under FDR control and for a direct selector.</summary>
+    [Bounds(0, 1)]
     public double? Threshold { get; init; }
 
     /// <summary>The mean e-value that a variable must reach; only under FDR control with several draws.</summary>
@@ -36,9 +39,11 @@ internal sealed record LevelResult
     /// <summary>Why nothing is selected, when that is so.</summary>
     public string? WhyEmpty { get; init; }
 
+    [JsonRequired]
     public IReadOnlyList<LeftOut> LeftOut { get; init; } = [];
 
     /// <summary>The level's own warnings, each of which names the level. The run's warnings include them.</summary>
+    [JsonRequired]
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 
@@ -56,7 +61,7 @@ internal sealed record MethodUsed(
     int Draws,
     ErrorModel Errors,
     Weighting? Weights,
-    bool IsFallback,
+    [property: JsonPropertyName("fallback")] bool IsFallback,
     string? Reason
 )
 {
@@ -89,6 +94,7 @@ internal sealed record VariableResult
     public required bool Selected { get; init; }
 
     /// <summary>The share of draws that selected it; 1 or 0 where there are no draws.</summary>
+    [Bounds(0, 1)]
     public required double Frequency { get; init; }
 
     public required string Column { get; init; }
@@ -96,6 +102,7 @@ internal sealed record VariableResult
     public required Part Part { get; init; }
 
     /// <summary>Whether it is within Monte Carlo error of the threshold, so that another seed may decide otherwise.</summary>
+    [JsonRequired]
     public bool Borderline { get; init; }
 
     /// <summary>The sign of its coefficient given all other variables; null for three or more categories.</summary>
@@ -108,9 +115,11 @@ internal sealed record VariableResult
     /// The least target at which it is selected, on the scale of the level's control: a PFER, which may exceed 1, an FDR or
     /// a k-FWER's α. Null under the rules that go by draws.
     /// </summary>
+    [Bounds(0)]
     public double? AdjustedP { get; init; }
 
     /// <summary>The plain two-sided p-value of its t or F test, where it has an adjusted one.</summary>
+    [Bounds(0, 1)]
     public double? PValue { get; init; }
 
     public TermKind Kind { get; init; }
@@ -128,4 +137,10 @@ internal sealed record VariableResult
 }
 
 /// <summary>The 5%, 25%, 50%, 75% and 95% quantiles.</summary>
-internal sealed record Spread(double Low, double LowerQuartile, double Median, double UpperQuartile, double High);
+internal sealed record Spread(
+    [property: JsonPropertyName("q05")] double Low,
+    [property: JsonPropertyName("q25")] double LowerQuartile,
+    [property: JsonPropertyName("q50")] double Median,
+    [property: JsonPropertyName("q75")] double UpperQuartile,
+    [property: JsonPropertyName("q95")] double High
+);

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using KnockoffPipeline.Abstractions;
 
 namespace KnockoffPipeline.Model;
@@ -43,9 +44,18 @@ internal enum Rule
 /// <param name="Kind">Which rate.</param>
 /// <param name="Target">The PFER, the FDR, or the α of the k-FWER.</param>
 /// <param name="K">The k of the k-FWER.</param>
-internal sealed record Control(ControlKind Kind, double Target, int K = 1)
+internal sealed record Control(ControlKind Kind, double Target, [property: JsonIgnore] int K = 1)
 {
+    [JsonConstructor]
+    public Control(ControlKind kind, double target, int? storedK)
+        : this(kind, target, storedK ?? 1) { }
+
+    /// <summary>The k as results store it: null for the other rates.</summary>
+    [JsonPropertyName("k"), Bounds(1)]
+    public int? StoredK => Kind == ControlKind.Kfwer ? K : null;
+
     /// <summary>The rule by which draws alone control this rate.</summary>
+    [JsonIgnore]
     public Rule RuleForDraws => Kind == ControlKind.Fdr ? Rule.EValues : Rule.Frequency;
 }
 

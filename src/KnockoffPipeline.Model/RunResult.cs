@@ -1,6 +1,13 @@
+using System.Text.Json.Serialization;
+
 namespace KnockoffPipeline.Model;
 
 /// <summary>All that a run found: the content of result.json, from which the report is built.</summary>
+/// <remarks>
+/// Every public property of the records inside is a field of that file, under its name in snake case, so renaming one changes
+/// the format. A field that stored files may lack is an <c>init</c> property that is not required, or a parameter that is
+/// nullable or has a default. An absent property is read as null, zero, false or an empty list, whatever its initialiser.
+/// </remarks>
 internal sealed record RunResult(
     DataSummary Data,
     IReadOnlyList<LevelResult> Levels,
@@ -41,18 +48,23 @@ internal sealed record DataSummary
     public string? Cluster { get; init; }
 
     /// <summary>How many clusters there are of each size, by rising size.</summary>
+    [JsonRequired]
     public IReadOnlyList<SizeCount> ClusterSizes { get; init; } = [];
 
+    [JsonRequired]
     public int RowsDropped { get; init; }
 
+    [JsonRequired]
     public int ClustersDropped { get; init; }
 
     /// <summary>The number of completed data sets; 0 when nothing was imputed.</summary>
+    [JsonRequired]
     public int Imputations { get; init; }
 
     /// <summary>The response, then the predictors, then the adjustment columns.</summary>
     public required IReadOnlyList<ColumnSummary> Columns { get; init; }
 
+    [JsonRequired]
     public IReadOnlyList<LeftOut> SetAside { get; init; } = [];
 
     /// <summary>The nested groupings, outermost first and so ending with the cluster, then the crossed ones.</summary>
@@ -91,7 +103,7 @@ internal sealed record TimeSummary(string Name, int Periods, bool Smooth, double
 /// <summary>The column that marks an event, the value that does so, and the rows that have it.</summary>
 internal sealed record EventSummary(string Column, string Value, int Count);
 
-internal sealed record SizeCount(int Size, int Clusters);
+internal sealed record SizeCount([property: Bounds(1)] int Size, [property: Bounds(1)] int Clusters);
 
 internal enum ColumnRole
 {

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace KnockoffPipeline.Model;
 
 /// <summary>All that a study found: the content of study.json, from which its report is built.</summary>
@@ -9,7 +11,10 @@ internal sealed record StudyResult(
 );
 
 /// <summary>A mean over replicates with its Monte Carlo standard error, which needs at least two.</summary>
-internal sealed record Estimate(double Mean, double? Se);
+internal sealed record Estimate(double Mean, double? Se)
+{
+    public static Estimate? Of(double? mean, double? se) => mean is null ? null : new(mean.Value, se);
+}
 
 /// <summary>One method on one scenario at one level. An estimate is null when no replicate defines it.</summary>
 internal sealed record SummaryRow
@@ -24,16 +29,58 @@ internal sealed record SummaryRow
     /// <summary>The replicates that succeeded.</summary>
     public required int Replicates { get; init; }
 
+    [JsonRequired]
     public int Failed { get; init; }
 
-    public Estimate? Pfer { get; init; }
+    [JsonIgnore]
+    public Estimate? Pfer
+    {
+        get => Estimate.Of(PferMean, PferSe);
+        init => (PferMean, PferSe) = (value?.Mean, value?.Se);
+    }
 
-    public Estimate? Fdr { get; init; }
+    [JsonIgnore]
+    public Estimate? Fdr
+    {
+        get => Estimate.Of(FdrMean, FdrSe);
+        init => (FdrMean, FdrSe) = (value?.Mean, value?.Se);
+    }
 
-    public Estimate? Tpr { get; init; }
+    [JsonIgnore]
+    public Estimate? Tpr
+    {
+        get => Estimate.Of(TprMean, TprSe);
+        init => (TprMean, TprSe) = (value?.Mean, value?.Se);
+    }
 
     /// <summary>The share of replicates with k or more false selections, for a method that controls it.</summary>
-    public Estimate? Kfwer { get; init; }
+    [JsonIgnore]
+    public Estimate? Kfwer
+    {
+        get => Estimate.Of(KfwerMean, KfwerSe);
+        init => (KfwerMean, KfwerSe) = (value?.Mean, value?.Se);
+    }
+
+    // The estimates as they are stored: flat, like the columns of summary.csv.
+    [JsonPropertyName("pfer")]
+    public double? PferMean { get; init; }
+
+    public double? PferSe { get; init; }
+
+    [JsonPropertyName("fdr")]
+    public double? FdrMean { get; init; }
+
+    public double? FdrSe { get; init; }
+
+    [JsonPropertyName("tpr")]
+    public double? TprMean { get; init; }
+
+    public double? TprSe { get; init; }
+
+    [JsonPropertyName("kfwer")]
+    public double? KfwerMean { get; init; }
+
+    public double? KfwerSe { get; init; }
 
     /// <summary>What the method promises at this level; null if nothing. Only PFERs add up to a combined target.</summary>
     public Control? Control { get; init; }

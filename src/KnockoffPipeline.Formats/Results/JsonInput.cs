@@ -1,106 +1,37 @@
+using System.Reflection;
 using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization.Metadata;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
-/// <summary>A value in a stored result, which knows its place for the sake of error messages.</summary>
-internal sealed class JsonInput
+/// <summary>
+/// Reads a result file of a given format or an older one, after holding it against the records that it stands for, so that damage is named by its place.
+/// Unknown fields are passed over.
+/// </summary>
+internal sealed class JsonInput(string file, JsonSerializerOptions options)
 {
     private const string Remedy = "Restore the file, or run the analysis again.";
-    private readonly JsonElement element;
-    private readonly string file;
-    private readonly string place;
 
-    private JsonInput(JsonElement element, string file, string place) =>
-        (this.element, this.file, this.place) = (element, file, place);
-
-    /// <summary>This value, or null if it is null or absent.</summary>
-    public JsonInput? Optional => element.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined ? null : this;
-
-    public JsonInput this[string name]
-    {
-        get
-        {
-            Expect(element.ValueKind == JsonValueKind.Object, "an object");
-            return new JsonInput(
-                element.TryGetProperty(name, out var field) ? field : default,
-                file,
-                place == "" ? name : $"{place}.{name}"
-            );
-        }
-    }
-
-    /// <summary>Reads a file of the given format or an older one. Unknown fields are passed over.</summary>
-    public static T Read<T>(string file, int newestFormat, Func<JsonInput, T> read)
+    public static T Read<T>(string file, int newestFormat, JsonTypeInfo<T> shape)
     {
         using var document = Parse(file);
-        var root = new JsonInput(document.RootElement, file, "");
-        var format = root["format"].Whole(least: 1);
-        if (format > newestFormat)
+        var (reader, root) = (new JsonInput(file, shape.Options), document.RootElement);
+        if (root.ValueKind == JsonValueKind.Object)
         {
-            throw new InputException(
-                $"{file} has format {format}, and this version of knockoff reads up to {newestFormat}. Update knockoff."
-            );
+            var field = root.TryGetProperty("format", out var found) ? found : default;
+            var format = (int)reader.Checked(field, typeof(int), new BoundsAttribute(1), "format");
+            if (format > newestFormat)
+            {
+                throw new InputException(
+                    $"{file} has format {format}, and this version of knockoff reads up to {newestFormat}. Update knockoff."
+                );
+            }
         }
 
-        return read(root);
+        return reader.Checked(root, typeof(T), null, "").Deserialize(shape)!;
     }
-
-    public string Text()
-    {
-        Expect(element.ValueKind == JsonValueKind.String, "text");
-        try
-        {
-            return element.GetString()!;
-        }
-        catch (InvalidOperationException)
-        {
-            throw Damaged("valid UTF-8 text");
-        }
-    }
-
-    public bool Flag()
-    {
-        Expect(element.ValueKind is JsonValueKind.True or JsonValueKind.False, "true or false");
-        return element.GetBoolean();
-    }
-
-    public double Number()
-    {
-        Expect(element.ValueKind == JsonValueKind.Number && double.IsFinite(element.GetDouble()), "a number");
-        return element.GetDouble();
-    }
-
-    public double Share()
-    {
-        Expect(Number() is >= 0 and <= 1, "between 0 and 1");
-        return Number();
-    }
-
-    public int Whole(int least = 0) =>
-        element.ValueKind == JsonValueKind.Number && element.TryGetInt32(out var value) && value >= least
-            ? value
-            : throw Damaged($"a whole number of at least {least}");
-
-    public long Seed() =>
-        element.ValueKind == JsonValueKind.Number && element.TryGetInt64(out var value) ? value : throw Damaged("a whole number");
-
-    public T Word<T>()
-        where T : struct, Enum
-    {
-        var values = Enum.GetValues<T>();
-        var words = Array.ConvertAll(values, value => JsonOutput.Spell(value));
-        var index = Array.IndexOf(words, Text());
-        return index >= 0 ? values[index] : throw Damaged($"one of {string.Join(", ", words)}");
-    }
-
-    public List<T> List<T>(Func<JsonInput, T> read)
-    {
-        Expect(element.ValueKind == JsonValueKind.Array, "a list");
-        return [.. element.EnumerateArray().Select((item, index) => read(new JsonInput(item, file, $"{place}[{index}]")))];
-    }
-
-    public List<string> Texts() => List(item => item.Text());
 
     private static JsonDocument Parse(string file)
     {
@@ -115,15 +46,92 @@ internal sealed class JsonInput
         }
     }
 
-    private void Expect(bool holds, string expected)
+    private JsonNode Checked(JsonElement value, Type type, BoundsAttribute? bounds, string place)
     {
-        if (!holds)
-            throw Damaged(expected);
+        var shape = options.GetTypeInfo(Nullable.GetUnderlyingType(type) ?? type);
+        var expected = shape.Kind switch
+        {
+            JsonTypeInfoKind.Object => value.ValueKind == JsonValueKind.Object ? null : "an object",
+            JsonTypeInfoKind.Enumerable => value.ValueKind == JsonValueKind.Array ? null : "a list",
+            _ => Lacks(value, shape.Type, bounds),
+        };
+        if (expected is not null)
+        {
+            var fault = value.ValueKind == JsonValueKind.Undefined ? "is missing" : $"should be {expected}";
+            throw new InputException($"{file} is damaged: {(place == "" ? "its content" : $"'{place}'")} {fault}. {Remedy}");
+        }
+
+        return shape.Kind switch
+        {
+            JsonTypeInfoKind.Object => Fields(value, shape, place == "" ? "" : $"{place}."),
+            JsonTypeInfoKind.Enumerable => new JsonArray([
+                .. value.EnumerateArray().Select((item, i) => Checked(item, shape.ElementType!, null, $"{place}[{i}]")),
+            ]),
+            _ => JsonValue.Create(value)!,
+        };
     }
 
-    private InputException Damaged(string expected)
+    private JsonObject Fields(JsonElement record, JsonTypeInfo shape, string prefix)
     {
-        var fault = element.ValueKind == JsonValueKind.Undefined ? "is missing" : $"should be {expected}";
-        return new InputException($"{file} is damaged: {(place == "" ? "its content" : $"'{place}'")} {fault}. {Remedy}");
+        var fields = new JsonObject();
+        // Properties that are computed from the others are written, and not read.
+        foreach (var field in shape.Properties.Where(field => field.Set is not null || field.AssociatedParameter is not null))
+        {
+            var isThere = record.TryGetProperty(field.Name, out var value);
+            if (field.IsGetNullable && (!isThere || value.ValueKind == JsonValueKind.Null))
+                continue;
+            var bounds = (field.AttributeProvider as MemberInfo)?.GetCustomAttribute<BoundsAttribute>();
+            var isParameter = field.AssociatedParameter is { IsMemberInitializer: false, HasDefaultValue: false };
+            if (isThere || field.IsRequired || isParameter)
+                fields[field.Name] = Checked(value, field.PropertyType, bounds, prefix + field.Name);
+            // Generated code gives an absent init property its type's default, which for a list is null.
+            else if (options.GetTypeInfo(field.PropertyType).Kind == JsonTypeInfoKind.Enumerable)
+                fields[field.Name] = new JsonArray();
+        }
+
+        return fields;
+    }
+
+    /// <summary>What a single value should be, or null if it is that.</summary>
+    private static string? Lacks(JsonElement value, Type type, BoundsAttribute? bounds)
+    {
+        var isNumber = value.ValueKind == JsonValueKind.Number;
+        if (type == typeof(bool))
+            return value.ValueKind is JsonValueKind.True or JsonValueKind.False ? null : "true or false";
+        if (type == typeof(long))
+            return isNumber && value.TryGetInt64(out _) ? null : "a whole number";
+        if (type == typeof(int))
+        {
+            var least = bounds?.Least ?? 0;
+            return isNumber && value.TryGetInt32(out var whole) && whole >= least ? null : $"a whole number of at least {least}";
+        }
+
+        if (type != typeof(double))
+            return LacksAsText(value, type);
+        if (!isNumber || !double.IsFinite(value.GetDouble()))
+            return "a number";
+        if (bounds is null || (value.GetDouble() >= bounds.Least && value.GetDouble() <= bounds.Greatest))
+            return null;
+        return double.IsFinite(bounds.Greatest) ? $"between {bounds.Least} and {bounds.Greatest}" : $"at least {bounds.Least}";
+    }
+
+    private static string? LacksAsText(JsonElement value, Type type)
+    {
+        if (value.ValueKind != JsonValueKind.String)
+            return "text";
+        string text;
+        try
+        {
+            text = value.GetString()!;
+        }
+        catch (InvalidOperationException)
+        {
+            return "valid UTF-8 text";
+        }
+
+        if (!type.IsEnum)
+            return null;
+        var words = Array.ConvertAll(Enum.GetNames(type), JsonOutput.Words.ConvertName);
+        return words.Contains(text) ? null : $"one of {string.Join(", ", words)}";
     }
 }

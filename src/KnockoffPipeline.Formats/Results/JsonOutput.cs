@@ -1,18 +1,28 @@
+using System.Collections;
+using System.Reflection;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Serialization;
+using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
-/// <summary>Writes a stored result field by field. Every field is always there, as null if it has no value.</summary>
-internal sealed class JsonOutput
+/// <summary>
+/// Writes a record as <see cref="ResultJson"/> would, and a test holds the two alike. The serialiser's first call compiles
+/// generic code for each value type, which takes most of the time of a whole short run; this walk needs none.
+/// </summary>
+internal sealed class JsonOutput(Utf8JsonWriter writer)
 {
-    private readonly Utf8JsonWriter writer;
+    private readonly Dictionary<Type, Field[]> fields = [];
 
-    private JsonOutput(Utf8JsonWriter writer) => this.writer = writer;
+    public static JsonNamingPolicy FieldNames => JsonNamingPolicy.SnakeCaseLower;
+
+    /// <summary>How an enumeration's values are spelt: RandomIntercept is random-intercept.</summary>
+    public static JsonNamingPolicy Words => JsonNamingPolicy.KebabCaseLower;
 
     /// <summary>The text of an object that starts with its format's version.</summary>
-    public static string Document(int format, Action<JsonOutput> fields)
+    public static string Document(int format, object record)
     {
         using var bytes = new MemoryStream();
         // The file is never placed in a page, so names in any script can stay readable.
@@ -25,86 +35,71 @@ internal sealed class JsonOutput
         using (var writer = new Utf8JsonWriter(bytes, options))
         {
             writer.WriteStartObject();
-            fields(new JsonOutput(writer).Whole("format", format));
+            writer.WriteNumber("format", format);
+            new JsonOutput(writer).WriteFields(record);
             writer.WriteEndObject();
         }
 
         return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length) + "\n";
     }
 
-    /// <summary>A value's name as it is stored: RandomIntercept is random-intercept.</summary>
-    public static string Spell(Enum value)
-    {
-        var word = new StringBuilder();
-        foreach (var letter in value.ToString())
-            word.Append(char.IsUpper(letter) && word.Length > 0 ? "-" : "").Append(char.ToLowerInvariant(letter));
-        return word.ToString();
-    }
+    private static Field[] FieldsOf(Type type) =>
+        [
+            .. type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
+                .Where(property => !property.IsDefined(typeof(JsonIgnoreAttribute)))
+                .Select(property => new Field(
+                    property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? FieldNames.ConvertName(property.Name),
+                    property
+                )),
+        ];
 
-    public JsonOutput Text(string name, string? value)
+    private void WriteFields(object record)
     {
-        writer.WriteString(name, value);
-        return this;
-    }
-
-    public JsonOutput Word(string name, Enum? value) => Text(name, value is null ? null : Spell(value));
-
-    public JsonOutput Flag(string name, bool value)
-    {
-        writer.WriteBoolean(name, value);
-        return this;
-    }
-
-    public JsonOutput Whole(string name, long? value)
-    {
-        if (value is null)
-            return Text(name, null);
-        writer.WriteNumber(name, value.Value);
-        return this;
-    }
-
-    /// <summary>JSON has no infinity, so that is null too.</summary>
-    public JsonOutput Number(string name, double? value)
-    {
-        if (value is not { } number || !double.IsFinite(number))
-            return Text(name, null);
-        writer.WriteNumber(name, number);
-        return this;
-    }
-
-    public JsonOutput Texts(string name, IEnumerable<string>? values)
-    {
-        if (values is null)
-            return Text(name, null);
-        writer.WriteStartArray(name);
-        foreach (var value in values)
-            writer.WriteStringValue(value);
-        writer.WriteEndArray();
-        return this;
-    }
-
-    public JsonOutput Child<T>(string name, T? value, Action<JsonOutput, T> fields)
-        where T : class
-    {
-        if (value is null)
-            return Text(name, null);
-        writer.WriteStartObject(name);
-        fields(this, value);
-        writer.WriteEndObject();
-        return this;
-    }
-
-    public JsonOutput Children<T>(string name, IEnumerable<T> values, Action<JsonOutput, T> fields)
-    {
-        writer.WriteStartArray(name);
-        foreach (var value in values)
+        if (!fields.TryGetValue(record.GetType(), out var known))
+            fields[record.GetType()] = known = FieldsOf(record.GetType());
+        foreach (var field in known)
         {
-            writer.WriteStartObject();
-            fields(this, value);
-            writer.WriteEndObject();
+            writer.WritePropertyName(field.Name);
+            Write(field.Property.GetValue(record));
         }
-
-        writer.WriteEndArray();
-        return this;
     }
+
+    private void Write(object? value)
+    {
+        switch (value)
+        {
+            // JSON has no infinity, so that is null too.
+            case null or double.NaN or double.PositiveInfinity or double.NegativeInfinity:
+                writer.WriteNullValue();
+                break;
+            case string or Level:
+                writer.WriteStringValue(value.ToString());
+                break;
+            case Enum word:
+                writer.WriteStringValue(Words.ConvertName(word.ToString()));
+                break;
+            case bool flag:
+                writer.WriteBooleanValue(flag);
+                break;
+            case int or long:
+                writer.WriteNumberValue(Convert.ToInt64(value, null));
+                break;
+            case double number:
+                writer.WriteNumberValue(number);
+                break;
+            case IEnumerable items:
+                writer.WriteStartArray();
+                foreach (var item in items)
+                    Write(item);
+                writer.WriteEndArray();
+                break;
+            default:
+                writer.WriteStartObject();
+                WriteFields(value);
+                writer.WriteEndObject();
+                break;
+        }
+    }
+
+    private sealed record Field(string Name, PropertyInfo Property);
 }

@@ -12,7 +12,7 @@ internal static class ResultFiles
         [(StudyJson.FileName, StudyJson.Write(study)), ("summary.csv", Summary(study))];
 
     private static string Selection(RunResult run) =>
-        "level,variable,selected,frequency,borderline,direction,contrast,e_value,w_median,knockoff_correlation\n"
+        "level,variable,selected,frequency,borderline,direction,contrast,e_value,w_median,knockoff_correlation,adjusted_p,p_value\n"
         + string.Concat(
             run.Levels.SelectMany(level =>
                 level.Variables.Select(variable =>
@@ -26,7 +26,9 @@ internal static class ResultFiles
                         variable.Contrast,
                         variable.EValue,
                         variable.W?.Median,
-                        variable.KnockoffCorrelation
+                        variable.KnockoffCorrelation,
+                        variable.AdjustedP,
+                        variable.PValue
                     )
                 )
             )

@@ -105,7 +105,13 @@ public class ReportCommandTests
         string[] values = ["null", "0", "-1", "2147483647", "1e308", "-1e308", "1e-320", "\"\"", "[]", "true"];
         var rng = new Numerics.Rng(1);
         var (reports, refusals) = (0, 0);
-        foreach (var (name, text) in new[] { ResultFiles.ForRun(Run).First(), ResultFiles.ForStudy(Study).First() })
+        (string, string)[] files =
+        [
+            ResultFiles.ForRun(Run).First(),
+            ResultFiles.ForRun(SampleResults.Nested()).First(),
+            ResultFiles.ForStudy(Study).First(),
+        ];
+        foreach (var (name, text) in files)
         {
             var lines = text.Split('\n');
             var fields = Enumerable

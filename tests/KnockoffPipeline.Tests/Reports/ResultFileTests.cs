@@ -30,36 +30,57 @@ public class ResultFileTests
         Assert.Equal(Run.Warnings, json["warnings"]!.AsArray().GetValues<string>());
     }
 
-    // The reflection serialiser sees every property, so it notices one that the writer or the reader forgot.
     [Fact]
     public void A_run_and_a_study_come_back_as_they_were()
     {
         using var scratch = new Scratch();
-        var variable = Run.Levels[0].Variables[0] with { EValue = 3.5, Contrast = "yes vs no" };
-        var run = Run with
-        {
-            Data = Run.Data with { Imputations = 5 },
-            Levels =
-            [
-                Run.Levels[0] with
-                {
-                    Variables = [variable],
-                    EValueThreshold = 2,
-                    WhyEmpty = "Why.",
-                    Warnings = ["Mind."],
-                },
-                Run.Levels[1],
-            ],
-        };
+        var (run, study) = (RunJson.Write(SampleResults.Nested()), StudyJson.Write(Study));
 
-        Assert.Equal(
-            JsonSerializer.Serialize(run),
-            JsonSerializer.Serialize(RunJson.Read(scratch.Write("r.json", RunJson.Write(run))))
+        var studyRead = StudyJson.Read(scratch.Write("s.json", study));
+
+        Assert.Equal(run, RunJson.Write(RunJson.Read(scratch.Write("r.json", run))));
+        Assert.Equal(study, StudyJson.Write(studyRead));
+        Assert.Equal(Study.Summary, studyRead.Summary);
+    }
+
+    [Fact]
+    public void The_writer_gives_what_the_generated_serialiser_gives()
+    {
+        static void AssertAlike(JsonNode? generated, string written)
+        {
+            generated!["format"] = 1;
+            Assert.True(JsonNode.DeepEquals(generated, JsonNode.Parse(written)), $"{generated}\n{written}");
+        }
+
+        var run = SampleResults.Nested();
+
+        AssertAlike(JsonSerializer.SerializeToNode(run, ResultJson.Stored.RunResult), RunJson.Write(run));
+        AssertAlike(JsonSerializer.SerializeToNode(Study, ResultJson.Stored.StudyResult), StudyJson.Write(Study));
+    }
+
+    [Fact]
+    public void Fields_that_a_stored_result_lacks_are_empty()
+    {
+        var run = RunJson.Read(SampleResults.Stored(RunJson.FileName));
+        var level = run.Levels[0];
+
+        Assert.All(
+            [run.Data.Groupings, level.GuaranteeParts, level.Method!.RobustBy, level.Variables[0].Members],
+            (System.Collections.IEnumerable list) => Assert.Empty(list)
         );
-        Assert.Equal(
-            JsonSerializer.Serialize(Study),
-            JsonSerializer.Serialize(StudyJson.Read(scratch.Write("s.json", StudyJson.Write(Study))))
-        );
+        Assert.Equal((Family.Gaussian, null, null), (run.Data.Family, level.Method!.Rule, level.Variables[0].AdjustedP));
+    }
+
+    [Fact]
+    public void Adjusted_and_plain_p_values_have_their_fixed_names_and_infinity_is_null()
+    {
+        var variable = Run.Levels[0].Variables[0] with { AdjustedP = 0.25, PValue = 0.125, EValue = double.PositiveInfinity };
+        var files = ResultFiles.ForRun(Run with { Levels = [Run.Levels[0] with { Variables = [variable] }] }).ToDictionary();
+
+        var json = JsonNode.Parse(files[RunJson.FileName])!["levels"]![0]!["variables"]![0]!;
+
+        Assert.Equal((0.25, 0.125, null), ((double)json["adjusted_p"]!, (double)json["p_value"]!, json["e_value"]));
+        Assert.Matches(",knockoff_correlation,adjusted_p,p_value\n.*,0.25,0.125\n$", files["selection.csv"]);
     }
 
     [Fact]
@@ -98,6 +119,11 @@ public class ResultFileTests
     [InlineData("\"format\": 1,", "", "'format' is missing")]
     [InlineData("\"rows\": 1480,", "\"rows\": 1480", "line 5: the file is cut short or is not JSON")]
     [InlineData("\"frequency\": 0.49", "\"frequency\": 49", "'levels[0].variables[2].frequency' should be between 0 and 1")]
+    [InlineData("\"part\": \"between\"", "\"part\": \"above\"", "variables[0].part' should be one of within, between, whole")]
+    [InlineData("\"left_out\"", "\"other\"", "'levels[0].left_out' is missing")]
+    [InlineData("\"selector\"", "\"other\"", "'levels[0].method.selector' is missing")]
+    [InlineData("\"size\": 5", "\"size\": 0", "'data.cluster_sizes[1].size' should be a whole number of at least 1")]
+    [InlineData("\"robust_by\": []", "\"robust_by\": [null]", "'levels[0].method.robust_by[0]' should be text")]
     [InlineData("\"sd_cluster\": 0.5", "\"sd_cluster\": 1e999", "'refit.sd_cluster' should be a number")]
     public void A_newer_or_damaged_file_is_refused_with_the_place(string good, string bad, string message)
     {

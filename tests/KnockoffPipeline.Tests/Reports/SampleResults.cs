@@ -4,7 +4,7 @@ using KnockoffPipeline.Numerics;
 namespace KnockoffPipeline.Tests;
 
 /// <summary>Made-up results of any size, with any names, for the tests of the files, tables and reports.</summary>
-internal static class SampleResults
+internal static partial class SampleResults
 {
     public static readonly string[] PlainNames = ["age", "dose", "weight", "smoker", "visits"];
 
