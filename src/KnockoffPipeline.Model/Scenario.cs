@@ -1,23 +1,35 @@
 namespace KnockoffPipeline.Model;
 
-/// <summary>A way to simulate clustered data. docs/studies.md gives the model.</summary>
+/// <summary>A way to simulate clustered data. docs/simulator.md gives the model.</summary>
 internal sealed record Scenario
 {
     public const string ClusterColumn = "cluster",
         TimeColumn = "time",
-        ResponseColumn = "y";
+        ResponseColumn = "y",
+        EventColumn = "event",
+        ExposureColumn = "exposure",
+        RowWeightColumn = "weight",
+        ClusterWeightColumn = "cluster_weight";
 
     public required string Name { get; init; }
 
     /// <summary>Where the study declares it.</summary>
     public required string Place { get; init; }
 
-    public required int Clusters { get; init; }
+    /// <summary>The clusters in all or, with outer groupings, in each unit of the innermost.</summary>
+    public required ClusterSizes ClusterCounts { get; init; }
 
     public required ClusterSizes Sizes { get; init; }
 
-    /// <summary>Level-1 predictors first.</summary>
+    /// <summary>The groupings that hold the clusters, outermost first.</summary>
+    public IReadOnlyList<SimulatedGrouping> Outer { get; init; } = [];
+
+    public IReadOnlyList<SimulatedGrouping> Crossed { get; init; } = [];
+
+    /// <summary>Level 1 first, then level 2, the outer groupings from the innermost, and the crossed ones.</summary>
     public required IReadOnlyList<SimulatedPredictor> Predictors { get; init; }
+
+    public IReadOnlyList<SimulatedProduct> Products { get; init; } = [];
 
     /// <summary>Of the level-1 predictors' deviations.</summary>
     public required double[][] WithinCorrelation { get; init; }
@@ -31,12 +43,15 @@ internal sealed record Scenario
     /// <summary>The AR(1) coefficient of the level-1 predictors over time.</summary>
     public double PredictorSerial { get; init; }
 
+    /// <summary>Periods that the clusters share. Without them, time is a row's place in its cluster, centred.</summary>
+    public SimulatedTime? Time { get; init; }
+
     /// <summary>Whether the response and the analysis use the generating means, not the observed ones.</summary>
     public bool GeneratingMeans { get; init; }
 
     public required SimulatedErrors Errors { get; init; }
 
-    public bool BinaryResponse { get; init; }
+    public required SimulatedResponse Response { get; init; }
 
     /// <summary>The mean chance that a value of an incomplete predictor is missing.</summary>
     public double MissingShare { get; init; }
@@ -44,14 +59,51 @@ internal sealed record Scenario
     /// <summary>The rise in the log-odds of being missing for one standard deviation of the response.</summary>
     public double MissingOnResponse { get; init; }
 
+    /// <summary>About how many clusters there are in all.</summary>
+    public double Clusters => Outer.Aggregate(ClusterCounts.Typical, (count, grouping) => count * grouping.Units.Typical);
+
     /// <summary>Clusters of one row are data with one level.</summary>
     public bool IsClustered => Sizes.Most > 1;
+
+    /// <summary>The levels that nest, from the rows outwards.</summary>
+    public IReadOnlyList<Level> Nested => [Level.Within, Level.Between, .. Outer.Reverse().Select(grouping => grouping.Level)];
+
+    public bool SamplesRows => Predictors.Any(predictor => predictor.RowSampling != 0);
+
+    public bool SamplesClusters => Predictors.Any(predictor => predictor.ClusterSampling != 0);
+
+    /// <summary>The levels at which a predictor can be given an effect: its own and, if that nests, those further out.</summary>
+    public IEnumerable<Level> LevelsOf(SimulatedPredictor predictor) =>
+        Nested.SkipWhile(level => level != predictor.Home).DefaultIfEmpty(predictor.Home);
 }
 
 /// <summary>Uniform between the bounds or, with a log-mean, log-normal and then rounded into them.</summary>
-internal sealed record ClusterSizes(int Least, int Most, double? LogMean = null, double LogSd = 1);
+internal sealed record ClusterSizes(int Least, int Most, double? LogMean = null, double LogSd = 1)
+{
+    public double Typical =>
+        LogMean is { } log ? Math.Clamp(Math.Exp(log + LogSd * LogSd / 2), Least, Most) : (Least + (double)Most) / 2;
+}
 
-internal sealed record SimulatedPredictor(string Name, bool VariesWithin)
+/// <summary>An outer or crossed grouping.</summary>
+/// <param name="Level">Its level, whose name is also its column's.</param>
+/// <param name="Units">Its units in all or, inside another grouping, in each unit of that.</param>
+/// <param name="Members">The predictors that have a standard normal part in each unit, by index.</param>
+/// <param name="Correlation">Of those parts.</param>
+/// <param name="Variance">Of the units' random intercepts.</param>
+/// <param name="SlopeSd">Of each unit's random slope on each predictor that varies inside it.</param>
+internal sealed record SimulatedGrouping(
+    Level Level,
+    ClusterSizes Units,
+    int[] Members,
+    double[][] Correlation,
+    double Variance,
+    double SlopeSd
+);
+
+/// <summary>A predictor, with all that depends on it.</summary>
+/// <param name="Name">Its column's name.</param>
+/// <param name="Home">The innermost level at which it varies.</param>
+internal sealed record SimulatedPredictor(string Name, Level Home)
 {
     /// <summary>The categories' shares; null for a number.</summary>
     public IReadOnlyList<double>? Shares { get; init; }
@@ -60,27 +112,90 @@ internal sealed record SimulatedPredictor(string Name, bool VariesWithin)
 
     public bool IsIncomplete { get; init; }
 
-    public Effect Within { get; init; } = new(0, 0);
+    /// <summary>The effect of its part at each level where it has one.</summary>
+    public required IReadOnlyDictionary<Level, Effect> Effects { get; init; }
 
-    public Effect Between { get; init; } = new(0, 0);
+    /// <summary>The coefficient of the square of the whole column, which shows at every level where it varies.</summary>
+    public double Squared { get; init; }
+
+    /// <summary>Of its own random slope in each cluster.</summary>
+    public double SlopeSd { get; init; }
+
+    /// <summary>Its loading on the one random slope that a cluster has for all predictors.</summary>
+    public double SharedSlopeSd { get; init; }
+
+    /// <summary>The rise in the logarithm of the errors' standard deviation for one standard deviation of it.</summary>
+    public double OnSpread { get; init; }
+
+    /// <summary>How strongly a row's chance of being sampled goes with the product of this and its error.</summary>
+    public double RowSampling { get; init; }
+
+    /// <summary>The same for a cluster and its random intercept.</summary>
+    public double ClusterSampling { get; init; }
+
+    public bool VariesWithin => Home == Level.Within;
+
+    public Effect Within => At(Level.Within);
+
+    public Effect Between => At(Level.Between);
+
+    public Effect At(Level level) => Effects.GetValueOrDefault(level) ?? Effect.None;
 }
 
 /// <summary>The coefficients of a term and of its square.</summary>
 internal sealed record Effect(double Linear, double Squared)
 {
+    public static Effect None { get; } = new(0, 0);
+
     public bool IsNull => Linear == 0 && Squared == 0;
 }
+
+/// <summary>The effect at one level of the product of two predictors, which are given by index.</summary>
+internal sealed record SimulatedProduct(int First, int Second, Level Level, double Coefficient);
+
+/// <summary>Periods that count from 1 in every cluster.</summary>
+/// <param name="Trend">The response's slope on time.</param>
+/// <param name="PeriodSd">Of an effect of each period on the response.</param>
+/// <param name="Skipped">The chance that a cluster is not seen in a period.</param>
+internal sealed record SimulatedTime(double Trend, double PeriodSd, double Skipped);
 
 /// <summary>The random part of the response.</summary>
 /// <param name="ClusterVariance">Of the random intercepts.</param>
 /// <param name="Variance">Of the rows' errors.</param>
 /// <param name="Serial">Their AR(1) coefficient over time.</param>
-/// <param name="SlopeSd">Of a random slope on each level-1 predictor.</param>
 /// <param name="TailFreedom">Makes intercepts and errors Student's t with these degrees of freedom, at the same variances.</param>
-internal sealed record SimulatedErrors(
-    double ClusterVariance,
-    double Variance,
-    double Serial,
-    double SlopeSd,
-    double? TailFreedom
-);
+internal sealed record SimulatedErrors(double ClusterVariance, double Variance, double Serial, double? TailFreedom)
+{
+    /// <summary>The periods over which the rows' errors are a moving average.</summary>
+    public int Window { get; init; } = 1;
+
+    /// <summary>The variance of each period's step of a random walk in each cluster.</summary>
+    public double RandomWalk { get; init; }
+
+    /// <summary>The standard deviation, over clusters, of the logarithm of the errors' standard deviation.</summary>
+    public double SpreadLogSd { get; init; }
+}
+
+/// <summary>How the linear predictor becomes a response.</summary>
+internal sealed record SimulatedResponse(Family Family)
+{
+    /// <summary><c>response: binary</c>: logistic with no intercept, in a table whose family stays Gaussian.</summary>
+    public bool IsPlainBinary { get; init; }
+
+    /// <summary>The shares of a binomial or ordinal response's categories, lowest first.</summary>
+    public IReadOnlyList<double> Shares { get; init; } = [];
+
+    public double MeanCount { get; init; }
+
+    /// <summary>Of the logarithm of a count's exposure; 0 for no exposure.</summary>
+    public double ExposureSd { get; init; }
+
+    /// <summary>A count with mean μ has the variance μ + this·μ².</summary>
+    public double Overdispersion { get; init; }
+
+    /// <summary>The share of survival times that are censored.</summary>
+    public double Censoring { get; init; }
+
+    /// <summary>The distinct values to which survival times are rounded up; null for no rounding.</summary>
+    public int? DistinctTimes { get; init; }
+}

@@ -1,17 +1,26 @@
-/// Makes clustered data with a known truth.
+/// Makes clustered data with a known truth. One main stream serves the two innermost levels, in a fixed order, and
+/// every other ingredient has a stream of its own, so that a checkpoint's scenario always means the same data.
 module internal KnockoffPipeline.Core.Simulate
 
-open System
-open MathNet.Numerics.Distributions
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
+open KnockoffPipeline.Core.SimulateLayout
+open KnockoffPipeline.Core.SimulatePredictors
 
-/// A simulated table, with each row's time: its place in its cluster, centred.
+/// A simulated table with its whole design, and each row's time, which the table holds only if clusters share periods.
 type Sample = { Table: Table; Time: float[] }
 
 /// Adds a problem for each correlation matrix that is not positive definite.
 let check (problems: Problems) (scenario: Scenario) : unit =
-    for name, matrix in [ "within", scenario.WithinCorrelation; "between", scenario.BetweenCorrelation ] do
+    let matrices =
+        [
+            Level.Within, scenario.WithinCorrelation
+            Level.Between, scenario.BetweenCorrelation
+            for grouping in Seq.append scenario.Outer scenario.Crossed do
+                grouping.Level, grouping.Correlation
+        ]
+
+    for level, matrix in matrices do
         if not (Cholesky matrix).IsFullRank then
             let struct (values, _) = Matrices.Eigen matrix
 
@@ -19,179 +28,80 @@ let check (problems: Problems) (scenario: Scenario) : unit =
                 scenario.Place,
                 Words.fill
                     "the '{0}' correlation matrix of scenario '{1}' is not positive definite: its least eigenvalue is {2:0.###}."
-                    [ name; scenario.Name; values[0] ]
+                    [ level.Name; scenario.Name; values[0] ]
             )
 
-let private drawClusters (rng: Rng) (scenario: Scenario) : Clustering =
-    let sizes = scenario.Sizes
+/// A predictor goes missing for a whole unit of its level, with a chance that is logistic in the unit's mean response.
+let private withGaps (rng: Rng) (scenario: Scenario) (layout: Layout) (y: float[]) (drawn: Drawn[]) : float[][] =
+    let chances (units: Clustering) =
+        let odds = standardised (units.Means y) |> Array.map ((*) scenario.MissingOnResponse)
+        let intercept = SimulateResponse.interceptFor scenario.MissingShare odds
+        units, odds |> Array.map (fun value -> SimulateErrors.logistic (intercept + value))
 
-    let size _ =
-        if sizes.LogMean.HasValue then
-            let drawn = exp (sizes.LogMean.Value + sizes.LogSd * rng.NextNormal())
-            int (Math.Clamp(Math.Round drawn, float sizes.Least, float sizes.Most))
+    let ofLevel =
+        dict
+            [
+                Level.Within, lazy (chances (Clustering.Singletons layout.Rows))
+                Level.Between, lazy (chances layout.Clusters)
+                for grouping, units in layout.Groupings do
+                    grouping.Level, lazy (chances units)
+            ]
+
+    drawn
+    |> Array.map (fun one ->
+        if one.Predictor.IsIncomplete then
+            let units, ofUnits = ofLevel[one.Predictor.Home].Value
+            let gaps = ofUnits |> Array.map (fun chance -> if rng.NextUniform() < chance then nan else 0.0)
+            Array.map2 (+) one.Values (toRows units gaps)
         else
-            sizes.Least + rng.NextIndex(sizes.Most - sizes.Least + 1)
-
-    let ofRow = Array.init scenario.Clusters size |> Array.mapi (fun j n -> Array.create n j) |> Array.concat
-    Clustering(ofRow, scenario.Clusters)
-
-let private correlated (rng: Rng) (rows: int) (correlation: float[][]) : float[][] =
-    let columns = rng.NormalMatrix(rows, correlation.Length)
-    MatrixProduct.MultiplyInPlace(columns, Cholesky(correlation).Upper)
-    columns
-
-/// Turns independent values into a stationary AR(1) series in each cluster, in place.
-let private makeSerial (rho: float) (clusters: Clustering) (column: float[]) : unit =
-    for row in 1 .. column.Length - 1 do
-        if clusters.OfRow[row] = clusters.OfRow[row - 1] then
-            column[row] <- rho * column[row - 1] + sqrt (1.0 - rho * rho) * column[row]
-
-/// From a normal column with the given standard deviation to the predictor's own kind.
-let private shape (predictor: SimulatedPredictor) (deviation: float) (latent: float[]) : float[] =
-    match predictor.Shares with
-    | null when predictor.IsSkewed ->
-        latent
-        |> Array.map (fun z -> deviation * (exp (z / deviation) - sqrt Math.E) / sqrt (Math.E * (Math.E - 1.0)))
-    | null -> latent
-    | shares ->
-        let below = shares |> Seq.scan (+) 0.0 |> Seq.toArray
-        let cuts = below[1 .. shares.Count - 1] |> Array.map (fun share -> Normal.InvCDF(0.0, deviation, share))
-        latent |> Array.map (fun z -> cuts |> Array.sumBy (fun cut -> if z > cut then 1.0 else 0.0))
-
-let private noise (rng: Rng) (errors: SimulatedErrors) (variance: float) (count: int) : float[] =
-    Array.init count (fun _ ->
-        match Option.ofNullable errors.TailFreedom with
-        | Some freedom -> rng.NextNormal() * sqrt (variance * (freedom - 2.0) / rng.NextChiSquare freedom)
-        | None -> rng.NextNormal() * sqrt variance)
-
-let private response
-    (rng: Rng)
-    (scenario: Scenario)
-    (clusters: Clustering)
-    (columns: float[][])
-    (means: float[][])
-    : float[] =
-    let errors = scenario.Errors
-    let y = noise rng errors (if scenario.BinaryResponse then 0.0 else errors.Variance) clusters.OfRow.Length
-    makeSerial errors.Serial clusters y
-    let intercepts = noise rng errors errors.ClusterVariance clusters.Count
-
-    let apply (effect: Effect) (x: float) =
-        x * (effect.Linear + effect.Squared * x)
-
-    for predictor, column, mean in Seq.zip3 scenario.Predictors columns means do
-        for j in 0 .. clusters.Count - 1 do
-            intercepts[j] <- intercepts[j] + apply predictor.Between mean[j]
-
-            if predictor.VariesWithin then
-                let slope = if errors.SlopeSd > 0.0 then errors.SlopeSd * rng.NextNormal() else 0.0
-
-                for row in clusters.Starts[j] .. clusters.Starts[j + 1] - 1 do
-                    let deviation = column[row] - mean[j]
-                    y[row] <- y[row] + apply predictor.Within deviation + slope * deviation
-
-    let linear = Array.map2 (+) y (Matrices.Pick(intercepts, clusters.OfRow))
-
-    if scenario.BinaryResponse then
-        linear |> Array.map (fun odds -> if rng.NextUniform() * (1.0 + exp -odds) < 1.0 then 1.0 else 0.0)
-    else
-        linear
-
-/// Each unit's chance of a gap: logistic in its standardised response, with the asked-for mean.
-let private gapChances (scenario: Scenario) (y: float[]) : float[] =
-    let mean = Array.average y
-    let deviation = max 1e-300 (sqrt (y |> Array.averageBy (fun value -> pown (value - mean) 2)))
-
-    let chances (intercept: float) =
-        y
-        |> Array.map (fun value ->
-            1.0 / (1.0 + exp (-intercept - scenario.MissingOnResponse * (value - mean) / deviation)))
-
-    let halve (low: float, high: float) _ =
-        let middle = (low + high) / 2.0
-
-        if Array.average (chances middle) < scenario.MissingShare then
-            middle, high
-        else
-            low, middle
-
-    let low, high = List.fold halve (-100.0, 100.0) [ 1..28 ]
-    chances ((low + high) / 2.0)
-
-/// A level-2 predictor goes missing for a whole cluster.
-let private withGaps
-    (rng: Rng)
-    (scenario: Scenario)
-    (clusters: Clustering)
-    (y: float[])
-    (columns: float[][])
-    : float[][] =
-    let ofRows, ofClusters = lazy (gapChances scenario y), lazy (gapChances scenario (clusters.Means y))
-
-    let gaps (chances: float[]) =
-        chances |> Array.map (fun chance -> if rng.NextUniform() < chance then nan else 0.0)
-
-    (Seq.toArray scenario.Predictors, columns)
-    ||> Array.map2 (fun predictor column ->
-        if not predictor.IsIncomplete then column
-        elif predictor.VariesWithin then Array.map2 (+) column (gaps ofRows.Value)
-        else Array.map2 (+) column (Matrices.Pick(gaps ofClusters.Value, clusters.OfRow)))
+            one.Values)
 
 let private labels (predictor: SimulatedPredictor) : string[] =
     match predictor.Shares with
     | shares when isNull shares || shares.Count = 2 -> null
     | shares -> Array.init shares.Count (fun k -> "c" + (string (k + 1)).PadLeft((string shares.Count).Length, '0'))
 
+let private idColumn (name: string) (units: Clustering) : Column =
+    Column(name, Array.map float units.OfRow, Array.init units.Count (fun j -> string (j + 1)))
+
 let sample (key: StreamKey) (scenario: Scenario) : Sample =
-    let rng = key.Open()
-    let clusters = drawClusters rng scenario
-    let rows = clusters.OfRow.Length
+    let main = key.Open()
+    let layout = SimulateLayout.draw main (key.With "layout") scenario
+    let drawn = SimulatePredictors.draw main (key.With "predictors") scenario layout
+    let errors = SimulateErrors.draw main (key.With "errors") scenario layout drawn
+    let added = if scenario.Response.Family = Family.Gaussian then errors.OfRows else Array.zeroCreate layout.Rows
+    let linear = SimulateEffects.linear main (key.With "effects") scenario layout drawn (added, errors.Intercepts)
+    let outcome = SimulateResponse.draw main scenario.Response linear errors.OfRows
+    let observed = withGaps main scenario layout outcome.Response.Values drawn
 
-    let time =
-        clusters.OfRow
-        |> Array.mapi (fun row j -> float (row - clusters.Starts[j]) - float (clusters.Sizes[j] - 1) / 2.0)
+    let known = drawn |> Seq.filter _.Predictor.VariesWithin |> Seq.map (fun one -> one.Predictor.Name, one.Means.Head)
 
-    let centres = correlated rng clusters.Count scenario.BetweenCorrelation
-    let deviations = correlated rng rows scenario.WithinCorrelation
-    let predictors = Seq.toArray scenario.Predictors
+    let ids (groupings: (SimulatedGrouping * Clustering) list) =
+        [| for grouping, units in groupings -> idColumn grouping.Level.Name units |]
 
-    let column (k: int) (predictor: SimulatedPredictor) =
-        let latent = Matrices.Pick(centres[k], clusters.OfRow)
-
-        if predictor.VariesWithin then
-            makeSerial scenario.PredictorSerial clusters deviations[k]
-            Vectors.AddScaled(latent.AsSpan(), 1.0, ReadOnlySpan deviations[k])
-            Vectors.AddScaled(latent.AsSpan(), scenario.Trend, ReadOnlySpan time)
-
-        shape predictor (if predictor.VariesWithin then sqrt 2.0 else 1.0) latent
-
-    let columns = Array.mapi column predictors
-
-    let isGenerating (k: int) =
-        scenario.GeneratingMeans && predictors[k].VariesWithin
-
-    let means = columns |> Array.mapi (fun k values -> if isGenerating k then centres[k] else clusters.Means values)
-    let y = response rng scenario clusters columns means
-    let observed = withGaps rng scenario clusters y columns
-    let known = [ for k in 0 .. deviations.Length - 1 -> predictors[k].Name, centres[k] ]
-
-    let cluster =
-        Column(
-            Scenario.ClusterColumn,
-            Array.map float clusters.OfRow,
-            Array.init clusters.Count (fun j -> string (j + 1))
-        )
+    let columnIf (isThere: bool) (name: string) (values: float[]) =
+        if isThere then Column(name, values) else null
 
     let table =
         Table(
-            (if scenario.IsClustered then cluster else null),
-            Column(Scenario.ResponseColumn, y),
-            Array.map2
-                (fun (predictor: SimulatedPredictor) values -> Column(predictor.Name, values, labels predictor))
-                predictors
-                observed,
+            (if scenario.IsClustered then idColumn Scenario.ClusterColumn layout.Clusters else null),
+            outcome.Response,
+            Array.map2 (fun one values -> Column(one.Predictor.Name, values, labels one.Predictor)) drawn observed,
             [||],
+            Outer = ids (List.rev layout.Outer),
+            Crossed = ids layout.Crossed,
+            Time = columnIf (not (isNull scenario.Time)) Scenario.TimeColumn layout.Time,
+            RowWeights =
+                columnIf (scenario.SamplesRows || scenario.SamplesClusters) Scenario.RowWeightColumn errors.RowWeights,
+            ClusterWeights =
+                columnIf
+                    (scenario.SamplesClusters && scenario.IsClustered)
+                    Scenario.ClusterWeightColumn
+                    (toRows layout.Clusters errors.ClusterWeights),
+            Family = scenario.Response.Family,
+            Event = Option.toObj outcome.Event,
+            Exposure = Option.toObj outcome.Exposure,
             GeneratingMeans = (if scenario.GeneratingMeans then readOnlyDict known else null)
         )
 
-    { Table = table; Time = time }
+    { Table = table; Time = layout.Time }

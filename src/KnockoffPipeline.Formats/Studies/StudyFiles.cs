@@ -17,12 +17,19 @@ internal static class StudyFiles
     /// <summary>The lines of a simulated table; data with one level have no cluster and no time.</summary>
     public static IEnumerable<string> Data(Table table, double[] time)
     {
-        Column[] columns =
+        Column?[] roles =
         [
-            .. table.Cluster is null ? [] : new[] { table.Cluster, new Column(Scenario.TimeColumn, time) },
+            .. table.Outer,
+            table.Cluster,
+            .. table.Crossed,
+            table.Cluster is null ? null : new Column(Scenario.TimeColumn, time),
+            table.RowWeights,
+            table.ClusterWeights,
             table.Response,
-            .. table.Predictors,
+            table.Event,
+            table.Exposure,
         ];
+        Column[] columns = [.. roles.OfType<Column>(), .. table.Predictors];
         static object? Cell(Column column, int row) =>
             double.IsNaN(column.Values[row]) ? null : column.Categories?[(int)column.Values[row]] ?? (object)column.Values[row];
         return Enumerable
@@ -31,16 +38,28 @@ internal static class StudyFiles
             .Prepend(CsvText.Line(columns.Select(column => column.Name)));
     }
 
-    /// <summary>One row for each variable of each level.</summary>
+    /// <summary>One row for each variable of each level, and one for each effect of a product.</summary>
     public static string Truth(Scenario scenario)
     {
-        static string Line(string name, Level level, Effect effect) =>
-            CsvText.Line(name, level, !effect.IsNull, effect.Linear, effect.Squared);
-        var within = scenario.Predictors.Where(one => one.VariesWithin).Select(one => Line(one.Name, Level.Within, one.Within));
-        var between = scenario.Predictors.Select(one =>
-            Line(one.Name, scenario.IsClustered ? Level.Between : Level.Pooled, one.Between)
-        );
-        return string.Concat([TruthHeader + "has_effect,coefficient,squared_coefficient\n", .. within, .. between]);
+        string Line(string name, Level level, Effect effect) =>
+            CsvText.Line(name, scenario.IsClustered ? level : Level.Pooled, !effect.IsNull, effect.Linear, effect.Squared);
+        IEnumerable<string> Lines(Level level) =>
+            [
+                .. scenario
+                    .Predictors.Where(one => scenario.LevelsOf(one).Contains(level))
+                    .Select(one => Line(one.Name, level, one.At(level) with { Squared = one.At(level).Squared + one.Squared })),
+                .. scenario
+                    .Products.Where(product => product.Level == level)
+                    .Select(product =>
+                        Line(
+                            $"{scenario.Predictors[product.First].Name}:{scenario.Predictors[product.Second].Name}",
+                            level,
+                            new Effect(product.Coefficient, 0)
+                        )
+                    ),
+            ];
+        var levels = scenario.Nested.Concat(scenario.Crossed.Select(grouping => grouping.Level));
+        return string.Concat(levels.SelectMany(Lines).Prepend(TruthHeader + "has_effect,coefficient,squared_coefficient\n"));
     }
 
     private static string Row(Replicate replicate, Tally tally)

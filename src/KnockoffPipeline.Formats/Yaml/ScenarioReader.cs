@@ -7,111 +7,222 @@ internal sealed class ScenarioReader
 {
     private readonly Mapping scenario;
     private readonly Problems problems;
-    private readonly string[] level1,
-        all;
+    private readonly double scale;
+
+    // From the rows outwards, then the crossed ones.
+    private readonly Layer[] layers;
+    private readonly ScenarioNames all;
 
     public ScenarioReader(Mapping scenario, Problems problems)
     {
         (this.scenario, this.problems) = (scenario, problems);
-        string[] Numbered(string letter, string level) =>
-            [.. Enumerable.Range(1, scenario.Section(level).Whole("count") ?? 0).Select(number => $"{letter}{number}")];
-        level1 = Numbered("X", "within");
-        all = [.. level1, .. Numbered("Z", "between")];
+        var effects = scenario.Section("effects");
+        scale = effects.Number("scale") ?? 1;
+        var found = new List<Layer>();
+        void Add(Level level, string prefix, Mapping keys, Mapping coefficients, bool isCrossed = false)
+        {
+            string[] own = [.. Enumerable.Range(1, keys.Whole("count") ?? 0).Select(number => $"{prefix}{number}")];
+            var inner = (isCrossed ? found[0] : found.LastOrDefault())?.Members.Names ?? [];
+            found.Add(new Layer(level, keys, coefficients, own, new ScenarioNames([.. inner, .. own], problems), isCrossed));
+        }
+
+        Add(Level.Within, "X", scenario.Section("within"), effects.Section("within"));
+        Add(Level.Between, "Z", scenario.Section("between"), effects.Section("between"));
+        foreach (var (entry, isCrossed) in ScenarioRules.Groupings(scenario, problems))
+            Add(new Level(entry.Key), entry.Key, (Mapping)entry.Value, ((Mapping)entry.Value).Section("effects"), isCrossed);
+        layers = [.. found];
+        all = new ScenarioNames([.. layers.SelectMany(layer => layer.Own)], problems);
     }
 
     public Scenario Read(string name)
     {
-        var (within, errors, missing) = (scenario.Section("within"), scenario.Section("errors"), scenario.Section("missing"));
+        var (within, time, missing) = (scenario.Section("within"), scenario.Section("time"), scenario.Section("missing"));
+        var copies = Copies();
+        double[][] Correlation(Layer layer) => layer.Members.Correlation(layer.Keys, copies);
+        SimulatedGrouping Grouping(Layer layer) =>
+            new(
+                layer.Level,
+                Sizes(layer.Keys, "units", 1),
+                [.. layer.Members.Names.Select(IndexOf)],
+                Correlation(layer),
+                layer.Keys.Number("variance") ?? 1,
+                layer.Keys.Number("slope-sd") ?? 0
+            );
+        SimulatedGrouping[] outer = [.. layers.Skip(2).Where(layer => !layer.IsCrossed).Reverse().Select(Grouping)];
+        var response = Response();
         var read = new Scenario
         {
             Name = name,
             Place = scenario.Place,
-            Clusters = scenario.Whole("clusters") ?? 100,
-            Sizes = Sizes(),
+            ClusterCounts = Sizes(scenario, "clusters", outer.Length == 0 ? 100 : 5),
+            Sizes = Sizes(scenario, "size", 5),
+            Outer = outer,
+            Crossed = [.. layers.Where(layer => layer.IsCrossed).Select(Grouping)],
             Predictors = Predictors(),
-            WithinCorrelation = Correlation(within, level1),
-            BetweenCorrelation = Correlation(scenario.Section("between"), all),
+            Products = Products(),
+            WithinCorrelation = Correlation(layers[0]),
+            BetweenCorrelation = Correlation(layers[1]),
             Trend = within.Number("trend") ?? 0,
             PredictorSerial = within.Number("serial") ?? 0,
+            Time = scenario["time"] is null
+                ? null
+                : new SimulatedTime(time.Number("trend") ?? 0, time.Number("period-sd") ?? 0, time.Number("skipped") ?? 0),
             GeneratingMeans = scenario.Text("means") == "generating",
-            Errors = new SimulatedErrors(
-                errors.Number("cluster-variance") ?? 1,
-                errors.Number("variance") ?? 1,
-                errors.Number("serial") ?? 0,
-                errors.Number("slope-sd") ?? 0,
-                errors.Number("t")
-            ),
-            BinaryResponse = scenario.Text("response") == "binary",
+            Errors = Errors(response.Family),
+            Response = response,
             MissingShare = missing.Number("share") ?? 0,
             MissingOnResponse = missing.Number("on-response") ?? 0,
         };
-        CheckWhole(read);
+        ScenarioRules.Check(read, problems);
         return read;
     }
 
-    private void CheckWhole(Scenario read)
-    {
-        void Refuse(bool isWrong, string message)
-        {
-            if (isWrong)
-                problems.Add(read.Place, $"scenario '{read.Name}' {message}");
-        }
-
-        Refuse(all.Length == 0, "has no predictors. Give 'within' or 'between' a 'count'.");
-        Refuse(read.Sizes.Least > read.Sizes.Most, "has a least size above its greatest.");
-        Refuse(!read.IsClustered && level1.Length > 0, "has clusters of one row, so its predictors belong under 'between'.");
-        Refuse(
-            read.GeneratingMeans
-                && (
-                    read.MissingShare > 0
-                    || read.Predictors.Any(one => one.VariesWithin && (one.Shares is not null || one.IsSkewed))
-                ),
-            "can use 'means: generating' only with normal level-1 predictors and no missing values."
-        );
-    }
-
-    private ClusterSizes Sizes() =>
-        scenario["size"] is Mapping size
+    private static ClusterSizes Sizes(Mapping map, string key, int usual) =>
+        map[key] is Mapping size
             ? new ClusterSizes(
                 size.Whole("min") ?? 1,
                 size.Whole("max") ?? int.MaxValue,
                 size.Number("log-mean"),
                 size.Number("log-sd") ?? 1
             )
-            : new ClusterSizes(scenario.Whole("size") ?? 5, scenario.Whole("size") ?? 5);
+            : new ClusterSizes(map.Whole(key) ?? usual, map.Whole(key) ?? usual);
+
+    private static bool IsProduct(Entry entry) => entry.Key.Contains(':', StringComparison.Ordinal);
+
+    private int IndexOf(string name) => Array.IndexOf(all.Names, name);
+
+    private SimulatedErrors Errors(Family family)
+    {
+        var errors = scenario.Section("errors");
+        return new SimulatedErrors(
+            errors.Number("cluster-variance") ?? 1,
+            family == Family.Gaussian ? errors.Number("variance") ?? 1 : 1,
+            errors.Number("serial") ?? 0,
+            errors.Number("t")
+        )
+        {
+            Window = errors.Whole("moving-average") ?? 1,
+            RandomWalk = errors.Number("random-walk") ?? 0,
+            SpreadLogSd = errors.Section("unequal").Number("log-sd") ?? 0,
+        };
+    }
+
+    private SimulatedResponse Response()
+    {
+        var (word, keys) = (scenario.Text("response"), scenario.Section("response"));
+        var family = word is "numeric" or "binary" ? null : scenario.Choice<Family>("response") ?? keys.Choice<Family>("family");
+        var events = keys.Number("events") ?? 0.5;
+        return new SimulatedResponse(family ?? Family.Gaussian)
+        {
+            IsPlainBinary = word == "binary",
+            Shares =
+                family == Family.Binomial ? [1 - events, events]
+                : keys["categories"] is { } categories ? Shares(categories)
+                : [0.25, 0.25, 0.25, 0.25],
+            MeanCount = keys.Number("mean") ?? 2,
+            ExposureSd = keys.Number("exposure-sd") ?? 0,
+            Overdispersion = keys.Number("overdispersion") ?? 0,
+            Censoring = keys.Number("censoring") ?? 0.3,
+            DistinctTimes = keys.Whole("ties"),
+        };
+    }
 
     private SimulatedPredictor[] Predictors()
     {
-        var effects = scenario.Section("effects");
-        var scale = effects.Number("scale") ?? 1;
-        var (binary, skewed, incomplete) = (
-            Find(scenario, "binary", all),
-            Find(scenario, "skewed", all),
-            Find(scenario.Section("missing"), "columns", all)
-        );
-        var factors = ByPredictor(scenario.Section("categorical"), all, Shares);
-        Func<int, Effect> EffectOf(string level, string[] names)
-        {
-            var linear = ByPredictor(effects.Section(level), names, NodeValues.Number);
-            var squared = ByPredictor(effects.Section($"{level}-squared"), names, NodeValues.Number);
-            return j => new Effect(scale * linear.GetValueOrDefault(j), scale * squared.GetValueOrDefault(j));
-        }
-
-        var (within, between) = (EffectOf("within", level1), EffectOf("between", all));
+        var (errors, sampling, level1) = (scenario.Section("errors"), scenario.Section("sampling"), layers[0].Members);
+        var (binary, skewed) = (all.Listed(scenario, "binary"), all.Listed(scenario, "skewed"));
+        var incomplete = all.Listed(scenario.Section("missing"), "columns");
+        var factors = all.Values(scenario.Section("categorical"), Shares);
+        var squared = all.Numbers(scenario.Section("effects").Section("squared"));
+        var (slopes, shared) = (level1.NumberOrNumbers(errors, "slope-sd"), level1.NumberOrNumbers(errors, "shared-slope-sd"));
+        var spread = all.Numbers(errors.Section("unequal").Section("by"));
+        var (rows, clusters) = (level1.Numbers(sampling.Section("rows")), all.Numbers(sampling.Section("clusters")));
+        var effects = Effects();
         return
         [
-            .. all.Select(
-                (name, j) =>
-                    new SimulatedPredictor(name, j < level1.Length)
-                    {
-                        Shares = factors.GetValueOrDefault(j) ?? (binary.Contains(j) ? [0.5, 0.5] : null),
-                        IsSkewed = skewed.Contains(j),
-                        IsIncomplete = incomplete.Contains(j),
-                        Within = within(j),
-                        Between = between(j),
-                    }
+            .. layers.SelectMany(layer => layer.Own, (layer, name) =>
+                new SimulatedPredictor(name, layer.Level)
+                {
+                    Shares = factors.GetValueOrDefault(name) ?? (binary.Contains(name) ? [0.5, 0.5] : null),
+                    IsSkewed = skewed.Contains(name),
+                    IsIncomplete = incomplete.Contains(name),
+                    Effects = effects[name],
+                    Squared = scale * squared.GetValueOrDefault(name),
+                    SlopeSd = slopes.GetValueOrDefault(name),
+                    SharedSlopeSd = shared.GetValueOrDefault(name),
+                    OnSpread = spread.GetValueOrDefault(name),
+                    RowSampling = rows.GetValueOrDefault(name),
+                    ClusterSampling = clusters.GetValueOrDefault(name),
+                }
             ),
         ];
+    }
+
+    private Dictionary<string, Dictionary<Level, Effect>> Effects()
+    {
+        var (given, effects) = (scenario.Section("effects"), all.Names.ToDictionary(name => name, _ => new Dictionary<Level, Effect>()));
+        var contextual = layers[0].Members.Numbers(given.Section("contextual"));
+        foreach (var layer in layers)
+        {
+            var names = layer.IsCrossed ? new ScenarioNames(layer.Own, problems) : layer.Members;
+            var linear = names.Numbers(layer.Effects with { Entries = [.. layer.Effects.Entries.Where(entry => !IsProduct(entry))] });
+            var squared = names.Numbers(given.Section($"{layer.Level}-squared"));
+            foreach (var name in names.Names)
+                effects[name][layer.Level] = new Effect(scale * linear.GetValueOrDefault(name), scale * squared.GetValueOrDefault(name));
+            foreach (var (name, excess) in layer.Level == Level.Between ? contextual : [])
+            {
+                if (linear.ContainsKey(name))
+                    problems.Add(given["contextual"]!.Place, $"'{name}' is under both 'between' and 'contextual'. Keep one.");
+                var sum = effects[name][Level.Within].Linear + scale * excess;
+                effects[name][layer.Level] = effects[name][layer.Level] with { Linear = sum };
+            }
+        }
+
+        return effects;
+    }
+
+    private SimulatedProduct[] Products()
+    {
+        var nested = layers.Last(layer => !layer.IsCrossed).Members;
+        var products = new Dictionary<(Level, int, int), SimulatedProduct>();
+        foreach (var (layer, entry) in layers.SelectMany(layer => layer.Effects.Entries.Where(IsProduct), (layer, entry) => (layer, entry)))
+        {
+            var sides = Array.ConvertAll(entry.Key.Split(':', 2), side => nested.Range(new ColumnName(side, entry.Place)));
+            foreach (var (first, second) in sides[0].SelectMany(_ => sides[1], (first, second) => (first, second)))
+            {
+                var (a, b) = (IndexOf(first), IndexOf(second));
+                if (a == b || layer.IsCrossed || !layer.Members.Names.Intersect([first, second]).Any())
+                {
+                    problems.Add(
+                        entry.Place,
+                        $"'{first}:{second}' can have no effect at the {layer.Level} level. "
+                            + "A product needs two predictors, and a nested level at which one of them varies."
+                    );
+                }
+
+                products[(layer.Level, Math.Min(a, b), Math.Max(a, b))] = new(a, b, layer.Level, scale * entry.Value.Number());
+            }
+        }
+
+        return [.. products.Values];
+    }
+
+    private List<(string Original, string Copy, double Rho)> Copies()
+    {
+        var copies = new List<(string, string, double)>();
+        foreach (var rule in scenario.Items("copies").Cast<Mapping>())
+        {
+            var original = rule.Text("of") ?? "";
+            var peers = Array.Find(layers, layer => layer.Own.Contains(original))?.Own.Where(name => name != original) ?? [];
+            foreach (var copy in all.Listed(rule, "are"))
+            {
+                if (!peers.Contains(copy))
+                    problems.Add(rule.Place, $"'{copy}' can only be a copy of one other predictor of its level, and '{original}' is none.");
+                copies.Add((original, copy, rule.Number("rho") ?? 0.999));
+            }
+        }
+
+        return copies;
     }
 
     private double[] Shares(Node node)
@@ -124,56 +235,6 @@ internal sealed class ScenarioReader
         return given;
     }
 
-    private double[][] Correlation(Mapping level, string[] names)
-    {
-        double[][] matrix = [.. names.Select((_, j) => names.Select((_, i) => i == j ? 1.0 : 0).ToArray())];
-        foreach (var rule in level.Items("correlation").Cast<Mapping>())
-        {
-            var among = rule["among"] is null ? [.. Enumerable.Range(0, names.Length)] : Find(rule, "among", names);
-            var isMatched = rule["matched"] is not null;
-            var others =
-                isMatched ? Find(rule, "matched", names)
-                : rule["with"] is null ? among
-                : Find(rule, "with", names);
-            if (isMatched && (others.Count != among.Count || rule["with"] is not null))
-                problems.Add(rule.Place, "'matched' needs as many predictors as 'among', and no 'with'.");
-            var (rho, decays) = (rule.Number("rho") ?? 0, rule.Flag("decay") ?? false);
-            for (var a = 0; a < among.Count; a++)
-            {
-                foreach (var b in Enumerable.Range(0, others.Count).Where(b => among[a] != others[b] && (!isMatched || a == b)))
-                    matrix[among[a]][others[b]] = matrix[others[b]][among[a]] = decays ? Math.Pow(rho, Math.Abs(a - b)) : rho;
-            }
-        }
-
-        return matrix;
-    }
-
-    private Dictionary<int, T> ByPredictor<T>(Mapping map, string[] names, Func<Node, T> read)
-    {
-        var values = new Dictionary<int, T>();
-        foreach (var entry in map.Entries)
-        {
-            foreach (var j in Range(new ColumnName(entry.Key, entry.Place), names))
-                values[j] = read(entry.Value);
-        }
-
-        return values;
-    }
-
-    private List<int> Find(Mapping map, string key, string[] names) =>
-        [.. map.Names(key).SelectMany(range => Range(range, names))];
-
-    // "X3" or "X1-X5".
-    private IEnumerable<int> Range(ColumnName range, string[] names)
-    {
-        var ends = range.Name.Split('-', 2, StringSplitOptions.TrimEntries).Select(end => Array.IndexOf(names, end)).ToList();
-        if (ends[0] >= 0 && ends[^1] >= ends[0])
-            return Enumerable.Range(ends[0], ends[^1] - ends[0] + 1);
-        var known = names.GroupBy(name => name[0]).Select(group => $"{group.First()} to {group.Last()}").DefaultIfEmpty("none");
-        problems.Add(
-            range.Place,
-            $"'{range.Name}' is no predictor or range of them. Here there are {string.Join(" and ", known)}."
-        );
-        return [];
-    }
+    // A level with its keys, its coefficients, its own predictors, and all that have a part at it.
+    private sealed record Layer(Level Level, Mapping Keys, Mapping Effects, string[] Own, ScenarioNames Members, bool IsCrossed);
 }

@@ -23,7 +23,7 @@ internal static class StudyReader
         var scenarioCells = Cells(
             root,
             "scenarios",
-            StudyShape.Simulation,
+            ScenarioShape.Simulation,
             item => Complete(root.Section("simulate"), item),
             problems
         );
@@ -52,12 +52,13 @@ internal static class StudyReader
     }
 
     // A set of coefficients replaces the shared one whole, or a scenario could not take an effect away.
-    private static Mapping Complete(Mapping shared, Mapping scenario) =>
-        scenario["effects"] is Mapping effects
-            ? shared
-                .Merge(scenario)
-                .With("effects", shared.Section("effects").Merge(effects, [.. effects.Entries.Select(entry => entry.Key)]))
-            : shared.Merge(scenario);
+    private static Mapping Complete(Mapping shared, Mapping scenario)
+    {
+        var merged = shared.Merge(scenario, "effects");
+        return scenario["effects"] is Mapping effects
+            ? merged.With("effects", shared.Section("effects").Merge(effects, [.. effects.Entries.Select(entry => entry.Key)]))
+            : merged;
+    }
 
     private static List<(string Name, Mapping Cell)> Cells(
         Mapping root,
