@@ -25,10 +25,14 @@ internal sealed class Child : IDisposable
 
     public Child(string interpreter, string file)
     {
+        UnsuitableInputException CannotStart() =>
+            new(
+                $"'{interpreter}' cannot be started to run {file}. Install it on the PATH, or set the option 'interpreter' to one program, without arguments."
+            );
         try
         {
             process = Process.Start(
-                new ProcessStartInfo(interpreter, [file])
+                new ProcessStartInfo(ProgramPath.Find(interpreter) ?? throw CannotStart(), [file])
                 {
                     WorkingDirectory = Path.GetDirectoryName(file),
                     RedirectStandardInput = true,
@@ -41,9 +45,7 @@ internal sealed class Child : IDisposable
         }
         catch (Win32Exception)
         {
-            throw new UnsuitableInputException(
-                $"'{interpreter}' cannot be started to run {file}. Install it, or set the option 'interpreter' to one program, without arguments."
-            );
+            throw CannotStart();
         }
 
         errorReader = OnOwnThread(() => ReadLines(process.StandardError, Keep));

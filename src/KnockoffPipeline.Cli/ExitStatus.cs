@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
+using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
@@ -32,8 +33,6 @@ internal static class ExitStatus
         }
         catch (Exception failure)
         {
-            while (failure is AggregateException { InnerException: { } inner })
-                failure = inner;
             var (status, message) = Describe(failure, interrupt.IsCancellationRequested);
             foreach (var line in message.Split('\n'))
                 Terminal.Error(line);
@@ -43,13 +42,31 @@ internal static class ExitStatus
         }
     }
 
-    private static (int Status, string Message) Describe(Exception failure, bool interrupted) =>
+    /// <summary>A lack of memory or of disk space is named as such, whichever exception it has been wrapped in.</summary>
+    internal static (int Status, string Message) Describe(Exception failure, bool interrupted) =>
         failure switch
         {
             _ when interrupted => (Failed, "Interrupted. Results that were already saved are intact."),
             InputException => (WrongInput, failure.Message),
+            _ when Causes(failure).Any(cause => cause is OutOfMemoryException) => (
+                Failed,
+                "The work does not fit in memory. Use fewer predictors, draws or threads."
+            ),
+            _ when Causes(failure).FirstOrDefault(DiskSpace.RanOut) is { } full => (
+                Failed,
+                $"The disk is full, or your quota is used up ({full.Message}). Free some space and run the same command again. "
+                    + "Results that were already saved are intact."
+            ),
+            AggregateException { InnerException: { } inner } => Describe(inner, interrupted),
             PluginException or IOException or UnauthorizedAccessException => (Failed, failure.Message),
-            OutOfMemoryException => (Failed, "The work does not fit in memory. Use fewer predictors, draws or threads."),
             _ => (Failed, $"This is a bug in knockoff: {failure.Message} Set KNOCKOFF_DEBUG=1 for the details to report."),
+        };
+
+    private static IEnumerable<Exception> Causes(Exception? failure) =>
+        failure switch
+        {
+            null => [],
+            AggregateException many => many.InnerExceptions.SelectMany(Causes),
+            _ => Causes(failure.InnerException).Prepend(failure),
         };
 }

@@ -1,17 +1,34 @@
-using System.ComponentModel;
-using System.Diagnostics;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 
-/// <summary>The job array of a study's shards, and the merge that follows it.</summary>
+/// <summary>The job arrays of a study's shards, and the merge that follows them.</summary>
 /// <param name="Folder">For the scripts and the logs.</param>
-/// <param name="Shards">The size of the array.</param>
+/// <param name="Shards">The tasks of all arrays.</param>
 /// <param name="Cpus">For each shard.</param>
-internal sealed record SlurmJobs(string Folder, int Shards, int Cpus)
+/// <param name="ArrayLimit">The most tasks of one array.</param>
+/// <param name="Options">Further options of sbatch, for every job.</param>
+internal sealed record SlurmJobs(string Folder, int Shards, int Cpus, int ArrayLimit, IReadOnlyList<string> Options)
 {
-    /// <summary>Options of sbatch for both jobs; those with no value are left to Slurm.</summary>
-    public IReadOnlyList<(string Option, string? Value)> Limits { get; init; } = [];
+    private static readonly string[] Reserved = ["array", "dependency", "chdir", "output", "cpus-per-task", "wait", "wrap"];
+
+    // Slurm limits an array's highest index, so each counts from 1, and its script is told how many shards came before.
+    private IEnumerable<(int Before, int Count)> Arrays =>
+        Enumerable
+            .Range(0, (Shards - 1) / ArrayLimit + 1)
+            .Select(array => (array * ArrayLimit, Math.Min(ArrayLimit, Shards - array * ArrayLimit)));
+
+    /// <summary>A user's <c>NAME</c> or <c>NAME=VALUE</c>, with or without its dashes, as an option of sbatch.</summary>
+    public static string Option(string given)
+    {
+        var option = given.TrimStart('-');
+        var name = option.Split('=')[0];
+        if (name.Length < 2 || !name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '-'))
+            throw new InputException($"--sbatch takes one long option of sbatch, such as constraint=avx2, not '{given}'.");
+        return Reserved.Contains(name)
+            ? throw new InputException($"--sbatch cannot set '{name}', because 'knockoff submit' relies on its own.")
+            : $"--{option}";
+    }
 
     /// <summary>The two scripts, which call this very program with the study's arguments.</summary>
     public (string Name, string Text)[] Scripts(string[] arguments)
@@ -23,24 +40,37 @@ internal sealed record SlurmJobs(string Folder, int Shards, int Cpus)
             $"#!/bin/sh\ncd {Quote(Environment.CurrentDirectory)} || exit 1\nexec {Line([.. program, verb, .. arguments])}{rest}\n";
         return
         [
-            ("shard.sh", Script("study", $" --threads {Cpus} --shard \"$SLURM_ARRAY_TASK_ID/{Shards}\"")),
+            ("shard.sh", Script("study", $" --threads {Cpus} --shard \"$((SLURM_ARRAY_TASK_ID + ${{1:-0}}))/{Shards}\"")),
             ("merge.sh", Script("merge", "")),
         ];
     }
 
     public int Print()
     {
-        Console.Out.WriteLine($"sbatch {Line(ArrayJob())}\nsbatch {Line(MergeJob("ARRAY_ID", wait: false))}");
+        var ids = Arrays.Select((_, index) => Shards > ArrayLimit ? $"ARRAY_ID_{index + 1}" : "ARRAY_ID");
+        foreach (var job in Arrays.Select(ArrayJob).Append(MergeJob(ids, wait: false)))
+            Console.Out.WriteLine($"sbatch {Line(job)}");
         return ExitStatus.Done;
     }
 
     public int Submit(bool wait, CancellationToken cancellation)
     {
-        var array = Sbatch(ArrayJob(), cancellation);
-        if (array.Id is null)
-            throw new InputException($"Slurm refused the job array. {array.Errors}");
-        Console.Out.WriteLine($"Submitted the job array {array.Id} with {Shards} shards.");
-        var merge = Sbatch(MergeJob(array.Id, wait), cancellation);
+        var ids = new List<string>();
+        foreach (var tasks in Arrays)
+        {
+            var array = Slurm.Submit(ArrayJob(tasks), cancellation);
+            if (array.Id is null && ids.Count == 0)
+                throw new InputException($"Slurm refused the job array. {array.Errors}");
+            ids.Add(
+                array.Id
+                    ?? throw new IOException(
+                        $"Slurm refused the shards after {tasks.Before}. When the others have ended, submit again. {array.Errors}"
+                    )
+            );
+            Console.Out.WriteLine($"Submitted the job array {array.Id} with {tasks.Count} shards.");
+        }
+
+        var merge = Slurm.Submit(MergeJob(ids, wait), cancellation);
         if (merge.Id is null)
             throw new IOException($"Slurm refused the merge; run 'knockoff merge' when the array has ended. {merge.Errors}");
         if (merge.Status != 0)
@@ -50,46 +80,28 @@ internal sealed record SlurmJobs(string Folder, int Shards, int Cpus)
         return ExitStatus.Done;
     }
 
-    private string[] ArrayJob() => Job("shard", "shard-%a.log", $"--array=1-{Shards}", $"--cpus-per-task={Cpus}");
+    private string[] ArrayJob((int Before, int Count) tasks)
+    {
+        string[] own = [$"--array=1-{tasks.Count}", $"--cpus-per-task={Cpus}"];
+        return tasks.Before == 0
+            ? Job("shard", "shard-%a.log", own)
+            : [.. Job("shard", $"shard-{tasks.Before}+%a.log", own), $"{tasks.Before}"];
+    }
 
     // "afterany", so that the merge also runs when a shard fails, and names it.
-    private string[] MergeJob(string array, bool wait) =>
-        Job("merge", "merge.log", [$"--dependency=afterany:{array}", .. wait ? ["--wait"] : Array.Empty<string>()]);
+    private string[] MergeJob(IEnumerable<string> arrays, bool wait) =>
+        Job("merge", "merge.log", [$"--dependency=afterany:{string.Join(':', arrays)}", .. wait ? ["--wait"] : Array.Empty<string>()]);
 
-    private string[] Job(string name, string log, params string[] own) =>
+    private string[] Job(string name, string log, string[] own) =>
         [
             "--parsable",
             $"--job-name=knockoff-{name}",
             $"--chdir={Folder}",
             $"--output={log}",
             .. own,
-            .. Limits.Where(limit => limit.Value is not null).Select(limit => $"--{limit.Option}={limit.Value}"),
+            .. Options,
             Path.Combine(Folder, $"{name}.sh"),
         ];
-
-    private static (string? Id, int Status, string Errors) Sbatch(string[] arguments, CancellationToken cancellation)
-    {
-        try
-        {
-            using var sbatch = Process.Start(
-                new ProcessStartInfo("sbatch", arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
-            )!;
-            var (output, errors) = (
-                sbatch.StandardOutput.ReadToEndAsync(cancellation),
-                sbatch.StandardError.ReadToEndAsync(cancellation)
-            );
-            sbatch.WaitForExitAsync(cancellation).GetAwaiter().GetResult();
-            // The last line is "ID" or "ID;CLUSTER".
-            var id = output.Result.Trim().Split('\n')[^1].Split(';')[0];
-            return (id.Length > 0 && id.All(char.IsAsciiDigit) ? id : null, sbatch.ExitCode, errors.Result.Trim());
-        }
-        catch (Win32Exception)
-        {
-            throw new InputException(
-                "Slurm's sbatch is not on the PATH. Submit from a login node, or run 'knockoff study' here."
-            );
-        }
-    }
 
     private static string Line(string[] words) => string.Join(' ', words.Select(Quote));
 

@@ -14,7 +14,11 @@ internal sealed record StudySettings(
     IReadOnlyList<Scenario> Scenarios,
     IReadOnlyList<StudyMethod> Methods,
     string Definition
-);
+)
+{
+    /// <summary>The methods as a checkpoint of format 1 means them: <c>rule: auto</c> goes by the draws.</summary>
+    public IReadOnlyList<StudyMethod> MethodsOfFormat1 { get; init; } = Methods;
+}
 
 /// <summary>A method of a study.</summary>
 /// <param name="Name">Its name in the results.</param>
@@ -43,4 +47,7 @@ internal sealed record Tally(
 );
 
 /// <summary>All methods on one data set. Replicates count from 1.</summary>
-internal sealed record Replicate(string Scenario, int Number, IReadOnlyList<Tally> Tallies);
+internal sealed record Replicate(string Scenario, int Number, IReadOnlyList<Tally> Tallies)
+{
+    public IEnumerable<Tally> Failures => Tallies.Where(tally => tally.Error is not null);
+}

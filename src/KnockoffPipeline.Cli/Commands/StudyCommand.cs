@@ -25,15 +25,14 @@ internal static class StudyCommand
                     var (folder, part) = (options.Folder(parsed), parsed.GetValue(shard) ?? Shard.Whole);
                     var replicates = parsed.GetValue(options.Replicates) ?? study.Settings.Replicates;
                     var run = new StudyRun(study, folder);
-                    var (total, resumed) = ProgressLine.While(progress =>
+                    var outcome = ProgressLine.While(progress =>
                         run.Run(replicates, part, new Execution(parsed.GetValue(threads), progress, cancellation))
                     );
-                    if (resumed > 0)
-                        Terminal.Note($"{resumed:N0} of {total:N0} replicates came from the checkpoints in {folder}.");
-                    if (part == Shard.Whole)
-                        return StudyOptions.Show(run.Finish(replicates), folder);
-                    Terminal.Note($"Shard {part} is done. When all are, run 'knockoff merge' with the same study and --out.");
-                    return ExitStatus.Done;
+                    if (outcome.Resumed > 0)
+                        Terminal.Note($"{outcome.Resumed:N0} of {outcome.Total:N0} replicates came from the checkpoints in {folder}.");
+                    if (outcome.Retried > 0)
+                        Terminal.Note($"{outcome.Retried:N0} of {outcome.Total:N0} replicates had failed, and were tried again.");
+                    return part == Shard.Whole ? StudyOptions.Show(run.Finish(replicates), folder) : ShowShard(part, outcome);
                 }
             );
     }
@@ -52,6 +51,26 @@ internal static class StudyCommand
                     return StudyOptions.Show(run.Finish(replicates), options.Folder(parsed));
                 }
             );
+    }
+
+    // The bundled methods fail only on data that they refuse, which is a finding of the study and no fault of the job.
+    private static int ShowShard(Shard part, ShardOutcome outcome)
+    {
+        foreach (var method in outcome.Failed.SelectMany(replicate => replicate.Failures.DistinctBy(tally => tally.Method)).GroupBy(tally => tally.Method))
+        {
+            Terminal.Warn(
+                $"'{method.Key}' failed in {method.Count():N0} of {outcome.Total:N0} replicates, such as: {method.First().Error}"
+            );
+        }
+
+        if (outcome.OwnCodeFailed)
+        {
+            Terminal.Error($"Shard {part} has failed replicates. Remove the cause, and the same command tries them again.");
+            return ExitStatus.Failed;
+        }
+
+        Terminal.Note($"Shard {part} is done. When all are, run 'knockoff merge' with the same study and --out.");
+        return ExitStatus.Done;
     }
 
     private static Shard? ParseShard(ArgumentResult result)

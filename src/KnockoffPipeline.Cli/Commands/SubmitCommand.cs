@@ -9,16 +9,26 @@ internal static class SubmitCommand
     public static Command Create()
     {
         var options = new StudyOptions();
-        var shards = CommonOptions.Positive("--shards", "The number of jobs in the array.");
+        var shards = CommonOptions.Positive("--shards", "The number of jobs that share the replicates.");
         shards.Required = true;
         var cpus = CommonOptions.Positive("--cpus", "The CPUs, and so the threads, of each job [default: 1].");
-        var partition = new Option<string?>("--partition") { Description = "The Slurm partition.", HelpName = "NAME" };
-        var time = new Option<string?>("--time")
+        (string Name, Option<string?> Option)[] passedOn =
+        [
+            ("partition", Text("--partition", "NAME", "The Slurm partition.")),
+            ("account", Text("--account", "NAME", "The account to charge.")),
+            ("qos", Text("--qos", "NAME", "The quality of service.")),
+            ("time", Text("--time", "LIMIT", "The time limit of each job, such as 2:00:00.")),
+            ("mem", Text("--memory", "SIZE", "The memory of each job, such as 4G.")),
+        ];
+        var further = new Option<string[]>("--sbatch")
         {
-            Description = "The time limit of each job, such as 2:00:00.",
-            HelpName = "LIMIT",
+            Description = "A further option of sbatch, such as constraint=avx2. It may be repeated.",
+            HelpName = "NAME[=VALUE]",
         };
-        var memory = new Option<string?>("--memory") { Description = "The memory of each job, such as 4G.", HelpName = "SIZE" };
+        var arrayLimit = CommonOptions.Positive(
+            "--array-limit",
+            $"The most jobs in one array; more shards make several [default: the site's, or {Slurm.UsualArrayLimit} in a dry run]."
+        );
         var wait = new Option<bool>("--wait") { Description = "Return only when the merge has ended." };
         var dryRun = new Option<bool>("--dry-run")
         {
@@ -27,13 +37,7 @@ internal static class SubmitCommand
         var command = options.Command(
             "submit",
             "Run a study on Slurm: a job array of shards, then their merge.",
-            shards,
-            partition,
-            time,
-            memory,
-            cpus,
-            wait,
-            dryRun
+            [shards, .. passedOn.Select(one => one.Option), cpus, further, arrayLimit, wait, dryRun]
         );
         return command.Does(
             (parsed, cancellation) =>
@@ -53,22 +57,24 @@ internal static class SubmitCommand
                         new[] { "--plugins", Path.GetFullPath(plugins) }
                     ),
                 ];
+                string[] forSbatch =
+                [
+                    .. passedOn.Where(one => parsed.GetValue(one.Option) is not null).Select(one => $"--{one.Name}={parsed.GetValue(one.Option)}"),
+                    .. (parsed.GetValue(further) ?? []).Select(SlurmJobs.Option),
+                ];
                 var jobs = new SlurmJobs(
                     Path.Combine(folder, "slurm"),
                     parsed.GetValue(shards)!.Value,
-                    parsed.GetValue(cpus) ?? 1
-                )
-                {
-                    Limits =
-                    [
-                        ("partition", parsed.GetValue(partition)),
-                        ("time", parsed.GetValue(time)),
-                        ("mem", parsed.GetValue(memory)),
-                    ],
-                };
+                    parsed.GetValue(cpus) ?? 1,
+                    parsed.GetValue(arrayLimit) ?? (parsed.GetValue(dryRun) ? null : Slurm.ArrayLimit(cancellation)) ?? Slurm.UsualArrayLimit,
+                    forSbatch
+                );
                 AtomicFiles.Write(jobs.Folder, jobs.Scripts(arguments));
                 return parsed.GetValue(dryRun) ? jobs.Print() : jobs.Submit(parsed.GetValue(wait), cancellation);
             }
         );
     }
+
+    private static Option<string?> Text(string name, string value, string description) =>
+        new(name) { Description = description, HelpName = value };
 }

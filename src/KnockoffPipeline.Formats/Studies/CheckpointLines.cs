@@ -8,17 +8,21 @@ namespace KnockoffPipeline.Formats;
 /// <param name="Version">The tool's version.</param>
 /// <param name="Replicates">The replicates that were asked for.</param>
 /// <param name="Shard">The shard that writes the file.</param>
-internal sealed record CheckpointHeader(string Study, string Version, int Replicates, Shard Shard);
+internal sealed record CheckpointHeader(string Study, string Version, int Replicates, Shard Shard)
+{
+    /// <summary>The formats have the same lines. In a study of format 1, <c>rule: auto</c> always goes by the draws.</summary>
+    public int Format { get; init; } = CheckpointLines.Format;
+}
 
 /// <summary>The lines of a checkpoint file, each a JSON object: a header or a replicate.</summary>
 internal static class CheckpointLines
 {
-    private const int Format = 1;
+    public const int Format = 2;
 
     public static byte[] Write(CheckpointHeader header) =>
         Line(json =>
         {
-            json.WriteNumber("format", Format);
+            json.WriteNumber("format", header.Format);
             json.WriteString("study", header.Study);
             json.WriteString("version", header.Version);
             json.WriteNumber("replicates", header.Replicates);
@@ -74,7 +78,10 @@ internal static class CheckpointLines
                     Text(root, "version")!,
                     Whole(root, "replicates"),
                     new Shard(Whole(root, "shard"), Whole(root, "shards"))
-                );
+                )
+                {
+                    Format = format.GetInt32(),
+                };
         }
         catch (Exception failure)
             when (failure is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)

@@ -32,7 +32,7 @@ internal sealed class Checkpoints
                 }
 
                 if (read is Replicate { Scenario: not null } replicate && header is not null)
-                    Finished.TryAdd((replicate.Scenario, replicate.Number), replicate);
+                    Keep(replicate);
             }
 
             if (header is not null)
@@ -59,10 +59,24 @@ internal sealed class Checkpoints
                 header
             );
         }
-        catch (IOException failure)
+        catch (IOException failure) when (!DiskSpace.RanOut(failure))
         {
             throw new InputException($"{path} cannot be opened; is this study already running? {failure.Message}");
         }
+    }
+
+    // A replicate has a further line each time that its failed methods are tried again. Each method's best try counts.
+    private void Keep(Replicate replicate)
+    {
+        var key = (replicate.Scenario, replicate.Number);
+        if (Finished.TryAdd(key, replicate))
+            return;
+        static int Failures(IEnumerable<Tally> tallies) => tallies.Count(tally => tally.Error is not null);
+        var later = replicate.Tallies.ToLookup(tally => tally.Method);
+        var best = Finished[key]
+            .Tallies.GroupBy(tally => tally.Method)
+            .SelectMany(old => later.Contains(old.Key) && Failures(later[old.Key]) <= Failures(old) ? later[old.Key] : old);
+        Finished[key] = replicate with { Tallies = [.. best] };
     }
 
     internal sealed class Writer : IDisposable
@@ -87,7 +101,7 @@ internal sealed class Checkpoints
             lock (file)
             {
                 file.Write(line);
-                owner.Finished[(replicate.Scenario, replicate.Number)] = replicate;
+                owner.Keep(replicate);
             }
         }
 

@@ -5,6 +5,12 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Reads a study strictly, and goes on after a problem so as to report them all.</summary>
 internal static class StudyReader
 {
+    // A threshold that is written keeps 'auto' to the rules that go by the draws.
+    private static readonly Mapping ByDraws = new Mapping("", []).With(
+        "aggregate",
+        new Mapping("", []).With("threshold", new Scalar("", "0.5", IsQuoted: false))
+    );
+
     /// <summary>The study, which is whole only if no problem was added, and its plugins, which the caller disposes.</summary>
     public static (StudySettings Study, IPluginCatalog Catalog) Parse(
         YamlDocument document,
@@ -33,6 +39,7 @@ internal static class StudyReader
         Scenario[] scenarios = [.. scenarioCells.Select(cell => new ScenarioReader(cell.Cell, problems).Read(cell.Name))];
         StudyMethod[] methods = [.. methodCells.Select(cell => Method(cell.Name, cell.Cell, stages)).OfType<StudyMethod>()];
 
+        var quiet = new StagesReader(document, catalog, new Problems());
         var (seed, alsoPooled) = (PipelineReader.Seed(root), root.Flag("pooled") ?? false);
         var definition = string.Join(
             '\n',
@@ -46,7 +53,13 @@ internal static class StudyReader
                 scenarios,
                 methods,
                 $"{seed} {alsoPooled}\n{definition}"
-            ),
+            )
+            {
+                MethodsOfFormat1 =
+                [
+                    .. methodCells.Select(cell => Method(cell.Name, ByDraws.Merge(cell.Cell), quiet)).OfType<StudyMethod>(),
+                ],
+            },
             catalog
         );
     }

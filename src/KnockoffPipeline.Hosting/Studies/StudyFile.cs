@@ -10,14 +10,8 @@ namespace KnockoffPipeline.Hosting;
 /// <summary>A checked study with its plugins. Disposing it ends them.</summary>
 internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, IPluginCatalog Catalog) : IDisposable
 {
-    private IEnumerable<Method> Methods =>
-        Settings.Methods.SelectMany(method => method.Settings.All).SelectMany(level => level.Candidates);
-
-    private IEnumerable<string?> PluginNames =>
-        Methods.SelectMany(method => new[] { method.Generator?.Info.Name, method.Selector.Info.Name });
-
     public Provenance Provenance =>
-        new(Execution.Version, Settings.Seed, null, null, Execution.Used(Catalog, PluginNames), Document.Text);
+        new(Execution.Version, Settings.Seed, null, null, Execution.Used(Catalog, PluginNames(Settings.Methods)), Document.Text);
 
     /// <param name="path">The YAML file.</param>
     /// <param name="pluginFolders">Besides those that it lists.</param>
@@ -46,22 +40,29 @@ internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, 
     /// </summary>
     public string Fingerprint()
     {
-        var names = PluginNames.ToHashSet();
-        var assemblies = Catalog.Plugins.Where(loaded =>
-            names.Contains(loaded.Plugin.Info.Name) && !PluginFolders.IsBundled(loaded.Path)
-        );
-        var scripts = Methods.SelectMany(method =>
-            Files(method.Generator, method.GeneratorOptions).Concat(Files(method.Selector, method.SelectorOptions))
-        );
-        var code = assemblies
-            .Select(loaded => loaded.Path)
-            .Concat(scripts)
-            .Distinct()
-            .Select(path => Hash(File.ReadAllBytes(path)));
+        var code = OwnCode(Settings.Methods).Select(path => Hash(File.ReadAllBytes(path)));
         return Hash(Encoding.UTF8.GetBytes(string.Join('\n', code.Order(StringComparer.Ordinal).Prepend(Settings.Definition))));
     }
 
+    /// <summary>The files of the scripts and of the plugins that are not bundled, among those that some methods run.</summary>
+    public IEnumerable<string> OwnCode(IEnumerable<StudyMethod> methods)
+    {
+        var names = PluginNames(methods).ToHashSet();
+        var assemblies = Catalog.Plugins.Where(loaded =>
+            names.Contains(loaded.Plugin.Info.Name) && !PluginFolders.IsBundled(loaded.Path)
+        );
+        var scripts = Pairings(methods)
+            .SelectMany(method => Files(method.Generator, method.GeneratorOptions).Concat(Files(method.Selector, method.SelectorOptions)));
+        return assemblies.Select(loaded => loaded.Path).Concat(scripts).Distinct();
+    }
+
     public void Dispose() => Catalog.Dispose();
+
+    private static IEnumerable<Method> Pairings(IEnumerable<StudyMethod> methods) =>
+        methods.SelectMany(method => method.Settings.All).SelectMany(level => level.Candidates);
+
+    private static IEnumerable<string?> PluginNames(IEnumerable<StudyMethod> methods) =>
+        Pairings(methods).SelectMany(method => new[] { method.Generator?.Info.Name, method.Selector.Info.Name });
 
     private static IEnumerable<string> Files(IPlugin? plugin, OptionValues? values) =>
         (plugin?.Info.Options ?? []).Where(option => option.Kind == OptionKind.File).Select(option => values!.Text(option.Name));
