@@ -16,8 +16,7 @@ internal static partial class Slurm
     /// <summary>The job's id, which is null if Slurm refused it, and how sbatch ended.</summary>
     public static (string? Id, int Status, string Errors) Submit(string[] arguments, CancellationToken cancellation)
     {
-        var (output, status, errors) =
-            Run("sbatch", arguments, Timeout.InfiniteTimeSpan, cancellation)
+        var (output, status, errors) = Run("sbatch", arguments, Timeout.InfiniteTimeSpan, cancellation)
             ?? throw new InputException(
                 "Slurm's sbatch is not on the PATH. Submit from a login node, or run 'knockoff study' here."
             );
@@ -30,7 +29,9 @@ internal static partial class Slurm
     public static int? ArrayLimit(CancellationToken cancellation) =>
         ArraySettings()
             .Matches(Run("scontrol", ["show", "config"], Patience, cancellation)?.Output ?? "")
-            .Select(match => int.Parse(match.Groups[2].ValueSpan, provider: null) - (match.Groups[1].Value == "MaxArraySize" ? 1 : 0))
+            .Select(match =>
+                int.Parse(match.Groups[2].ValueSpan, provider: null) - (match.Groups[1].Value == "MaxArraySize" ? 1 : 0)
+            )
             .Where(limit => limit > 0)
             .Min(limit => (int?)limit);
 

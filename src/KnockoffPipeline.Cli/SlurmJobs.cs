@@ -90,7 +90,11 @@ internal sealed record SlurmJobs(string Folder, int Shards, int Cpus, int ArrayL
 
     // "afterany", so that the merge also runs when a shard fails, and names it.
     private string[] MergeJob(IEnumerable<string> arrays, bool wait) =>
-        Job("merge", "merge.log", [$"--dependency=afterany:{string.Join(':', arrays)}", .. wait ? ["--wait"] : Array.Empty<string>()]);
+        Job(
+            "merge",
+            "merge.log",
+            [$"--dependency=afterany:{string.Join(':', arrays)}", .. wait ? ["--wait"] : Array.Empty<string>()]
+        );
 
     private string[] Job(string name, string log, string[] own) =>
         [

@@ -20,15 +20,9 @@ internal sealed record StudySettings(
     public IReadOnlyList<StudyMethod> MethodsOfFormat1 { get; init; } = Methods;
 }
 
-/// <summary>A method of a study.</summary>
-/// <param name="Name">Its name in the results.</param>
-/// <param name="Settings">Its stages; of <c>load</c>, only the missing values and the adjustment apply.</param>
-/// <param name="DrawsKey">Equal for methods that differ only in target or aggregation, and so share their draws.</param>
-internal sealed record StudyMethod(string Name, PipelineSettings Settings, string DrawsKey);
-
 /// <summary>How one method did at one level of one data set.</summary>
 /// <param name="Method">The method's name.</param>
-/// <param name="Level">within, between, combined or pooled.</param>
+/// <param name="Level">A level's name, or combined.</param>
 /// <param name="FalseSelections">Selected variables with no effect.</param>
 /// <param name="TrueSelections">Selected variables with an effect.</param>
 /// <param name="TrueEffects">All variables with an effect.</param>

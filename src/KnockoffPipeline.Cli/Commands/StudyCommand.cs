@@ -29,7 +29,11 @@ internal static class StudyCommand
                         run.Run(replicates, part, new Execution(parsed.GetValue(threads), progress, cancellation))
                     );
                     if (outcome.Resumed > 0)
-                        Terminal.Note($"{outcome.Resumed:N0} of {outcome.Total:N0} replicates came from the checkpoints in {folder}.");
+                    {
+                        Terminal.Note(
+                            $"{outcome.Resumed:N0} of {outcome.Total:N0} replicates came from the checkpoints in {folder}."
+                        );
+                    }
                     if (outcome.Retried > 0)
                         Terminal.Note($"{outcome.Retried:N0} of {outcome.Total:N0} replicates had failed, and were tried again.");
                     return part == Shard.Whole ? StudyOptions.Show(run.Finish(replicates), folder) : ShowShard(part, outcome);
@@ -56,7 +60,11 @@ internal static class StudyCommand
     // The bundled methods fail only on data that they refuse, which is a finding of the study and no fault of the job.
     private static int ShowShard(Shard part, ShardOutcome outcome)
     {
-        foreach (var method in outcome.Failed.SelectMany(replicate => replicate.Failures.DistinctBy(tally => tally.Method)).GroupBy(tally => tally.Method))
+        foreach (
+            var method in outcome
+                .Failed.SelectMany(replicate => replicate.Failures.DistinctBy(tally => tally.Method))
+                .GroupBy(tally => tally.Method)
+        )
         {
             Terminal.Warn(
                 $"'{method.Key}' failed in {method.Count():N0} of {outcome.Total:N0} replicates, such as: {method.First().Error}"

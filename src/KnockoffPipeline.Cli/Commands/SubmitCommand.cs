@@ -59,14 +59,18 @@ internal static class SubmitCommand
                 ];
                 string[] forSbatch =
                 [
-                    .. passedOn.Where(one => parsed.GetValue(one.Option) is not null).Select(one => $"--{one.Name}={parsed.GetValue(one.Option)}"),
+                    .. passedOn
+                        .Where(one => parsed.GetValue(one.Option) is not null)
+                        .Select(one => $"--{one.Name}={parsed.GetValue(one.Option)}"),
                     .. (parsed.GetValue(further) ?? []).Select(SlurmJobs.Option),
                 ];
                 var jobs = new SlurmJobs(
                     Path.Combine(folder, "slurm"),
                     parsed.GetValue(shards)!.Value,
                     parsed.GetValue(cpus) ?? 1,
-                    parsed.GetValue(arrayLimit) ?? (parsed.GetValue(dryRun) ? null : Slurm.ArrayLimit(cancellation)) ?? Slurm.UsualArrayLimit,
+                    parsed.GetValue(arrayLimit)
+                        ?? (parsed.GetValue(dryRun) ? null : Slurm.ArrayLimit(cancellation))
+                        ?? Slurm.UsualArrayLimit,
                     forSbatch
                 );
                 AtomicFiles.Write(jobs.Folder, jobs.Scripts(arguments));

@@ -69,7 +69,13 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
     let layout = SimulateLayout.draw main (key.With "layout") scenario
     let drawn = SimulatePredictors.draw main (key.With "predictors") scenario layout
     let errors = SimulateErrors.draw main (key.With "errors") scenario layout drawn
-    let added = if scenario.Response.Family = Family.Gaussian then errors.OfRows else Array.zeroCreate layout.Rows
+
+    let added =
+        if scenario.Response.Family = Family.Gaussian then
+            errors.OfRows
+        else
+            Array.zeroCreate layout.Rows
+
     let linear = SimulateEffects.linear main (key.With "effects") scenario layout drawn (added, errors.Intercepts)
     let outcome = SimulateResponse.draw main scenario.Response linear errors.OfRows
     let observed = withGaps main scenario layout outcome.Response.Values drawn

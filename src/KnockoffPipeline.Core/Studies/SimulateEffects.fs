@@ -95,7 +95,13 @@ let linear
 
     for one in drawn do
         if one.Predictor.SharedSlopeSd > 0.0 then
-            add (randomSlope one.Predictor.SharedSlopeSd clusters shared (clusters.Deviations(one.Values, one.Means.Head)))
+            add (
+                randomSlope
+                    one.Predictor.SharedSlopeSd
+                    clusters
+                    shared
+                    (clusters.Deviations(one.Values, one.Means.Head))
+            )
 
         if one.Predictor.Squared <> 0.0 then
             add (one.Values |> Array.map (fun x -> one.Predictor.Squared * x * x))

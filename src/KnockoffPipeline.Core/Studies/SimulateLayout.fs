@@ -73,8 +73,7 @@ let draw (main: Rng) (key: StreamKey) (scenario: Scenario) : Layout =
     let nesting = [ for grouping in scenario.Outer -> grouping.Units ] @ [ scenario.ClusterCounts ]
 
     // The unit above each cluster, then the unit above each of those, and so on outwards.
-    let parents =
-        nesting |> List.scan (fun (above: int[]) sizes -> members rng sizes above.Length) [| 0 |] |> List.rev
+    let parents = nesting |> List.scan (fun (above: int[]) sizes -> members rng sizes above.Length) [| 0 |] |> List.rev
 
     let clusters = Clustering(members main scenario.Sizes parents.Head.Length, parents.Head.Length)
 
@@ -82,7 +81,8 @@ let draw (main: Rng) (key: StreamKey) (scenario: Scenario) : Layout =
         List.pairwise parents
         |> List.take scenario.Outer.Count
         |> List.scan
-            (fun (inner: Clustering) (parent, units) -> Clustering(Array.map (Array.get parent) inner.OfRow, units.Length))
+            (fun (inner: Clustering) (parent, units) ->
+                Clustering(Array.map (Array.get parent) inner.OfRow, units.Length))
             clusters
 
     let ofRow = periods rng (if isNull scenario.Time then 0.0 else scenario.Time.Skipped) clusters

@@ -70,7 +70,11 @@ let private counts (rng: Rng) (response: SimulatedResponse) (linear: float[]) (s
         poissonQuantile (scale * rate * (if extra > 0.0 then extra * rng.NextGamma(1.0 / extra) else 1.0)) score
 
     { only (Array.map2 count rates scores) with
-        Exposure = if response.ExposureSd > 0.0 then Some(Column(Scenario.ExposureColumn, exposures)) else None
+        Exposure =
+            if response.ExposureSd > 0.0 then
+                Some(Column(Scenario.ExposureColumn, exposures))
+            else
+                None
     }
 
 /// Rounds up to some of the values themselves, so that each of those is about equally common.
@@ -95,7 +99,13 @@ let private survival (rng: Rng) (response: SimulatedResponse) (linear: float[]) 
     let times = Array.map2 min events ends
 
     { only (if response.DistinctTimes.HasValue then tied response.DistinctTimes.Value times else times) with
-        Event = Some(Column(Scenario.EventColumn, Array.map2 (fun time last -> if time <= last then 1.0 else 0.0) events ends))
+        Event =
+            Some(
+                Column(
+                    Scenario.EventColumn,
+                    Array.map2 (fun time last -> if time <= last then 1.0 else 0.0) events ends
+                )
+            )
     }
 
 /// For the Gaussian family the linear predictor holds the rows' errors already, and the scores are not read.

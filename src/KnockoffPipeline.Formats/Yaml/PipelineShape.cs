@@ -35,9 +35,6 @@ internal static class PipelineShape
 
     public static Key[] Heading => Start.Keys;
 
-    public static Key[] MissingKeys =>
-        LoadKeys.Block(needsFile: false).Only("missing", "imputations", "impute-from-response").Keys;
-
     /// <summary>The two blocks that say which columns are read, and as what.</summary>
     public static Block<LoadSettings> Data(bool needsFile) =>
         new Block<LoadSettings>()

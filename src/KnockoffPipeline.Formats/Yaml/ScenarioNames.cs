@@ -7,6 +7,8 @@ namespace KnockoffPipeline.Formats;
 /// <param name="Problems">Gets each name that is none of them.</param>
 internal sealed record ScenarioNames(string[] Names, Problems Problems)
 {
+    public int IndexOf(string name) => Array.IndexOf(Names, name);
+
     public List<string> Listed(Mapping map, string key) => [.. map.Names(key).SelectMany(Range)];
 
     public Dictionary<string, T> Values<T>(Mapping map, Func<Node, T> read)
@@ -29,7 +31,7 @@ internal sealed record ScenarioNames(string[] Names, Problems Problems)
 
     public string[] Range(ColumnName range)
     {
-        var ends = range.Name.Split('-', 2, StringSplitOptions.TrimEntries).Select(end => Array.IndexOf(Names, end)).ToList();
+        var ends = range.Name.Split('-', 2, StringSplitOptions.TrimEntries).Select(IndexOf).ToList();
         if (ends[0] >= 0 && ends[^1] >= ends[0])
             return Names[ends[0]..(ends[^1] + 1)];
         var known = Names
@@ -46,7 +48,7 @@ internal sealed record ScenarioNames(string[] Names, Problems Problems)
     /// <summary>The matrix that a level's rules give. A copy then takes its original's correlations, times its own with that.</summary>
     public double[][] Correlation(Mapping level, IEnumerable<(string Original, string Copy, double Rho)> copies)
     {
-        List<int> Find(Mapping rule, string key) => Listed(rule, key).ConvertAll(name => Array.IndexOf(Names, name));
+        List<int> Find(Mapping rule, string key) => Listed(rule, key).ConvertAll(IndexOf);
         double[][] matrix = [.. Names.Select((_, j) => Names.Select((_, i) => i == j ? 1.0 : 0).ToArray())];
         foreach (var rule in level.Items("correlation").Cast<Mapping>())
         {
@@ -68,7 +70,7 @@ internal sealed record ScenarioNames(string[] Names, Problems Problems)
 
         foreach (var (original, copy, rho) in copies.Where(pair => Names.Contains(pair.Original) && Names.Contains(pair.Copy)))
         {
-            var (from, to) = (Array.IndexOf(Names, original), Array.IndexOf(Names, copy));
+            var (from, to) = (IndexOf(original), IndexOf(copy));
             foreach (var other in Enumerable.Range(0, Names.Length).Where(other => other != to))
                 matrix[to][other] = matrix[other][to] = rho * matrix[from][other];
         }

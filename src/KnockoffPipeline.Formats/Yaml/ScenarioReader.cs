@@ -7,23 +7,22 @@ internal sealed class ScenarioReader
 {
     private readonly Mapping scenario;
     private readonly Problems problems;
-    private readonly double scale;
+    private readonly ScenarioEffects coefficients;
 
     // From the rows outwards, then the crossed ones.
-    private readonly Layer[] layers;
+    private readonly ScenarioLevel[] layers;
     private readonly ScenarioNames all;
 
     public ScenarioReader(Mapping scenario, Problems problems)
     {
         (this.scenario, this.problems) = (scenario, problems);
         var effects = scenario.Section("effects");
-        scale = effects.Number("scale") ?? 1;
-        var found = new List<Layer>();
-        void Add(Level level, string prefix, Mapping keys, Mapping coefficients, bool isCrossed = false)
+        var found = new List<ScenarioLevel>();
+        void Add(Level level, string prefix, Mapping keys, Mapping given, bool isCrossed = false)
         {
             string[] own = [.. Enumerable.Range(1, keys.Whole("count") ?? 0).Select(number => $"{prefix}{number}")];
             var inner = (isCrossed ? found[0] : found.LastOrDefault())?.Members.Names ?? [];
-            found.Add(new Layer(level, keys, coefficients, own, new ScenarioNames([.. inner, .. own], problems), isCrossed));
+            found.Add(new ScenarioLevel(level, keys, given, own, new ScenarioNames([.. inner, .. own], problems), isCrossed));
         }
 
         Add(Level.Within, "X", scenario.Section("within"), effects.Section("within"));
@@ -32,18 +31,19 @@ internal sealed class ScenarioReader
             Add(new Level(entry.Key), entry.Key, (Mapping)entry.Value, ((Mapping)entry.Value).Section("effects"), isCrossed);
         layers = [.. found];
         all = new ScenarioNames([.. layers.SelectMany(layer => layer.Own)], problems);
+        coefficients = new ScenarioEffects(effects, layers, all, problems);
     }
 
     public Scenario Read(string name)
     {
         var (within, time, missing) = (scenario.Section("within"), scenario.Section("time"), scenario.Section("missing"));
         var copies = Copies();
-        double[][] Correlation(Layer layer) => layer.Members.Correlation(layer.Keys, copies);
-        SimulatedGrouping Grouping(Layer layer) =>
+        double[][] Correlation(ScenarioLevel layer) => layer.Members.Correlation(layer.Keys, copies);
+        SimulatedGrouping Grouping(ScenarioLevel layer) =>
             new(
                 layer.Level,
                 Sizes(layer.Keys, "units", 1),
-                [.. layer.Members.Names.Select(IndexOf)],
+                [.. layer.Members.Names.Select(all.IndexOf)],
                 Correlation(layer),
                 layer.Keys.Number("variance") ?? 1,
                 layer.Keys.Number("slope-sd") ?? 0
@@ -59,7 +59,7 @@ internal sealed class ScenarioReader
             Outer = outer,
             Crossed = [.. layers.Where(layer => layer.IsCrossed).Select(Grouping)],
             Predictors = Predictors(),
-            Products = Products(),
+            Products = coefficients.Products(),
             WithinCorrelation = Correlation(layers[0]),
             BetweenCorrelation = Correlation(layers[1]),
             Trend = within.Number("trend") ?? 0,
@@ -86,10 +86,6 @@ internal sealed class ScenarioReader
                 size.Number("log-sd") ?? 1
             )
             : new ClusterSizes(map.Whole(key) ?? usual, map.Whole(key) ?? usual);
-
-    private static bool IsProduct(Entry entry) => entry.Key.Contains(':', StringComparison.Ordinal);
-
-    private int IndexOf(string name) => Array.IndexOf(all.Names, name);
 
     private SimulatedErrors Errors(Family family)
     {
@@ -133,78 +129,31 @@ internal sealed class ScenarioReader
         var (binary, skewed) = (all.Listed(scenario, "binary"), all.Listed(scenario, "skewed"));
         var incomplete = all.Listed(scenario.Section("missing"), "columns");
         var factors = all.Values(scenario.Section("categorical"), Shares);
-        var squared = all.Numbers(scenario.Section("effects").Section("squared"));
+        var squared = coefficients.Squared();
         var (slopes, shared) = (level1.NumberOrNumbers(errors, "slope-sd"), level1.NumberOrNumbers(errors, "shared-slope-sd"));
         var spread = all.Numbers(errors.Section("unequal").Section("by"));
         var (rows, clusters) = (level1.Numbers(sampling.Section("rows")), all.Numbers(sampling.Section("clusters")));
-        var effects = Effects();
+        var effects = coefficients.ByLevel();
         return
         [
-            .. layers.SelectMany(layer => layer.Own, (layer, name) =>
-                new SimulatedPredictor(name, layer.Level)
-                {
-                    Shares = factors.GetValueOrDefault(name) ?? (binary.Contains(name) ? [0.5, 0.5] : null),
-                    IsSkewed = skewed.Contains(name),
-                    IsIncomplete = incomplete.Contains(name),
-                    Effects = effects[name],
-                    Squared = scale * squared.GetValueOrDefault(name),
-                    SlopeSd = slopes.GetValueOrDefault(name),
-                    SharedSlopeSd = shared.GetValueOrDefault(name),
-                    OnSpread = spread.GetValueOrDefault(name),
-                    RowSampling = rows.GetValueOrDefault(name),
-                    ClusterSampling = clusters.GetValueOrDefault(name),
-                }
+            .. layers.SelectMany(
+                layer => layer.Own,
+                (layer, name) =>
+                    new SimulatedPredictor(name, layer.Level)
+                    {
+                        Shares = factors.GetValueOrDefault(name) ?? (binary.Contains(name) ? [0.5, 0.5] : null),
+                        IsSkewed = skewed.Contains(name),
+                        IsIncomplete = incomplete.Contains(name),
+                        Effects = effects[name],
+                        Squared = squared.GetValueOrDefault(name),
+                        SlopeSd = slopes.GetValueOrDefault(name),
+                        SharedSlopeSd = shared.GetValueOrDefault(name),
+                        OnSpread = spread.GetValueOrDefault(name),
+                        RowSampling = rows.GetValueOrDefault(name),
+                        ClusterSampling = clusters.GetValueOrDefault(name),
+                    }
             ),
         ];
-    }
-
-    private Dictionary<string, Dictionary<Level, Effect>> Effects()
-    {
-        var (given, effects) = (scenario.Section("effects"), all.Names.ToDictionary(name => name, _ => new Dictionary<Level, Effect>()));
-        var contextual = layers[0].Members.Numbers(given.Section("contextual"));
-        foreach (var layer in layers)
-        {
-            var names = layer.IsCrossed ? new ScenarioNames(layer.Own, problems) : layer.Members;
-            var linear = names.Numbers(layer.Effects with { Entries = [.. layer.Effects.Entries.Where(entry => !IsProduct(entry))] });
-            var squared = names.Numbers(given.Section($"{layer.Level}-squared"));
-            foreach (var name in names.Names)
-                effects[name][layer.Level] = new Effect(scale * linear.GetValueOrDefault(name), scale * squared.GetValueOrDefault(name));
-            foreach (var (name, excess) in layer.Level == Level.Between ? contextual : [])
-            {
-                if (linear.ContainsKey(name))
-                    problems.Add(given["contextual"]!.Place, $"'{name}' is under both 'between' and 'contextual'. Keep one.");
-                var sum = effects[name][Level.Within].Linear + scale * excess;
-                effects[name][layer.Level] = effects[name][layer.Level] with { Linear = sum };
-            }
-        }
-
-        return effects;
-    }
-
-    private SimulatedProduct[] Products()
-    {
-        var nested = layers.Last(layer => !layer.IsCrossed).Members;
-        var products = new Dictionary<(Level, int, int), SimulatedProduct>();
-        foreach (var (layer, entry) in layers.SelectMany(layer => layer.Effects.Entries.Where(IsProduct), (layer, entry) => (layer, entry)))
-        {
-            var sides = Array.ConvertAll(entry.Key.Split(':', 2), side => nested.Range(new ColumnName(side, entry.Place)));
-            foreach (var (first, second) in sides[0].SelectMany(_ => sides[1], (first, second) => (first, second)))
-            {
-                var (a, b) = (IndexOf(first), IndexOf(second));
-                if (a == b || layer.IsCrossed || !layer.Members.Names.Intersect([first, second]).Any())
-                {
-                    problems.Add(
-                        entry.Place,
-                        $"'{first}:{second}' can have no effect at the {layer.Level} level. "
-                            + "A product needs two predictors, and a nested level at which one of them varies."
-                    );
-                }
-
-                products[(layer.Level, Math.Min(a, b), Math.Max(a, b))] = new(a, b, layer.Level, scale * entry.Value.Number());
-            }
-        }
-
-        return [.. products.Values];
     }
 
     private List<(string Original, string Copy, double Rho)> Copies()
@@ -217,7 +166,12 @@ internal sealed class ScenarioReader
             foreach (var copy in all.Listed(rule, "are"))
             {
                 if (!peers.Contains(copy))
-                    problems.Add(rule.Place, $"'{copy}' can only be a copy of one other predictor of its level, and '{original}' is none.");
+                {
+                    problems.Add(
+                        rule.Place,
+                        $"'{copy}' can only be a copy of one other predictor of its level, and '{original}' is none."
+                    );
+                }
                 copies.Add((original, copy, rule.Number("rho") ?? 0.999));
             }
         }
@@ -234,7 +188,4 @@ internal sealed class ScenarioReader
             problems.Add(node.Place, "a factor takes a number of categories from 2 to 1000, or their shares, which add up to 1.");
         return given;
     }
-
-    // A level with its keys, its coefficients, its own predictors, and all that have a part at it.
-    private sealed record Layer(Level Level, Mapping Keys, Mapping Effects, string[] Own, ScenarioNames Members, bool IsCrossed);
 }

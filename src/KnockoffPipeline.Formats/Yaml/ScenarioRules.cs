@@ -62,7 +62,8 @@ internal static class ScenarioRules
             "can have errors with 't' or 'random-walk' only for a Gaussian response."
         );
         Refuse(
-            read.SamplesRows && (read.Response.IsPlainBinary || errors is { Serial: not 0 } or { Window: > 1 } or { RandomWalk: > 0 }),
+            read.SamplesRows
+                && (read.Response.IsPlainBinary || errors is { Serial: not 0 } or { Window: > 1 } or { RandomWalk: > 0 }),
             "can sample its rows only if their errors are independent, and not under 'response: binary'; 'binomial' will do."
         );
     }

@@ -41,12 +41,6 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
     public LoadSettings ReadLoad(Mapping method) =>
         PipelineShape.Data(needsFile: false).Read(new LoadSettings(), method, reading);
 
-    public static MissingSettings ReadMissing(Mapping load) =>
-        LoadKeys
-            .Block(needsFile: false)
-            .Read(new LoadSettings(), load, new Reading(new YamlDocument("", "", ""), new Problems()))
-            .Missing;
-
     /// <summary>The stages with one level's overrides merged in.</summary>
     public static Mapping For(Mapping stages, string level)
     {

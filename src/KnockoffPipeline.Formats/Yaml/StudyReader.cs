@@ -24,7 +24,6 @@ internal static class StudyReader
         PipelineReader.CheckFormat(given);
         var root = (Mapping)StudyShape.Study.Check(given, "the study", problems)!;
         var catalog = discover(PipelineReader.PluginFolders(root, document, problems));
-        var stages = new StagesReader(document, catalog, problems);
 
         var scenarioCells = Cells(
             root,
@@ -37,9 +36,19 @@ internal static class StudyReader
         if (root["scenarios"] is Sequence { Items.Count: 0 } none)
             problems.Add(none.Place, "the list of scenarios is empty.");
         Scenario[] scenarios = [.. scenarioCells.Select(cell => new ScenarioReader(cell.Cell, problems).Read(cell.Name))];
-        StudyMethod[] methods = [.. methodCells.Select(cell => Method(cell.Name, cell.Cell, stages)).OfType<StudyMethod>()];
+        StudyMethod[] Methods(Func<Mapping, Mapping> complete, Problems found)
+        {
+            var reader = new StudyMethodReader(scenarios, new StagesReader(document, catalog, found), found);
+            return [.. methodCells.Select(cell => reader.Read(cell.Name, complete(cell.Cell))).OfType<StudyMethod>()];
+        }
 
-        var quiet = new StagesReader(document, catalog, new Problems());
+        var methods = Methods(method => method, problems);
+        if (problems.Count == 0 && methods.Length > 0)
+        {
+            foreach (var idle in scenarios.Where(scenario => !methods.Any(method => method.RunsOn(scenario))))
+                problems.Add(idle.Place, $"no method runs on scenario '{idle.Name}'. Add it to a method's 'scenarios'.");
+        }
+
         var (seed, alsoPooled) = (PipelineReader.Seed(root), root.Flag("pooled") ?? false);
         var definition = string.Join(
             '\n',
@@ -55,10 +64,7 @@ internal static class StudyReader
                 $"{seed} {alsoPooled}\n{definition}"
             )
             {
-                MethodsOfFormat1 =
-                [
-                    .. methodCells.Select(cell => Method(cell.Name, ByDraws.Merge(cell.Cell), quiet)).OfType<StudyMethod>(),
-                ],
+                MethodsOfFormat1 = Methods(method => ByDraws.Merge(method), new Problems()),
             },
             catalog
         );
@@ -94,33 +100,4 @@ internal static class StudyReader
             problems.Add(twins.Last().Cell.Place, $"two {key} have the name '{twins.Key}'.");
         return cells;
     }
-
-    private static StudyMethod? Method(string name, Mapping method, StagesReader stages)
-    {
-        var load = new LoadSettings
-        {
-            Missing = StagesReader.ReadMissing(method.Section("load")),
-            Adjust = method.Section("load").Names("adjust"),
-        };
-        return stages.Read(method, load) is { } settings
-            ? new StudyMethod(name, settings, YamlText.Flow(WithoutTargets(method)))
-            : null;
-    }
-
-    private static Mapping WithoutTargets(Mapping map) =>
-        new(
-            map.Place,
-            [
-                .. map.Without("name", "control", "aggregate")
-                    .Entries.Select(entry =>
-                        entry is { Key: not "options", Value: Mapping inner }
-                            ? entry with
-                            {
-                                Value = WithoutTargets(inner),
-                            }
-                            : entry
-                    )
-                    .Where(entry => entry.Value is not Mapping { Entries.Count: 0 }),
-            ]
-        );
 }

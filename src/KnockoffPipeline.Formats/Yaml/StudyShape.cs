@@ -21,14 +21,23 @@ internal static class StudyShape
     public static MapShape Method(IReadOnlyList<IPlugin> plugins) =>
         new([
             new("name", new TextShape(), "The method's name in the results."),
+            new("scenarios", new ListShape(new TextShape()), "The scenarios that it runs on. Default: all."),
             new(
                 "load",
                 new MapShape([
-                    .. PipelineShape.MissingKeys,
+                    .. LoadKeys.Block(needsFile: false).Only("missing", "imputations", "impute-from-response").Keys,
+                    new("family", Takes.Choice<Family>().Shape, "The model of the response. Default: the scenario's."),
+                    new("time", new ChoiceShape(Scenario.TimeColumn), "Use the time, even if the scenario has no 'time' key."),
                     new("adjust", new ListShape(new ChoiceShape(Scenario.TimeColumn)), "Adjust for time, as a factor."),
+                    new(
+                        "ignore",
+                        new ListShape(new TextShape()),
+                        "Parts of the design to leave out: a grouping's name, outer, crossed, weights, cluster-weights or time."
+                    ),
                 ]),
-                "Missing values and adjustment."
+                "Missing values, and what the method is told of the scenario's design."
             ),
+            new("terms", TermKeys.Block.Shape, TermKeys.Help),
             .. PipelineShape.Stages(plugins),
         ]);
 

@@ -52,7 +52,9 @@ internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, 
             names.Contains(loaded.Plugin.Info.Name) && !PluginFolders.IsBundled(loaded.Path)
         );
         var scripts = Pairings(methods)
-            .SelectMany(method => Files(method.Generator, method.GeneratorOptions).Concat(Files(method.Selector, method.SelectorOptions)));
+            .SelectMany(method =>
+                Files(method.Generator, method.GeneratorOptions).Concat(Files(method.Selector, method.SelectorOptions))
+            );
         return assemblies.Select(loaded => loaded.Path).Concat(scripts).Distinct();
     }
 

@@ -55,14 +55,16 @@ internal sealed class StudyRun
         foreach (var scenario in settings.Scenarios)
             MemoryBudget.Check(scenario, settings.Methods, execution.ThreadCount);
         var own = Units(replicates).Where(unit => shard.OwnerOf(unit.Scenario, unit.Number) == shard).ToList();
-        var open = own.Select(unit => (unit.Scenario, unit.Number, Methods: StillToRun(Saved(unit))))
+        var open = own.Select(unit => (unit.Scenario, unit.Number, Methods: StillToRun(unit)))
             .Where(unit => unit.Methods.Count > 0)
             .ToList();
         var retried = own.Count(unit => Saved(unit)?.Failures.Any() == true);
         var context = new Execution(1, null, execution.Cancellation).Context(settings.Seed, study.Catalog, explain: false);
         var done = own.Count - open.Count;
 
-        using var writer = checkpoints.Append(new CheckpointHeader(fingerprint, Execution.Version, replicates, shard) { Format = format });
+        using var writer = checkpoints.Append(
+            new CheckpointHeader(fingerprint, Execution.Version, replicates, shard) { Format = format }
+        );
         execution.Progress?.Invoke("replicates", done, own.Count);
         var parallel = new ParallelOptions
         {
@@ -71,14 +73,22 @@ internal sealed class StudyRun
         };
         Parallel.ForEach(Partitioner.Create(open, EnumerablePartitionerOptions.NoBuffering), parallel, unit =>
         {
-            var replicate = Study.replicate(context, settings with { Methods = unit.Methods }, settings.Scenarios[unit.Scenario], unit.Number);
+            var replicate = Study.replicate(
+                context,
+                settings with
+                {
+                    Methods = unit.Methods,
+                },
+                settings.Scenarios[unit.Scenario],
+                unit.Number
+            );
             // An interruption may have shown as a plugin's failure, which must not be kept as the replicate's outcome.
             execution.Cancellation.ThrowIfCancellationRequested();
             writer.Add(replicate);
             execution.Progress?.Invoke("replicates", Interlocked.Increment(ref done), own.Count);
         });
         var failed = own.ConvertAll(unit => Saved(unit)!).FindAll(replicate => replicate.Failures.Any());
-        var ownCodeFailed = study.OwnCode([.. failed.SelectMany(StillToRun).Distinct()]).Any();
+        var ownCodeFailed = study.OwnCode([.. own.SelectMany(StillToRun).Distinct()]).Any();
         return new ShardOutcome(own.Count, own.Count - open.Count, retried, failed, ownCodeFailed);
     }
 
@@ -121,10 +131,13 @@ internal sealed class StudyRun
         checkpoints.Finished.GetValueOrDefault((study.Settings.Scenarios[unit.Scenario].Name, unit.Number));
 
     // A failure may be the machine's: a missing interpreter, a time-out or a kill. So none is final.
-    private IReadOnlyList<StudyMethod> StillToRun(Replicate? saved) =>
-        saved is null
-            ? study.Settings.Methods
-            : [.. study.Settings.Methods.Where(method => saved.Failures.Any(tally => tally.Method == method.Name))];
+    private IReadOnlyList<StudyMethod> StillToRun((int Scenario, int Number) unit) =>
+        [
+            .. study.Settings.Methods.Where(method =>
+                Saved(unit)?.Failures.Any(tally => tally.Method == method.Name)
+                ?? method.RunsOn(study.Settings.Scenarios[unit.Scenario])
+            ),
+        ];
 
     private string Shortfall(List<(int Scenario, int Number)> missing, int total)
     {

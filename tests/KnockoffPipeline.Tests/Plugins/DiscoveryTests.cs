@@ -72,7 +72,7 @@ public sealed class DiscoveryTests : IDisposable
     public void One_folder_named_in_several_ways_is_no_duplicate()
     {
         var folder = Outside.CopyTo(scratch, "all/one");
-        var link = Directory.CreateSymbolicLink(scratch.PathOf("link"), scratch.PathOf("all")).FullName;
+        var link = scratch.Link("link", "all");
         using var catalog = PluginCatalog.Discover([
             folder,
             folder + "/",

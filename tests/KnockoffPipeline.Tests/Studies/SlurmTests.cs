@@ -33,6 +33,8 @@ public sealed class SlurmTests : IDisposable
             "400M",
             "--cpus",
             "1",
+            "--array-limit",
+            "2",
             "--wait",
         ];
 
@@ -60,12 +62,14 @@ public sealed class SlurmTests : IDisposable
                 "2",
                 "--memory",
                 "2G",
+                "--array-limit",
+                "1",
                 "--dry-run"
             )
             .Succeeded();
-        void RunScript(string name, string task) =>
+        void RunScript(string name, string task, params string[] before) =>
             Tool.Run(
-                    new ProcessStartInfo("sh", [scratch.PathOf($"{Awkward}/slurm/{name}")])
+                    new ProcessStartInfo("sh", [scratch.PathOf($"{Awkward}/slurm/{name}"), .. before])
                     {
                         Environment = { ["SLURM_ARRAY_TASK_ID"] = task },
                         RedirectStandardOutput = true,
@@ -75,11 +79,46 @@ public sealed class SlurmTests : IDisposable
                 .Succeeded();
 
         RunScript("shard.sh", "1");
-        RunScript("shard.sh", "2");
+        RunScript("shard.sh", "1", "1");
         RunScript("merge.sh", "");
 
-        Assert.Contains("'--array=1-2' '--cpus-per-task=1' '--mem=2G'", printed.Output);
+        Assert.Contains("'--array=1-1' '--cpus-per-task=1' '--mem=2G'", printed.Output);
         Assert.True(File.Exists(scratch.PathOf($"{Awkward}/summary.csv")));
         Assert.False(File.Exists(scratch.PathOf("stray")));
+    }
+
+    [Fact]
+    public void Shards_beyond_the_sites_limit_make_further_arrays_and_every_job_gets_the_options()
+    {
+        scratch.Program("bin/sbatch", "echo \"$*\" >> calls; wc -l < calls | tr -d ' '");
+        scratch.Program("bin/scontrol", "echo 'MaxArraySize            = 5'");
+        scratch.Program("sbatch", "touch stray");
+        string[] options = ["--account", "lab", "--qos", "long", "--sbatch", "constraint=a b", "--sbatch=--exclusive"];
+        var start = Tool.StartInfo(scratch.Folder, ["submit", $"{Awkward}.yaml", "--out", "out", "--shards", "9", .. options]);
+        start.Environment["PATH"] = $".:{scratch.PathOf("bin")}:{start.Environment["PATH"]}";
+
+        Tool.Run(start).Succeeded();
+
+        var calls = File.ReadAllLines(scratch.PathOf("calls"));
+        Assert.Collection(
+            calls,
+            call => Assert.Matches("--array=1-4 .*shard.sh$", call),
+            call => Assert.Matches("--array=1-4 .*shard.sh 4$", call),
+            call => Assert.Matches("--array=1-1 .*shard.sh 8$", call),
+            call => Assert.Contains("--dependency=afterany:1:2:3 ", call)
+        );
+        Assert.All(calls, call => Assert.Contains("--account=lab --qos=long --constraint=a b --exclusive ", call));
+        Assert.False(File.Exists(scratch.PathOf("stray")));
+    }
+
+    [Theory]
+    [InlineData("array=1-3", "cannot set 'array'")]
+    [InlineData("A lab", "one long option")]
+    public void An_option_that_would_upset_the_jobs_is_refused(string option, string expected)
+    {
+        var outcome = Tool.Run(scratch.Folder, "submit", $"{Awkward}.yaml", "--shards", "2", "--sbatch", option, "--dry-run");
+
+        Assert.Equal(2, outcome.Status);
+        Assert.Contains(expected, outcome.Errors);
     }
 }
