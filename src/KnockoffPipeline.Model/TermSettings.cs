@@ -23,6 +23,16 @@ internal sealed record TermSettings
             .Concat(Curves)
             .Append(ModifiersOf)
             .OfType<ColumnName>();
+
+    /// <summary>With each column's name as the table spells it. A pipeline's may differ in letter case and spacing.</summary>
+    public TermSettings Spelled(Func<ColumnName, ColumnName> spell) =>
+        this with
+        {
+            Groups = [.. Groups.Select(group => group with { Members = [.. group.Members.Select(spell)] })],
+            Interactions = [.. Interactions.Select(pair => new Interaction(spell(pair.First), spell(pair.Second)))],
+            ModifiersOf = ModifiersOf is null ? null : spell(ModifiersOf),
+            Curves = [.. Curves.Select(spell)],
+        };
 }
 
 /// <summary>Columns that are judged as one.</summary>

@@ -9,71 +9,36 @@ internal static class InitCommand
 {
     public static Command Create()
     {
-        var data = new Argument<string>("DATA") { Description = "A CSV, TSV, xlsx, xls or Parquet file." };
-        var cluster = Text("--cluster", "COLUMN", "The column that names each row's cluster; leave out for data with one level.");
-        var response = Text("--response", "COLUMN", "The column to explain: numbers, or two categories.");
-        response.Required = true;
-        var exclude = Repeated("--exclude", "COLUMN", "A column to leave out");
-        var categorical = Repeated("--categorical", "COLUMN", "A column that holds labels, even if they are numbers");
-        var codes = Repeated("--missing-codes", "VALUE", "A further value that means missing, such as -99");
-        var sheet = Text("--sheet", "NAME", "A workbook's sheet, by name or number [default: the one with these columns].");
-        var encoding = Text("--encoding", "NAME", "The encoding of a text file, such as windows-1250 [default: detected].");
-        var delimiter = Text("--delimiter", "CHARACTER", "What separates cells: one character, or tab [default: detected].");
-        var mark = Text("--decimal", "MARK", "The decimal mark [default: detected].").AcceptOnlyFromAmong(".", ",");
-        var headerLine = CommonOptions.Positive("--header-line", "The line or row of the header [default: detected].");
-
-        var command = new Command("init", "Read a data file and print a commented pipeline for it.")
+        var data = new Argument<string>("DATA")
         {
-            data,
-            cluster,
-            response,
-            exclude,
-            categorical,
-            codes,
-            sheet,
-            encoding,
-            delimiter,
-            mark,
-            headerLine,
+            Description = "A CSV, TSV, xlsx, xls, Parquet, Stata, SPSS or SAS transport file.",
         };
+        var options = new DataOptions { Response = { Required = true } };
+        var command = new Command("init", "Read a data file and print a commented pipeline for it.") { data };
+        Array.ForEach(options.All, command.Add);
         return command.Does(
             (parsed, cancellation) =>
             {
-                List<ColumnName> Named(Option<string[]> option) =>
-                    [.. (parsed.GetValue(option) ?? []).Select(name => new ColumnName(name, option.Name))];
-                var load = new LoadSettings
-                {
-                    File = parsed.GetValue(data) is { Length: > 0 } path
-                        ? Path.GetFullPath(path)
-                        : throw new InputException("DATA is empty. Name the data file."),
-                    Cluster = parsed.GetValue(cluster) is { } name ? new ColumnName(name, cluster.Name) : null,
-                    Response = new ColumnName(parsed.GetValue(response)!, response.Name),
-                    Exclude = Named(exclude),
-                    Categorical = Named(categorical),
-                    MissingCodes =
-                    [
-                        .. (parsed.GetValue(codes) ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)),
-                    ],
-                    Sheet = parsed.GetValue(sheet),
-                    Encoding = parsed.GetValue(encoding),
-                    Delimiter = Delimiter(parsed.GetValue(delimiter)),
-                    DecimalMark = parsed.GetValue(mark)?[0],
-                    HeaderLine = parsed.GetValue(headerLine),
-                };
-                return Run(load, cancellation);
+                Console.Out.Write(
+                    Pipeline(options.Read(parsed, parsed.GetRequiredValue(data)), cancellation, withWarnings: true)
+                );
+                return ExitStatus.Done;
             }
         );
     }
 
-    private static int Run(LoadSettings load, CancellationToken cancellation)
+    /// <summary>The text of a pipeline for a file. How each column is used goes to standard error.</summary>
+    /// <param name="load">What the user said about the data.</param>
+    /// <param name="cancellation">Ends the reading.</param>
+    /// <param name="withWarnings">False if a run follows, which has them too.</param>
+    public static string Pipeline(LoadSettings load, CancellationToken cancellation, bool withWarnings = false)
     {
         var survey = TableLoader.Survey(load, cancellation);
         Terminal.Note($"{Path.GetFileName(load.File)} is read as {survey.Description}.");
         Console.Error.Write($"\n{ColumnTable(survey)}\n");
-        foreach (var warning in survey.Warnings())
+        foreach (var warning in withWarnings ? survey.Warnings() : [])
             Terminal.Warn(warning);
-        Console.Out.Write(StarterPipeline.Write(load, survey));
-        return ExitStatus.Done;
+        return StarterPipeline.Write(load, survey);
     }
 
     private static TextTable ColumnTable(TableSurvey survey)
@@ -123,19 +88,4 @@ internal static class InitCommand
         };
         return string.Join("; ", column.Remarks.Select(remark => remark.Clause).Prepend(role));
     }
-
-    private static char? Delimiter(string? given) =>
-        given switch
-        {
-            null => null,
-            "tab" or "\\t" => '\t',
-            [var only] => only,
-            _ => throw new InputException($"--delimiter takes one character or tab, not '{given}'."),
-        };
-
-    private static Option<string?> Text(string name, string value, string description) =>
-        new(name) { Description = description, HelpName = value };
-
-    private static Option<string[]> Repeated(string name, string value, string description) =>
-        new(name) { Description = $"{description}; may be repeated.", HelpName = value };
 }

@@ -42,6 +42,20 @@ internal static class TableLoader
         return Survey(source, load, problems, 1, CancellationToken.None).ToTable(null);
     }
 
+    /// <summary>The settings with the names in <c>terms</c> as the table spells them, which is how the stages look for them.</summary>
+    public static LoadSettings Respell(LoadSettings load, Table table)
+    {
+        string[] names =
+        [
+            .. table.Predictors.Concat(table.Adjust).Append(table.Time).OfType<Column>().Select(column => column.Name),
+        ];
+        string Spell(string given) =>
+            Array.Find(names, name => name == given || name == CellText.Tidy(given))
+            ?? Array.Find(names, name => CellText.Alike(name, given))
+            ?? given;
+        return load with { Terms = load.Terms.Spelled(column => column with { Name = Spell(column.Name) }) };
+    }
+
     /// <summary>Reads a file as <see cref="Load"/> does, and keeps what was found out about each column.</summary>
     public static TableSurvey Survey(LoadSettings load, CancellationToken cancellation)
     {
@@ -79,15 +93,25 @@ internal static class TableLoader
         CancellationToken cancellation
     )
     {
-        var plans = ColumnPlanner.Plan(source, load, problems);
+        if (source.Headers.Length > DataLimits.Columns)
+        {
+            problems.Add(source.HeaderPlace, $"there are more columns than the limit of {DataLimits.Columns:N0}.");
+            problems.ThrowIfAny();
+        }
+
+        var plans = new ColumnPlanner(new Header(source, source.Headers), load, problems).Plan();
         problems.ThrowIfAny();
         if (load.Response is null)
             throw new InputException("The pipeline names no response. Set 'response' under 'load'.");
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
         var reader = new ColumnReader(source, load, problems, parallel);
-        var typed = reader.Read(plans);
-        var cluster = typed.Find(column => column.Plan.Role == Role.Cluster)?.Column;
+        var typed = reader.Read(plans.FindAll(plan => plan.IsInUse));
+        var sheet = new Sheet(source.Name, typed, source.PlaceOfRow, problems);
+        DesignColumns.Fit(sheet);
+        ResponseColumns.Fit(sheet, load);
+        problems.ThrowIfAny();
+        var cluster = typed.FindLast(column => column.Plan.Role == Role.Cluster)?.Column;
         var columns = new List<SurveyedColumn>(new SurveyedColumn[typed.Count]);
         Threads.For(typed.Count, source.LikelyRows > RowsForThreads, parallel, index =>
         {
@@ -97,7 +121,14 @@ internal static class TableLoader
         columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
 
         var mark = source.PresumesPoint && reader.DecimalMark == '.' ? load.DecimalMark : reader.DecimalMark;
-        var survey = new TableSurvey(source.Name, source.Description, mark, source.Warnings, columns);
+        var survey = new TableSurvey(
+            source.Name,
+            source.Description,
+            mark,
+            [.. source.Warnings, .. sheet.Warnings],
+            columns,
+            load
+        );
         survey.Check(problems);
         problems.ThrowIfAny();
         return survey;

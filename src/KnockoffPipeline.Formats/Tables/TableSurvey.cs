@@ -26,15 +26,17 @@ internal sealed record SurveyedColumn(TypedColumn Typed, ColumnProfile Profile, 
 /// <param name="DecimalMark">Its decimal mark, unless that goes without saying.</param>
 /// <param name="SourceWarnings">Guesses about the file that the user should check.</param>
 /// <param name="Columns">The columns in use, and those set aside.</param>
+/// <param name="Load">What the pipeline says about them.</param>
 internal sealed record TableSurvey(
     string Source,
     string Description,
     char? DecimalMark,
     IReadOnlyList<string> SourceWarnings,
-    IReadOnlyList<SurveyedColumn> Columns
+    IReadOnlyList<SurveyedColumn> Columns,
+    LoadSettings Load
 )
 {
-    public Column? Cluster => Columns.FirstOrDefault(column => column.Role == Role.Cluster)?.Column;
+    public Column? Cluster => Columns.LastOrDefault(column => column.Role == Role.Cluster)?.Column;
 
     public Column Response => Columns.First(column => column.Role == Role.Response).Column;
 
@@ -42,14 +44,19 @@ internal sealed record TableSurvey(
 
     public LoadedTable ToTable(string? sha256)
     {
-        List<Column> With(Func<Role, bool> wanted) =>
-            [.. Kept.Where(column => wanted(column.Role)).Select(column => column.Column)];
-        var table = new Table(
-            Cluster,
-            Response,
-            With(role => role is Role.Predictor or Role.Candidate),
-            With(role => role == Role.Adjust)
-        );
+        List<Column> With(params Role[] roles) =>
+            [.. Kept.Where(column => roles.Contains(column.Role)).Select(column => column.Column)];
+        var table = new Table(Cluster, Response, With(Role.Predictor, Role.Candidate), With(Role.Adjust))
+        {
+            Outer = [.. With(Role.Cluster).SkipLast(1)],
+            Crossed = With(Role.Crossed),
+            Time = With(Role.Time).FirstOrDefault(),
+            RowWeights = With(Role.RowWeights).FirstOrDefault(),
+            ClusterWeights = With(Role.ClusterWeights).FirstOrDefault(),
+            Family = Load.Family,
+            Event = With(Role.Event).FirstOrDefault(),
+            Exposure = With(Role.Exposure).FirstOrDefault(),
+        };
         var setAside = Columns
             .Where(column => column.SetAsideFor is not null)
             .Select(column => new LeftOut(column.Column.Name, column.SetAsideFor!.Clause));
@@ -107,16 +114,15 @@ internal sealed record TableSurvey(
         return warnings;
     }
 
-    private static string? Flaw(SurveyedColumn column) =>
+    private string? Flaw(SurveyedColumn column) =>
         (column.Role, column.Column.Categories) switch
         {
             _ when column.Profile.Filled == 0 => "every value is missing.",
             (Role.Response, var labels) when column.Profile.Least == column.Profile.Most =>
                 $"the response is {CellText.Show(labels?[0] ?? NumberText.Format(column.Profile.Least))} in every row, so there is nothing to explain.",
-            (Role.Response, { Count: > 2 } labels) =>
-                $"the response has {labels.Count:N0} categories: {CellText.ShowSome(labels)}. It must be numbers or two categories. "
-                    + "Recode it, or list under 'missing-codes' any that mean a missing value.",
-            (not Role.Cluster, { Count: > DataLimits.Categories } labels) =>
+            (_, not null) when Load.Terms.Curves.Any(curve => CellText.Alike(curve.Name, column.Column.Name)) =>
+                "a curve needs numbers, and this column holds labels. Take it out of 'curves': as a factor it may have any shape already.",
+            (not (Role.Cluster or Role.Crossed), { Count: > DataLimits.Categories } labels) =>
                 $"there are {labels.Count:N0} categories, and the limit is {DataLimits.Categories:N0}. Merge some, or leave the column out.",
             _ when Math.Max(-column.Profile.Least, column.Profile.Most) is > DataLimits.Magnitude and var size =>
                 $"a value of size {NumberText.Format(size)} is beyond the limit of {DataLimits.Magnitude}. Rescale the column, or list the value under 'missing-codes'.",

@@ -12,6 +12,19 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
     private const int MostBytes = 4 << 20;
     private const int MostValues = 500_000;
     private const int MostDepth = 32;
+    private static readonly string[] DataExtensions =
+    [
+        ".csv",
+        ".tsv",
+        ".xlsx",
+        ".xls",
+        ".parquet",
+        ".gz",
+        ".dta",
+        ".sav",
+        ".zsav",
+        ".xpt",
+    ];
 
     public static YamlDocument Open(string path)
     {
@@ -22,8 +35,13 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
             );
         }
 
-        if (Path.GetExtension(path).ToLowerInvariant() is ".csv" or ".tsv" or ".xlsx" or ".xls" or ".parquet" or ".gz")
-            throw new InputException($"{path}: this is data, not a pipeline. 'knockoff init' writes a pipeline for it.");
+        if (DataExtensions.Contains(Path.GetExtension(path).ToLowerInvariant()))
+        {
+            throw new InputException(
+                $"{path}: this is data, not a pipeline. Give it to 'knockoff run' with --response (and --cluster), or have 'knockoff init' write a pipeline for it."
+            );
+        }
+
         try
         {
             // The length of a pipe is not known beforehand.

@@ -56,7 +56,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
         {
             remarks.Add(new Remark(Concern.Time, "it looks like time"));
         }
-        else if (role is not (Role.Cluster or Role.Response) && LooksLikeLabels() is { } clause)
+        else if (role is Role.Predictor or Role.Candidate or Role.Adjust && LooksLikeLabels() is { } clause)
         {
             remarks.Add(new Remark(Concern.Labels, clause));
         }
@@ -68,7 +68,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
             remarks.Add(new Remark(Concern.ManyCategories, $"it has {labels} categories"));
         }
 
-        if (role != Role.Cluster && MissingCode() is { } code)
+        if (!typed.Plan.IsGrouping && MissingCode() is { } code)
             remarks.Add(new Remark(Concern.MissingCode, $"{CellText.Show(code)} may be a code for a missing value", code));
         return remarks;
     }

@@ -102,7 +102,7 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
     private TypedColumn Finish(TypedColumn typed)
     {
         typed = typed with { Column = typed.Column with { Label = source.LabelAt(typed.Plan.Index) } };
-        if (typed.Kind != ColumnKind.Dates || typed.Plan.Type == DeclaredType.Numeric)
+        if (typed.Kind != ColumnKind.Dates || typed.Plan.Type == DeclaredType.Numeric || typed.Plan.Role == Role.Time)
             return typed;
         var dates =
             $"{CellText.Show(typed.Plan.Name)} holds dates, which are analysed as days since 1970-01-01. "
