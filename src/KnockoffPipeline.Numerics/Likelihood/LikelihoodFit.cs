@@ -1,0 +1,71 @@
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>Why Newton's method stopped.</summary>
+internal enum LikelihoodStop
+{
+    Converged,
+
+    /// <summary>The likelihood has levelled off while some coefficients keep growing.</summary>
+    Diverged,
+
+    /// <summary>No step raises the likelihood, or its curvature is lost in rounding.</summary>
+    Stalled,
+
+    IterationLimit,
+}
+
+/// <summary>Whether the model has a random intercept, or why not. Without one, its coefficients are marginal.</summary>
+internal enum RandomIntercept
+{
+    /// <summary>Coefficients are cluster-specific. The standard deviation may be estimated as 0.</summary>
+    Fitted,
+
+    /// <summary>It was not asked for, the model is Cox's, or no cluster has two rows.</summary>
+    None,
+
+    /// <summary>Weights vary inside clusters, where a weighted mixed model is biased however they are scaled.</summary>
+    UnequalWeights,
+
+    /// <summary>Its variance has no finite estimate that could be found, as when hardly any cluster's response varies.</summary>
+    Unbounded,
+}
+
+/// <summary>A fitted model. Coefficients come in the order: intercepts, row columns, cluster columns.</summary>
+internal sealed record LikelihoodFit
+{
+    /// <summary>Unless it is <see cref="LikelihoodStop.Converged"/>, the numbers mean nothing.</summary>
+    public required LikelihoodStop Stop { get; init; }
+
+    /// <summary>How many: none for Cox's model, else one for each cut k, in logit P(y > k) = intercept + x'b.</summary>
+    public required int Intercepts { get; init; }
+
+    public required double[] Coefficients { get; init; }
+
+    /// <summary>The model's own, allowing for the estimated variance of the random intercept and for unequal weights.</summary>
+    public required double[][] Covariance { get; init; }
+
+    /// <summary>A column a coefficient and a row a unit: b less b without that unit. Their Gram matrix is the robust covariance.</summary>
+    public required double[][] Influences { get; init; }
+
+    /// <summary>For blocks of coefficients, the degrees of freedom of each one's robust covariance; at least 1.</summary>
+    public required Func<int[][], double[]> Freedom { get; init; }
+
+    public required RandomIntercept RandomIntercept { get; init; }
+
+    public required double InterceptSd { get; init; }
+
+    /// <summary>Up to a constant for counts, and with the weights scaled to a mean of 1.</summary>
+    public required double LogLikelihood { get; init; }
+
+    /// <summary>Pearson's statistic over its expectation, which is of interest for counts. 1 for Cox's model.</summary>
+    public required double Dispersion { get; init; }
+
+    /// <summary>
+    /// Coefficients that would be infinite, and were given a weak prior. Their influences understate their variance, so take
+    /// the larger of the robust variance and the model's.
+    /// </summary>
+    public required int[] Stabilised { get; init; }
+
+    /// <summary>Coefficients that the data cannot tell from earlier ones. They, their variances and their influences are 0.</summary>
+    public required int[] Aliased { get; init; }
+}

@@ -1,0 +1,134 @@
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>
+/// Maximum likelihood for yes/no, ordered, count and survival responses. The marginal model comes first: it is concave, so it
+/// shows any separation, and it is the start for the mixed model and the fallback from it.
+/// </summary>
+internal static class LikelihoodModel
+{
+    /// <summary>Of the normal prior on a separating column's effect, on the link's scale, across the column's <see cref="Span"/>.</summary>
+    public const double PriorSd = 2.5;
+
+    // After so many rounds of finding separating columns, all get the prior.
+    private const int MostRounds = 4;
+
+    public static LikelihoodFit Fit(LikelihoodProblem problem, ParallelOptions parallel)
+    {
+        var starts = problem.ClusterStarts ?? [.. Enumerable.Range(0, problem.Response.Length + 1)];
+        var (design, shifts) = Centre(new(problem.RowColumns, problem.ClusterColumns, starts));
+        var weights = Normalise(problem.Weights);
+        ILikelihood model =
+            problem.Kind == LikelihoodKind.Cox
+                ? new CoxLikelihood(problem, design, weights, parallel)
+                : new LinkLikelihood(problem, design, weights, parallel);
+
+        model.Evaluate(model.Start());
+        var atStart = Cholesky.FindingAliases(model.Derivatives().Information);
+        int[] aliased = [.. Enumerable.Range(0, model.Design.Width).Where(atStart.IsDependent)];
+        var precisions = new double[model.Design.Width];
+        var newton = new Newton(model, precisions, aliased, parallel.CancellationToken);
+        var optimum = newton.Maximise(model.Start());
+        for (var round = 1; round <= MostRounds && optimum.Stop != LikelihoodStop.Converged && design.Width > 0; round++)
+        {
+            Stabilise(design, optimum.Step.AsSpan(model.Intercepts), round == MostRounds, precisions.AsSpan(model.Intercepts));
+            optimum = newton.Maximise(model.Start());
+        }
+
+        var intercept = Choose(problem, starts);
+        if (intercept == RandomIntercept.Fitted && optimum.Stop == LikelihoodStop.Converged)
+        {
+            var mixed = newton.Maximise([.. optimum.Theta, 1]);
+            if (mixed.Stop != LikelihoodStop.Converged)
+                intercept = RandomIntercept.Unbounded;
+            else if (mixed.Theta[^1] >= Newton.LeastSd && mixed.LogLikelihood > optimum.LogLikelihood)
+                optimum = mixed;
+        }
+
+        var logLikelihood = model.Evaluate(optimum.Theta);
+        var unitStarts = problem.UnitStarts ?? [.. Enumerable.Range(0, starts.Length)];
+        var inference = new LikelihoodInference(model, optimum, shifts, unitStarts, parallel);
+        return new LikelihoodFit
+        {
+            Stop = optimum.Stop,
+            Intercepts = model.Intercepts,
+            Coefficients = inference.Coefficients,
+            Covariance = inference.Covariance,
+            Influences = inference.Influences,
+            Freedom = inference.Freedom,
+            RandomIntercept = intercept,
+            InterceptSd = optimum.Theta.Length > precisions.Length ? optimum.Theta[^1] : 0,
+            LogLikelihood = logLikelihood,
+            Dispersion = inference.Dispersion,
+            Stabilised = [.. Enumerable.Range(0, precisions.Length).Where(k => precisions[k] > 0).Except(aliased)],
+            Aliased = aliased,
+        };
+    }
+
+    private static RandomIntercept Choose(LikelihoodProblem problem, int[] starts)
+    {
+        if (!problem.RandomIntercept || problem.Kind == LikelihoodKind.Cox || starts.Length - 1 == starts[^1])
+            return RandomIntercept.None;
+        for (var j = 0; j < starts.Length - 1 && problem.Weights is { } weights; j++)
+        {
+            for (var i = starts[j] + 1; i < starts[j + 1]; i++)
+            {
+                if (Math.Abs(weights[i] / weights[starts[j]] - 1) > 1e-9)
+                    return RandomIntercept.UnequalWeights;
+            }
+        }
+
+        return RandomIntercept.Fitted;
+    }
+
+    // Gives the prior to the columns that lead the way to infinity.
+    private static void Stabilise(ClusteredDesign design, ReadOnlySpan<double> step, bool all, Span<double> precisions)
+    {
+        var (spans, moves) = (new double[design.Width], new double[design.Width]);
+        for (var k = 0; k < moves.Length; k++)
+        {
+            spans[k] = Span(design.Column(k));
+            moves[k] = precisions[k] > 0 ? 0 : Math.Abs(step[k]) * spans[k];
+        }
+
+        var least = 0.2 * moves.Max();
+        for (var k = 0; k < moves.Length; k++)
+        {
+            if (all || moves[k] >= least)
+                precisions[k] = spans[k] * spans[k] / (PriorSd * PriorSd);
+        }
+    }
+
+    // √(Σx⁴/Σx²) about the mean: near 1 for a rare dummy, whose standard deviation is tiny, and √3 of them for a normal column.
+    private static double Span(double[] column)
+    {
+        var mean = Vectors.Mean(column);
+        var squares = Array.ConvertAll(column, value => (value - mean) * (value - mean));
+        return Vectors.Sum(squares) is > 0 and var sum ? Math.Sqrt(Vectors.Dot(squares, squares) / sum) : 0;
+    }
+
+    // Only a column that is far from 0 needs a centred copy.
+    private static (ClusteredDesign Design, double[] Shifts) Centre(ClusteredDesign design)
+    {
+        var (columns, shifts) = (new double[design.Width][], new double[design.Width]);
+        for (var k = 0; k < columns.Length; k++)
+        {
+            var column = columns[k] = design.Column(k);
+            var mean = Vectors.Mean(column);
+            if (2 * mean * mean * column.Length <= Vectors.Dot(column, column))
+                continue;
+            shifts[k] = column.AsSpan().ContainsAnyExcept(column[0]) ? mean : column[0];
+            Vectors.Shift(columns[k] = (double[])column.Clone(), -shifts[k]);
+        }
+
+        return (new(columns[..design.RowColumns.Length], columns[design.RowColumns.Length..], design.Starts), shifts);
+    }
+
+    private static double[]? Normalise(double[]? weights)
+    {
+        if (weights is null)
+            return null;
+        var scaled = (double[])weights.Clone();
+        Vectors.Scale(scaled, 1 / Vectors.Mean(weights));
+        return scaled;
+    }
+}

@@ -1,0 +1,43 @@
+namespace KnockoffPipeline.Numerics;
+
+internal enum LikelihoodKind
+{
+    /// <summary>Logit for two values, and cumulative logit for more. A positive coefficient favours the higher ones.</summary>
+    Logit,
+
+    /// <summary>Counts with a log link.</summary>
+    Poisson,
+
+    /// <summary>Cox's partial likelihood, with Efron's ties. It has no intercept, fixed or random.</summary>
+    Cox,
+}
+
+/// <summary>A regression whose rows are sorted by cluster. Nothing in it is mutated.</summary>
+/// <param name="Kind">The model.</param>
+/// <param name="Response">Two or more ordered values; counts, not all 0; or times, with at least one event.</param>
+/// <param name="RowColumns">Predictors with a value a row, without an intercept.</param>
+/// <param name="ClusterColumns">Predictors with a value a cluster.</param>
+/// <param name="ClusterStarts">Each cluster's first row, and at last the number of rows. Null makes each row a cluster.</param>
+internal sealed record LikelihoodProblem(
+    LikelihoodKind Kind,
+    double[] Response,
+    double[][] RowColumns,
+    double[][] ClusterColumns,
+    int[]? ClusterStarts
+)
+{
+    /// <summary>Each independent unit's first cluster, and at last the number of clusters. Null makes each cluster a unit.</summary>
+    public int[]? UnitStarts { get; init; }
+
+    /// <summary>For counts: the log of each row's exposure.</summary>
+    public double[]? Offset { get; init; }
+
+    /// <summary>For times: 1 for an event, and 0 if censored. Null if none is censored.</summary>
+    public double[]? Events { get; init; }
+
+    /// <summary>Each row's whole sampling weight, its cluster's included, on any scale.</summary>
+    public double[]? Weights { get; init; }
+
+    /// <summary>False asks for the marginal model.</summary>
+    public bool RandomIntercept { get; init; } = true;
+}

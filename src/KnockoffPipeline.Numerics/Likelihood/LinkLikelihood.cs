@@ -1,0 +1,123 @@
+using static KnockoffPipeline.Numerics.ClusteredDesign;
+
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>
+/// The logit, cumulative-logit and log models. With a random intercept, a cluster's rows must share one sampling weight,
+/// which multiplies the log of the cluster's integrated likelihood.
+/// </summary>
+internal sealed class LinkLikelihood : ILikelihood
+{
+    private const int StrandClusters = 1024;
+
+    private readonly Cuts? cuts;
+    private readonly double[]? offset;
+    private readonly double[]? clusterWeights;
+    private readonly RowState state;
+    private readonly ParallelOptions parallel;
+    private double[] theta = [];
+
+    public LinkLikelihood(LikelihoodProblem problem, ClusteredDesign design, double[]? weights, ParallelOptions parallel)
+    {
+        var response = problem.Response;
+        if (problem.Kind == LikelihoodKind.Logit)
+        {
+            cuts = new Cuts(response, design.Starts, weights);
+            (Design, response, Weights) = cuts.Expand(design);
+        }
+        else
+        {
+            Design = design with { RowColumns = [Vectors.Filled(design.Rows, 1), .. design.RowColumns] };
+            (Weights, offset) = (weights, problem.Offset);
+        }
+
+        clusterWeights = weights is null ? null : Matrices.Pick(weights, design.Starts[..^1]);
+        state = new RowState(cuts is not null, response, Design.Starts);
+        this.parallel = parallel;
+    }
+
+    public ClusteredDesign Design { get; }
+
+    public int Intercepts => cuts?.Count ?? 1;
+
+    public double[]? Weights { get; }
+
+    private bool IsMixed => theta.Length > Design.Width;
+
+    private Curvature Curvature => new(Design, state.Variances, IsMixed ? state.Loadings : []);
+
+    public double[] Start()
+    {
+        var exposure = offset is null ? 1 : Vectors.Mean(Array.ConvertAll(offset, Math.Exp), Weights);
+        var intercepts = cuts?.Start() ?? [Math.Log(Vectors.Mean(state.Response, Weights) / exposure)];
+        return [.. intercepts, .. new double[Design.Width - Intercepts]];
+    }
+
+    public double Evaluate(double[] theta)
+    {
+        this.theta = theta;
+        state.Eta = Design.Apply(theta);
+        if (offset is not null)
+            Vectors.AddScaled(state.Eta, 1, offset);
+        return (cuts?.LogLikelihood(theta) ?? 0) + (IsMixed ? Integrate() : state.EvaluateFixed(Weights));
+    }
+
+    public (double[] Score, double[][] Information) Derivatives()
+    {
+        var score = Design.ApplyTransposed(Times(state.Residuals, Weights));
+        var information = Curvature.Weighted(Weights).Total(parallel);
+        cuts?.AddDerivatives(theta, score, information);
+        if (!IsMixed)
+            return (score, information);
+        var cross = Design.ApplyTransposed(Times(state.SdCross, Weights));
+        return (
+            [.. score, Total(state.SdScores)],
+            [.. information.Select((column, k) => (double[])[.. column, cross[k]]), [.. cross, Total(state.SdInformations)]]
+        );
+    }
+
+    public UnitParts Parts(int[] unitStarts)
+    {
+        var scores = Design.ApplyTransposed(Times(state.Residuals, Weights), unitStarts);
+        cuts?.AddScores(theta, unitStarts, scores);
+        return new(
+            IsMixed ? [.. scores, Sums(state.SdScores, clusterWeights, unitStarts)] : scores,
+            Curvature,
+            state.IsLogit ? Array.ConvertAll(state.Variances, w => Math.Max(w * (1 - 6 * w), 0)) : state.Variances,
+            Dispersion()
+        );
+    }
+
+    private double Total(double[] byCluster) => Vectors.Sum(Times(byCluster, clusterWeights));
+
+    private double Integrate()
+    {
+        // These are made on first use, which must not fall to the threads.
+        _ = (state.Loadings, state.SdCross);
+        Parallel.For(0, (Design.Clusters + StrandClusters - 1) / StrandClusters, parallel, strand =>
+        {
+            var integral = new ClusterIntegral(state, theta[^1]);
+            for (var j = strand * StrandClusters; j < Math.Min((strand + 1) * StrandClusters, Design.Clusters); j++)
+                integral.Evaluate(j);
+        });
+        return Total(state.LogLikelihoods);
+    }
+
+    // A residual's variance is w − Σℓ², since the estimated intercept has taken the rest.
+    private double Dispersion()
+    {
+        var (observed, expected, loadings) = (0.0, 0.0, Curvature.Loadings);
+        for (var i = 0; i < Design.Rows; i++)
+        {
+            var (variance, weight) = (state.Variances[i], Weights?[i] ?? 1);
+            if (!(variance > 0))
+                continue;
+            observed += weight * state.Residuals[i] * state.Residuals[i] / variance;
+            expected += weight;
+            foreach (var loading in loadings)
+                expected -= weight * loading[i] * loading[i] / variance;
+        }
+
+        return observed / expected;
+    }
+}
