@@ -39,6 +39,9 @@ scenarios:
 
 # Ten imputations of 101 draws are about as many draws as the 1001 of one data set.
 methods:
-  - {name: drop, load: {missing: drop}}
-  - {name: impute, knockoffs: {draws: 101}, load: {missing: impute}}
-  - {name: impute-without-response, knockoffs: {draws: 101}, load: {missing: impute, impute-from-response: false}}
+  - {name: drop, load: {missing: drop}, aggregate: &frequency {rule: frequency}}
+  - {name: impute, knockoffs: {draws: 101}, load: {missing: impute}, aggregate: *frequency}
+  - name: impute-without-response
+    knockoffs: {draws: 101}
+    load: {missing: impute, impute-from-response: false}
+    aggregate: *frequency

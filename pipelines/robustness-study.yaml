@@ -1,7 +1,7 @@
-# The default method beside the paper's, on data that break the paper's assumptions. docs/error-rates.md has the results.
+# The default beside a plain t-test, on data that break the usual assumptions. docs/error-rates.md has the results.
 format: 1
 seed: 1
-replicates: 500
+replicates: 400
 
 # The paper's design, which each scenario changes.
 simulate:
@@ -33,10 +33,21 @@ simulate:
 
 scenarios:
   - name: paper
+  - {name: paper-generating-means, means: generating}
   - name: unequal-clusters
     size: {log-mean: 1.6, log-sd: 1, min: 1, max: 200}
   - name: factors
     categorical: {X2: 3, X3: 2, X8: 2, X9: [0.5, 0.3, 0.19, 0.01], Z3: 5, Z13: 4, Z18: [0.6, 0.38, 0.02]}
+  - name: rare-binary
+    categorical: &rare {X3-X5: [0.97, 0.03], X8: [0.9, 0.1], Z3-Z5: [0.96, 0.04], Z13: [0.9, 0.1]}
+  - name: unequal-variances
+    errors: {unequal: {log-sd: 0.7}}
+  - name: variances-by-predictors
+    size: {min: 2, max: 12}
+    errors: {unequal: {by: {X3: 0.4, X9: -0.3, Z3: 0.4, Z14: -0.3}}}
+  - name: variances-by-rare-binary
+    categorical: *rare
+    errors: {unequal: {by: {X3: 0.15, Z3: 0.2}}}
   - name: t3-errors
     errors: {t: 3}
   - name: skewed
@@ -66,10 +77,21 @@ scenarios:
     errors: {cluster-variance: 1, serial: 0.8}
   - {<<: *serial, name: serial-50x20, clusters: 50, size: 20}
   - {<<: *panel, name: slopes-25x40, clusters: 25, size: 40, errors: {cluster-variance: 1, slope-sd: 0.25}}
+  - {<<: *panel, name: shared-slope-50x20, clusters: 50, size: 20, errors: {cluster-variance: 1, shared-slope-sd: 0.1}}
   - {<<: *panel, name: independent-10x100, clusters: 10, size: 100, effects: {between: {}, scale: 0.25}}
   - {<<: *panel, name: independent-5x200, clusters: 5, size: 200, effects: {between: {}, scale: 0.25}}
 
-  # Enough effects for the FDR and the k-FWER to find some.
+  # Thirty independent null predictors whose errors all go one way: y = 0.5 u (x1 + ... + x30) + noise.
+  - name: shared-slope-no-effect
+    clusters: 100
+    size: 200
+    within: {count: 30, correlation: [], trend: 0}
+    between: {count: 0, correlation: []}
+    binary: []
+    effects: {within: {}, between: {}}
+    errors: {cluster-variance: 1, shared-slope-sd: 0.5}
+
+  # Many effects, where control of the FDR has most to gain.
   - name: many-effects
     within: {count: 40, correlation: {rho: 0.3, decay: true}}
     between: {count: 0, correlation: {rho: 0.3, decay: true}}
@@ -79,9 +101,5 @@ scenarios:
 
 methods:
   - name: default
-  - {name: default-fdr, select: {control: {fdr: 0.1}}}
-  - {name: default-kfwer, select: {control: {kfwer: {k: 2, alpha: 0.1}}}}
-  - name: paper
-    decompose: {weights: size}
-    knockoffs: {generator: sparse-sequential}
-    select: {selector: lasso-cv}
+    select: &targets {control: [{pfer: [1, 0.05]}, {fdr: 0.1}]}
+  - {name: t-test, select: *targets, aggregate: {rule: t-test}}

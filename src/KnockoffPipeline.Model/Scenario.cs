@@ -68,13 +68,22 @@ internal sealed record Scenario
     /// <summary>The levels that nest, from the rows outwards.</summary>
     public IReadOnlyList<Level> Nested => [Level.Within, Level.Between, .. Outer.Reverse().Select(grouping => grouping.Level)];
 
+    public IEnumerable<Level> Levels => Nested.Concat(Crossed.Select(grouping => grouping.Level));
+
     public bool SamplesRows => Predictors.Any(predictor => predictor.RowSampling != 0);
 
     public bool SamplesClusters => Predictors.Any(predictor => predictor.ClusterSampling != 0);
 
-    /// <summary>The levels at which a predictor can be given an effect: its own and, if that nests, those further out.</summary>
+    /// <summary>The levels at which a predictor varies.</summary>
     public IEnumerable<Level> LevelsOf(SimulatedPredictor predictor) =>
-        Nested.SkipWhile(level => level != predictor.Home).DefaultIfEmpty(predictor.Home);
+        predictor.VariesWithin ? Levels : Nested.SkipWhile(level => level != predictor.Home).DefaultIfEmpty(predictor.Home);
+
+    /// <summary>A predictor's whole effect at one of its levels. A level-1 predictor's crossed part is among its deviations.</summary>
+    public Effect EffectOf(SimulatedPredictor predictor, Level level)
+    {
+        var effect = predictor.At(predictor.VariesWithin && !Nested.Contains(level) ? Level.Within : level);
+        return effect with { Squared = effect.Squared + predictor.Squared };
+    }
 }
 
 /// <summary>Uniform between the bounds or, with a log-mean, log-normal and then rounded into them.</summary>

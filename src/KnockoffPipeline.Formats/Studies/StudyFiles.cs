@@ -47,7 +47,7 @@ internal static class StudyFiles
             [
                 .. scenario
                     .Predictors.Where(one => scenario.LevelsOf(one).Contains(level))
-                    .Select(one => Line(one.Name, level, one.At(level) with { Squared = one.At(level).Squared + one.Squared })),
+                    .Select(one => Line(one.Name, level, scenario.EffectOf(one, level))),
                 .. scenario
                     .Products.Where(product => product.Level == level)
                     .Select(product =>
@@ -58,8 +58,9 @@ internal static class StudyFiles
                         )
                     ),
             ];
-        var levels = scenario.Nested.Concat(scenario.Crossed.Select(grouping => grouping.Level));
-        return string.Concat(levels.SelectMany(Lines).Prepend(TruthHeader + "has_effect,coefficient,squared_coefficient\n"));
+        return string.Concat(
+            scenario.Levels.SelectMany(Lines).Prepend(TruthHeader + "has_effect,coefficient,squared_coefficient\n")
+        );
     }
 
     private static string Row(Replicate replicate, Tally tally)
