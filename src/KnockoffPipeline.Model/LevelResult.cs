@@ -101,6 +101,9 @@ internal sealed record VariableResult
 
     public required Part Part { get; init; }
 
+    /// <summary>Whether it stands for the units' means of something that varies inside them. A stored result may not say.</summary>
+    public bool IsMean { get; init; }
+
     /// <summary>Whether it is within Monte Carlo error of the threshold, so that another seed may decide otherwise.</summary>
     [JsonRequired]
     public bool Borderline { get; init; }

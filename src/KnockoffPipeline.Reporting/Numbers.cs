@@ -11,6 +11,20 @@ internal static class Numbers
         return text.Trim('-', '0', '.') == "" ? text.TrimStart('-') : text;
     }
 
+    /// <summary>With at least these decimals, and more where a value would otherwise be shown as zero.</summary>
+    public static string AtLeast(double value, int decimals) =>
+        value == 0 || Math.Abs(value) >= 0.5 * Math.Pow(10, -decimals)
+            ? Fixed(value, decimals)
+            : Beside(value, Math.Abs(value));
+
+    /// <summary>A positive value, rounded up to two significant digits.</summary>
+    public static string RoundedUp(double value)
+    {
+        var unit = Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
+        var rounded = Math.Ceiling(value / unit - 1e-9) * unit;
+        return Beside(rounded, rounded * (1 + 1e-9));
+    }
+
     /// <summary>A setting or a tick, with no trailing zeros.</summary>
     public static string Short(double value) => (value + 0.0).ToString("G6", CultureInfo.InvariantCulture).Replace('E', 'e');
 

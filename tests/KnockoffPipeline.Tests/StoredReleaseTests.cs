@@ -63,7 +63,7 @@ public sealed class StoredReleaseTests : IDisposable
         var shown = System.Net.WebUtility.HtmlDecode(report);
         foreach (var level in stored["levels"]!.AsArray())
         {
-            Assert.Contains((string)level!["guarantee"]!, shown);
+            Assert.Contains((string)level!["guarantee"]!, shown, StringComparison.OrdinalIgnoreCase);
             Assert.All(level["variables"]!.AsArray(), variable => Assert.Contains($">{variable!["name"]}<", shown));
         }
 

@@ -18,9 +18,11 @@ internal static class Palette
     public static readonly OxyColor Grey = OxyColor.FromRgb(0x80, 0x8a, 0x93);
     public static readonly OxyColor Grid = OxyColor.FromRgb(0xe8, 0xeb, 0xee);
     public static readonly OxyColor Blue = OxyColor.FromRgb(0x00, 0x72, 0xb2);
+    public static readonly OxyColor SkyBlue = OxyColor.FromRgb(0x56, 0xb4, 0xe9);
     public static readonly OxyColor Vermilion = OxyColor.FromRgb(0xd5, 0x5e, 0x00);
 
     public static readonly Symbol Selected = new(Blue, MarkerType.Circle, Filled: true);
+    public static readonly Symbol Tentative = new(SkyBlue, MarkerType.Triangle, Filled: true);
     public static readonly Symbol NotSelected = new(Grey, MarkerType.Circle, Filled: false);
 
     private static readonly MarkerType[] Shapes = [MarkerType.Circle, MarkerType.Triangle, MarkerType.Square, MarkerType.Diamond];
@@ -34,7 +36,7 @@ internal static class Palette
         OxyColor.FromRgb(0xcc, 0x79, 0xa7),
         OxyColors.Black,
         OxyColor.FromRgb(0xe6, 0x9f, 0x00),
-        OxyColor.FromRgb(0x56, 0xb4, 0xe9),
+        SkyBlue,
     ];
 
     /// <summary>The first 8 differ without colour, and the first 56 with it.</summary>

@@ -11,6 +11,9 @@ internal sealed record Scale(string? Title, double Least, double Greatest)
     /// <summary>Whether ticks fall on whole numbers only.</summary>
     public bool Counts { get; init; }
 
+    /// <summary>The text of a tick, for an axis that is drawn on another scale than it is read.</summary>
+    public Func<double, string> Tick { get; init; } = Numbers.Short;
+
     /// <summary>From zero, or the least value below it, to the greatest, with room for the symbols.</summary>
     public static Scale Around(string? title, double least, double greatest)
     {
@@ -121,7 +124,7 @@ internal sealed class Panel
             Maximum = scale.Greatest,
             IntervalLength = tickSpacing,
             MinimumMajorStep = scale.Counts ? 1 : 0,
-            LabelFormatter = Numbers.Short,
+            LabelFormatter = scale.Tick,
             ClipTitle = false,
             AxisTitleDistance = 5,
             AxislineStyle = LineStyle.Solid,

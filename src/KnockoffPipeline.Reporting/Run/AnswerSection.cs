@@ -2,98 +2,70 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Reporting;
 
-/// <summary>The top of a run's report: what was selected, what is guaranteed, and what to beware of.</summary>
+/// <summary>The top of a run's report: what was selected, what to beware of, and what is guaranteed.</summary>
 internal static class AnswerSection
 {
-    private const int MostNamed = 15;
-
     public static void Write(ReportPage page, RunResult run)
     {
         var file = run.Provenance.DataFile is { } name ? $"{name}: " : "";
-        var cluster = run.Data.Cluster is { } column ? $" ({column})" : "";
-        var adjusted = RunWording.Adjustments(run.Data) is { Count: > 0 } adjust
-            ? $", adjusted for {RunWording.Series(adjust)}"
-            : "";
-        page.Paragraph($"{file}{RunWording.Size(run.Data)}{cluster}{adjusted}", "subtitle");
+        page.Paragraph(file + DataWording.Outline(run.Data), "subtitle");
+        var terms = new TermWording(run.Data);
+        var doubts = new HashSet<string>();
         foreach (var level in run.Levels)
-            WriteLevel(page, level, run.Data);
-        page.List("Warnings", [.. run.Warnings.Concat(run.Levels.SelectMany(level => level.Warnings)).Distinct()], "warnings");
-        page.Paragraph(string.Join(' ', Cautions(run)), "aside");
-    }
-
-    private static void WriteLevel(ReportPage page, LevelResult level, DataSummary data)
-    {
-        page.Add($"<div class=\"answer\"><h3>{RunWording.Title(level.Name, data)}</h3>");
-        var selected = RunWording.Ranked(level).FindAll(variable => variable.Selected);
-        if (selected.Count > 0)
-            page.Add($"<p>{Finding(level, selected, data)}</p>");
-        else if (RunWording.WasAnalysed(level))
-            page.Paragraph(level.WhyEmpty ?? "Nothing was selected.");
-        else
-            page.Paragraph(level.WhyEmpty ?? "This level was not analysed.");
-
-        var borderline = level.Variables.Where(variable => variable.Borderline).ToList();
-        if (borderline.Count > 0)
-            page.Add($"<p>Another seed may decide otherwise about {Names(borderline)}.</p>");
-        if (level.Guarantee is not null)
-            page.Add($"<p class=\"aside\"><b>Guarantee.</b> {level.Guarantee}</p>");
-        page.Add($"</div>");
-    }
-
-    private static Markup Finding(LevelResult level, List<VariableResult> selected, DataSummary data)
-    {
-        var response = RunWording.Response(data);
-        var labels = data.Columns.FirstOrDefault(column => column.Role == ColumnRole.Response)?.Categories;
-        var outcome = labels is [_, var second] ? $"the chance that {response} is “{second}”" : response;
-        var finding = Markup.Of(
-            $"{Numbers.Whole(selected.Count)} of {Numbers.Count(level.Variables.Count, "variable")} {(selected.Count == 1 ? "was" : "were")} selected."
-        );
-
-        var comparing = level.Name switch
         {
-            { Name: "within" } => "Comparing rows of one cluster",
-            { Name: "between" } => "Comparing the averages of clusters",
-            _ => "Comparing all rows",
-        };
-        var opening = $"{comparing}, other things equal, {outcome}";
-        void Clause(string verb, Func<VariableResult, bool> belongs)
-        {
-            if (selected.Where(belongs).ToList() is not { Count: > 0 } group)
-                return;
-            finding.Add($" {opening} {verb} {Names(group)}.");
-            opening = "It";
+            page.Add($"<div class=\"answer\"><h3>{LevelWording.Title(level.Name, run.Data)}</h3>");
+            WriteFinding(page, level, run.Data, terms);
+            if (GuaranteeWording.Doubt(level) is { } doubt)
+                page.Add($"<p class=\"caution\"><b>In doubt.</b> {(doubts.Add(doubt) ? doubt : "The reason is as above.")}</p>");
+            page.Add($"</div>");
         }
 
-        Clause("rises with", variable => variable.Direction == Direction.Positive);
-        Clause("falls with", variable => variable.Direction == Direction.Negative);
-        Clause("varies with", variable => variable.Direction is null);
-        return finding;
+        page.List("Warnings", [.. run.Warnings.Concat(run.Levels.SelectMany(level => level.Warnings)).Distinct()], "warnings");
+        if (GuaranteeWording.Statements(run, withDoubts: false) is { Count: > 0 } statements)
+            page.Add($"<p class=\"aside\"><b>Guarantee.</b> {string.Join(' ', statements)}</p>");
+        page.Add($"<p class=\"aside\"><b>How to read this.</b> {string.Join(' ', Cautions(run, terms))}</p>");
     }
 
-    private static Markup Names(List<VariableResult> variables)
+    private static void WriteFinding(ReportPage page, LevelResult level, DataSummary data, TermWording terms)
     {
-        var named = Math.Min(variables.Count, MostNamed);
-        var names = new Markup();
-        for (var i = 0; i < named; i++)
+        if (level.Variables.Any(variable => variable.Selected))
         {
-            var joint =
-                i == 0 ? ""
-                : i == variables.Count - 1 ? " and "
-                : ", ";
-            names.Add(
-                $"{joint}<b><bdi>{variables[i].Name}</bdi></b>{(variables[i].Contrast is { } contrast ? $" ({contrast})" : "")}"
+            foreach (var paragraph in new Finding(level, data, terms).Paragraphs())
+                page.Add($"<p>{paragraph}</p>");
+        }
+        else
+        {
+            page.Paragraph(
+                level.WhyEmpty ?? (RunWording.WasAnalysed(level) ? "Nothing was selected." : "This level was not analysed.")
             );
         }
 
-        return named < variables.Count ? names.Add($" and {Numbers.Whole(variables.Count - named)} more") : names;
+        var borderline = level.Variables.Where(variable => variable.Borderline).ToList();
+        if (borderline.Count > 0)
+            page.Add($"<p>Another seed may decide otherwise about {Finding.Names(borderline, v => Finding.Bold(v.Name))}.</p>");
     }
 
-    private static IEnumerable<string> Cautions(RunResult run)
+    private static IEnumerable<string> Cautions(RunResult run, TermWording terms)
     {
+        bool AnySelected(Func<LevelResult, VariableResult, bool> holds) =>
+            run.Levels.Any(level => level.Variables.Any(variable => variable.Selected && holds(level, variable)));
+
+        if (Evidence.Key(run) is { } key)
+            yield return key;
         yield return "These are associations, which need not be causes. A variable that was not selected may still have an effect.";
-        if (run.Levels.SelectMany(level => level.Variables).Any(v => v.Selected && RunWording.IsClusterMean(v, run.Data)))
-            yield return "A selected cluster mean says that the between effect is not zero, not that it differs from the within effect.";
-        if (run.Levels.Count(level => level.Method?.Generator is not null) > 1)
-            yield return "Each level has its own error bound: expected numbers of false selections add up across levels, and false discovery rates do not.";
+        if (AnySelected((level, variable) => !level.Contextual && terms.IsMean(variable)))
+            yield return "A selected mean says that the between effect is not zero, not that it differs from the within effect.";
+        if (AnySelected((level, variable) => level.Contextual && terms.IsMean(variable)))
+            yield return "A selected mean has a contextual effect: its effect differs from that at the next level in, and the direction is that of the difference.";
+        if (AnySelected((_, variable) => variable.Kind == TermKind.Group))
+            yield return "A selected group has a member that matters, and does not say which.";
+        if (AnySelected((_, variable) => variable.Kind == TermKind.Curve))
+            yield return "A selected curve may be a straight line.";
+        if (run.Levels.Where(RunWording.IsControlled).ToList() is { Count: > 1 } bounded)
+        {
+            yield return bounded.TrueForAll(level => level.Control.Kind == ControlKind.Pfer)
+                ? "The levels' expected numbers of false selections add up."
+                : "Each level's bound holds for that level alone.";
+        }
     }
 }

@@ -12,33 +12,21 @@ internal static class DataSection
     {
         var data = run.Data;
         page.Add($"<h2>The data</h2>");
-        page.Paragraph($"The analysis used {RunWording.Size(data)}.{Sizes(data.ClusterSizes)}{Missing(data)}");
+        string[] sentences =
+        [
+            $"The analysis used {DataWording.Size(data)}.{Sizes(data.ClusterSizes)}",
+            .. DataWording.Missing(data),
+            .. DataWording.Design(data),
+        ];
+        page.Paragraph(string.Join(' ', sentences));
         if (data.ClusterSizes.Count > 1)
             page.Figure(SizePlot(data.ClusterSizes), null);
         page.FoldedTable($"All {Numbers.Count(data.Columns.Count, "column")}", data.Columns, Columns(data));
         page.List("Columns set aside", RunWording.LeftOut(data.SetAside));
         foreach (var level in run.Levels)
         {
-            page.List(
-                $"Not up for selection: {RunWording.Title(level.Name, data).ToLowerInvariant()}",
-                RunWording.LeftOut(level.LeftOut)
-            );
+            page.List($"Not up for selection: {LevelWording.Place(level.Name, data)}", RunWording.LeftOut(level.LeftOut));
         }
-    }
-
-    /// <summary>Sentences on dropped rows and imputed values, each after a space; empty when there were none.</summary>
-    public static string Missing(DataSummary data)
-    {
-        var clusters = data.ClustersDropped > 0 ? $", and with them {Numbers.Count(data.ClustersDropped, "whole cluster")}" : "";
-        var dropped =
-            data.RowsDropped > 0
-                ? $" Missing values led to dropping {Numbers.Whole(data.RowsDropped)} of {Numbers.Count((long)data.Rows + data.RowsDropped, "row")}{clusters}."
-                : "";
-        var imputed =
-            data.Imputations > 0
-                ? $" Missing predictor values were imputed by chained equations, giving {Numbers.Count(data.Imputations, "completed data set")}."
-                : "";
-        return dropped + imputed;
     }
 
     private static string Sizes(IReadOnlyList<SizeCount> sizes)
@@ -54,12 +42,15 @@ internal static class DataSection
         List<TableColumn<ColumnSummary>> columns =
         [
             new("Column", false, column => column.Name),
+            new("Label", false, column => column.Label ?? ""),
             new("Role", false, column => column.Role == ColumnRole.Adjust ? "adjustment" : RunWording.Word(column.Role)),
             new("Values", false, Values),
             new("Missing", true, column => Numbers.Whole(column.Missing)),
         ];
+        string Varies(ColumnSummary column) =>
+            (column.Level == Level.Within ? "" : "only ") + LevelWording.Place(column.Level, data);
         if (data.Clusters is not null)
-            columns.Insert(2, new("Varies", false, column => column.Level == Level.Within ? "within clusters" : "only between"));
+            columns.Insert(3, new("Varies", false, Varies));
         return columns;
     }
 

@@ -18,16 +18,16 @@ internal static class QualitySection
         page.Paragraph(
             "A knockoff is a stand-in for a variable: it has the same ties to the other predictors and no effect of its own. When the other "
                 + "predictors nearly determine a variable, its knockoff must be nearly a copy, and even a real effect is hard to find. "
-                + "Lower correlations are better. As above, filled marks are selected and diamonds are borderline."
+                + "Lower correlations are better. The marks are as above."
         );
         foreach (var level in levels)
         {
-            page.Add($"<h3>{RunWording.Title(level.Name, run.Data)}</h3>");
-            WriteLevel(page, level);
+            page.Add($"<h3>{LevelWording.Title(level.Name, run.Data)}</h3>");
+            WriteLevel(page, level, $"{LevelWording.FileStem(level.Name, run)}-knockoffs");
         }
     }
 
-    private static void WriteLevel(ReportPage page, LevelResult level)
+    private static void WriteLevel(ReportPage page, LevelResult level, string name)
     {
         var ranked = level
             .Variables.Where(variable => variable.KnockoffCorrelation is not null)
@@ -35,7 +35,6 @@ internal static class QualitySection
                 Comparer<VariableResult>.Create((a, b) => SelectionPlots.Correlation(b).CompareTo(SelectionPlots.Correlation(a)))
             )
             .ToList();
-        var name = $"{RunWording.Word(level.Name)}-knockoffs";
         var shown = ranked.GetRange(0, Math.Min(ranked.Count, RowChart.MostRows));
         if (shown.Count < ranked.Count)
             page.Figure(SelectionPlots.AllCorrelations($"{name}-all", ranked), $"The highest {shown.Count} are named below.");

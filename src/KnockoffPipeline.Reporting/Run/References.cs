@@ -19,6 +19,31 @@ internal sealed class References
         "Ren, Z. and Barber, R. F. (2024). Derandomised knockoffs: leveraging e-values for false discovery rate control. "
         + "Journal of the Royal Statistical Society Series B, 86(1), 122–154.";
 
+    public const string Calibration =
+        "Luo, Y., Fithian, W. and Lei, L. (2022). Improving knockoffs with conditional calibration. arXiv:2208.09542.";
+
+    public const string StepUp =
+        "Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate: a practical and powerful approach to multiple "
+        + "testing. Journal of the Royal Statistical Society Series B, 57(1), 289–300.";
+
+    public const string Cr2 =
+        "Bell, R. M. and McCaffrey, D. F. (2002). Bias reduction in standard errors for linear regression with multi-stage samples. "
+        + "Survey Methodology, 28(2), 169–181.";
+
+    public const string SmallSample =
+        "Pustejovsky, J. E. and Tipton, E. (2018). Small-sample methods for cluster-robust variance estimation and hypothesis testing "
+        + "in fixed effects models. Journal of Business & Economic Statistics, 36(4), 672–683.";
+
+    public const string Contextual =
+        "Mundlak, Y. (1978). On the pooling of time series and cross section data. Econometrica, 46(1), 69–85.";
+
+    public const string Products =
+        "Giesselmann, M. and Schmidt-Catran, A. W. (2022). Interactions in fixed effects regression models. "
+        + "Sociological Methods & Research, 51(3), 1100–1127.";
+
+    public const string Cox =
+        "Cox, D. R. (1972). Regression models and life-tables. Journal of the Royal Statistical Society Series B, 34(2), 187–220.";
+
     public const string Sandwich =
         "Liang, K.-Y. and Zeger, S. L. (1986). Longitudinal data analysis using generalized linear models. Biometrika, 73(1), 13–22.";
 

@@ -12,9 +12,9 @@ internal static class RefitSection
     // On a common axis, an effect this many times smaller than the largest is a dot at zero.
     private const double WidestCommonScale = 30;
 
-    public static void WriteEffects(ReportPage page, RefitResult refit, Level level)
+    public static void WriteEffects(ReportPage page, RunResult run, Level level)
     {
-        var terms = refit.Terms.Where(term => term.Role == TermRole.Selected && term.Level == level).ToList();
+        var terms = run.Refit?.Terms.Where(term => term.Role == TermRole.Selected && term.Level == level).ToList() ?? [];
         if (terms.Count == 0)
             return;
         page.Add($"<h3>Refitted effects</h3>");
@@ -29,7 +29,12 @@ internal static class RefitSection
                 " For a category that varies within clusters, one unit is the step from none of a cluster's rows to all of them.";
         }
 
-        page.Figures($"{RunWording.Word(level)}-effects", terms, (name, rows) => Plot(name, rows, terms, perSd), caption);
+        page.Figures(
+            $"{LevelWording.FileStem(level, run)}-effects",
+            terms,
+            (name, rows) => Plot(name, rows, terms, perSd),
+            caption
+        );
         page.Table(terms, Columns());
     }
 
@@ -69,7 +74,27 @@ internal static class RefitSection
         );
     }
 
-    public static bool RobustByCluster(RefitResult refit, DataSummary data) =>
+    /// <summary>What the methods paragraph says of the refit.</summary>
+    public static IEnumerable<string> Methods(RunResult run, References references)
+    {
+        if (run.Refit is not { Model: not RefitModel.None } refit || !refit.Terms.Any(term => term.Role == TermRole.Selected))
+            yield break;
+        var isBinary = run.Data.Columns.Any(column => column is { Role: ColumnRole.Response, Categories: not null });
+        var fitting = refit.Model switch
+        {
+            RefitModel.RandomIntercept => "with a random intercept for each cluster, by restricted maximum likelihood",
+            RefitModel.ClusterMeans => "by least squares on the cluster means",
+            _ => "by least squares",
+        };
+        var robust = RobustByCluster(refit, run.Data)
+            ? $"cluster-robust{references.Cite(References.Sandwich)}"
+            : $"heteroskedasticity-consistent (HC1){references.Cite(References.Hc1)}";
+        var pooling = run.Data.Imputations > 1 ? $", pooled by Rubin's rules{references.Cite(References.Rubin)}" : "";
+        yield return $"The selected terms were refitted in a linear {(isBinary ? "probability " : "")}model {fitting}, with model-based and "
+            + $"{robust} standard errors{pooling}. Each 95% interval is the wider of the two; it takes no account of the selection and is therefore optimistic.";
+    }
+
+    private static bool RobustByCluster(RefitResult refit, DataSummary data) =>
         data.Clusters > 1 && refit.Model != RefitModel.ClusterMeans;
 
     private static List<TableColumn<RefitTerm>> Columns() =>

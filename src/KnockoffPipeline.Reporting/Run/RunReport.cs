@@ -8,7 +8,7 @@ internal static class RunReport
     /// <summary>report.html, and its plots as plots/NAME.svg.</summary>
     public static IEnumerable<(string Name, string Text)> Render(RunResult run)
     {
-        var page = new ReportPage($"Predictors of {RunWording.Response(run.Data)}");
+        var page = new ReportPage($"Predictors of {DataWording.Response(run.Data)}");
         AnswerSection.Write(page, run);
         foreach (var level in run.Levels.Where(RunWording.WasAnalysed))
             LevelSection.Write(page, run, level);

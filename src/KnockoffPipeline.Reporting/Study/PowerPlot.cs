@@ -17,7 +17,7 @@ internal static class PowerPlot
         var canvas = new SvgCanvas();
         var top = Legend(canvas, methods, rows.Select(row => row.Method).ToHashSet());
         var levels = rows.GroupBy(row => row.Level).ToList();
-        var across = levels.Count is 1 or 3 ? levels.Count : 2;
+        var across = levels.Count is 2 or 4 ? 2 : Math.Min(levels.Count, 3);
         var cellWidth = SvgCanvas.Width / across;
         for (var i = 0; i < levels.Count; i++)
         {
@@ -28,12 +28,16 @@ internal static class PowerPlot
                 PlotHeight
             );
             var hasPower = levels[i].Any(row => row.Tpr is not null);
+            var title = levels[i].Key + (hasPower ? "" : ": no true effects");
+            // Bold letters are wider than those that labels are measured in.
+            var lines = Labels.Fit(title, 0.85 * area.Width);
             canvas.Label(
                 area.Left,
                 area.Top - 10,
-                levels[i].Key + (hasPower ? "" : ": no true effects"),
+                lines is [var whole] ? whole : $"{lines[0]}…",
                 HorizontalAlignment.Left,
-                bold: true
+                bold: true,
+                lines.Length > 1 ? title : null
             );
             Plot([.. levels[i]], kind, methods, hasPower).Draw(canvas, area);
         }

@@ -22,7 +22,7 @@ internal static class StudyReport
         page.List("Failed replicates, which the figures leave out", [.. study.Failures.Select(StudyWording.Failure)], "warnings");
         page.List("Warnings", study.Warnings, "warnings");
         page.Paragraph(
-            $"{StudyWording.Key} The combined level joins within and between. Seconds are the mean for one replicate.",
+            $"{StudyWording.Key} The combined level joins the separate ones. Seconds are the mean for one replicate.",
             "aside"
         );
         for (var index = 0; index < scenarios.Count; index++)
@@ -57,7 +57,7 @@ internal static class StudyReport
     }
 
     private static string Excess(SummaryRow row, Control control) =>
-        $"{RunWording.RateName(control)} {StudyWording.WithError(StudyWording.Rate(row, control.Kind), control.Kind == ControlKind.Pfer ? 2 : 3)} "
+        $"{RunWording.RateName(control)} {StudyWording.WithError(StudyWording.Rate(row, control.Kind), control.Kind == ControlKind.Pfer ? StudyWording.PferDecimals([row]) : 3)} "
         + $"against {Numbers.Short(control.Target)}";
 
     private static void WriteScenario(ReportPage page, string name, List<SummaryRow> rows, List<string> methods)

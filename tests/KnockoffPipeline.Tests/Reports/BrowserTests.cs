@@ -39,11 +39,14 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
     [InlineData("run-stored")]
     [InlineData("study-stored")]
     [InlineData("run-5")]
+    [InlineData("run-nested")]
+    [InlineData("run-nested-long")]
     [InlineData("run-500")]
     [InlineData("run-long")]
     [InlineData("run-hostile")]
     [InlineData("study-large")]
     [InlineData("study-long")]
+    [InlineData("study-levels")]
     [InlineData("study-hostile")]
     public async Task A_report_opens_offline_with_no_error_and_nothing_clipped(string name)
     {
@@ -113,6 +116,17 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
             "run-stored" => RunReport.Render(RunJson.Read(SampleResults.Stored(RunJson.FileName))),
             "study-stored" => StudyReport.Render(StudyJson.Read(SampleResults.Stored(StudyJson.FileName))),
             "run-5" => RunReport.Render(SampleResults.Run(SampleResults.PlainNames)),
+            "run-nested" => RunReport.Render(SampleResults.Nested()),
+            "run-nested-long" => RunReport.Render(
+                SampleResults.Nested(SampleResults.LongNames[1], SampleResults.HostileNames[2])
+            ),
+            "study-levels" => StudyReport.Render(
+                SampleResults.Study(
+                    ["only"],
+                    SampleResults.PlainNames,
+                    [.. SampleResults.LongNames[..4], .. SampleResults.HostileNames[..3]]
+                )
+            ),
             "run-500" => RunReport.Render(SampleResults.Run(SampleResults.Numbered(500))),
             "run-long" => RunReport.Render(SampleResults.Run(SampleResults.LongNames)),
             "run-hostile" => RunReport.Render(SampleResults.Run(SampleResults.HostileNames)),

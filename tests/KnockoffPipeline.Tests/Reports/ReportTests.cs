@@ -16,8 +16,8 @@ public partial class ReportTests
         string[] landmarks =
         [
             "3 of 5 variables were selected",
-            "The sample guarantee of the Within level.",
             "age varies in only 3 clusters.",
+            "the sample guarantee of the within level.",
             "may still have an effect",
             "not that it differs from the within effect",
             "Selection frequency",
@@ -106,8 +106,9 @@ public partial class ReportTests
     [Fact]
     public void The_methods_paragraph_keeps_every_condition_of_a_guarantee() =>
         Assert.Contains(
-            "Within clusters, at most 0.5. If Within. Between clusters, at most 0.5. If Between. At both levels, if linear.",
-            TextOf(With(level => level with { Guarantee = $"At most 0.5. If linear. If {level.Name}." }))
+            "At each level, at most 0.5. If linear. Within clusters, if within. Between clusters, if between.",
+            TextOf(With(level => level with { GuaranteeParts = ["At most 0.5.", $"If {level.Name}.", "If linear."] }))
+                .Split("\nMethods\n")[1]
         );
 
     [Fact]
@@ -133,6 +134,7 @@ public partial class ReportTests
             var files in new[]
             {
                 RunReport.Render(SampleResults.Run(names)).ToList(),
+                [.. RunReport.Render(SampleResults.Nested(names[0], names[2]))],
                 [.. StudyReport.Render(SampleResults.Study(names[..1], names))],
             }
         )
@@ -207,7 +209,7 @@ public partial class ReportTests
 
     private static RunResult With(Func<LevelResult, LevelResult> change) => Run with { Levels = [.. Run.Levels.Select(change)] };
 
-    private static string TextOf(RunResult run) => Tags().Replace(RunReport.Render(run).First().Text, "");
+    internal static string TextOf(RunResult run) => Tags().Replace(RunReport.Render(run).First().Text, "");
 
     [GeneratedRegex("<[^>]*>")]
     private static partial Regex Tags();

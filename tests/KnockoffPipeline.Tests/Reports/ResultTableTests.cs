@@ -52,16 +52,59 @@ public class ResultTableTests
             union     positive (yes vs no)      1.000  yes
             close                               0.499  no, borderline
 
+            Left out visits: it does not vary at this level.
+
             Borderline: within Monte Carlo error of the threshold, so another seed may
               decide otherwise.
             Method: fixed-x knockoffs with lasso, 1,001 draws, robust errors, target PFER ≤
-              1, frequency threshold 0.5. There are enough rows.
-            Guarantee: The sample guarantee of the Within level.
-            Left out visits: it does not vary at this level.
+              1, frequency threshold 0.5.
+            Guarantee: The sample guarantee of the within level.
 
             """,
             ResultTables.Format(run with { Levels = [level] }, 80)
         );
+    }
+
+    [Fact]
+    public void Adjusted_p_values_lead_and_what_the_levels_share_is_said_once()
+    {
+        var text = ResultTables.Format(SampleResults.Nested(), int.MaxValue);
+
+        Assert.StartsWith(
+            """
+            Within clusters (class): 5 of 6 selected (4 firm, 1 tentative)
+
+            Variable    Direction  Adjusted p  Selected   Frequency  Stands for
+            ----------  ---------  ----------  ---------  ---------  -----------------------------------------
+            hours       positive     < 0.0001  firm           0.999  Hours of homework
+            age                        0.0040  firm           0.996  as a curve
+            income                      0.020  firm           0.980  the group of wage and rent
+            hours:size  positive        0.030  firm           0.970  the product of Hours of homework and size
+            sleep       negative         0.40  tentative      0.714
+            height      positive          > 1  no             0.117
+
+            """,
+            text
+        );
+        Assert.Contains("\nBetween units of school: 1 of 1 selected (tentative)\n", text);
+        Assert.Contains("\nA positive direction raises the chance that passed is “yes”.\n", text);
+        Assert.All([SampleResults.Promise[1..], "Method", "least target"], once => Assert.Equal(2, text.Split(once).Length));
+    }
+
+    [Fact]
+    public void Of_many_variables_the_selected_the_borderline_and_five_more_are_shown()
+    {
+        var run = SampleResults.Run(SampleResults.Numbered(100));
+        var level = run.Levels[0];
+
+        var lines = ResultTables.Format(run with { Levels = [level] }, 100).Split('\n');
+
+        Assert.Equal(
+            level.Variables.Count(variable => variable.Selected),
+            lines.Count(line => line.EndsWith("  yes", StringComparison.Ordinal))
+        );
+        Assert.Equal(5, lines.Count(line => line.Contains("  no")));
+        Assert.Contains("... and 84 more, not selected, in selection.csv", lines);
     }
 
     [Fact]
@@ -88,7 +131,8 @@ public class ResultTableTests
         foreach (
             var text in new[]
             {
-                ResultTables.Format(SampleResults.Run(names), 80),
+                ResultTables.Format(SampleResults.Run(names), 80)
+                    + ResultTables.Format(SampleResults.Nested(names[6], names[7]), 80),
                 ResultTables.Format(SampleResults.Study(names[6..8], names), 80),
             }
         )

@@ -83,13 +83,13 @@ internal static partial class SampleResults
         return new RunResult(data, levels, refit, [$"{names[0]} varies in only 3 clusters."], ProvenanceOf(names));
     }
 
-    public static StudyResult Study(string[] scenarios, string[] methods)
+    public static StudyResult Study(string[] scenarios, string[] methods, string[]? levels = null)
     {
         var rng = new Rng(2);
         var rows =
             from scenario in scenarios
             from method in methods.Index()
-            from level in new[] { "within", "between", "combined", "pooled" }
+            from level in levels ?? ["within", "between", "combined", "pooled"]
             let control = (method.Index % 8) switch
             {
                 0 => null,

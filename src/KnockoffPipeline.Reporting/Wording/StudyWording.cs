@@ -23,7 +23,7 @@ internal static class StudyWording
             new("Target", false, row =>
                 row.Control is null ? "" : RunWording.Target(row.Control) + (IsAboveTarget(row) ? ", above" : "")
             ),
-            new("PFER", true, row => WithError(row.Pfer, 2)),
+            new("PFER", true, row => WithError(row.Pfer, PferDecimals(rows))),
             new("FDR", true, row => WithError(row.Fdr, 3)),
         ];
         if (rows.Any(row => row.Kfwer is not null))
@@ -32,9 +32,13 @@ internal static class StudyWording
         columns.Add(new("Replicates", true, row => Numbers.Whole(row.Replicates)));
         if (rows.Any(row => row.Failed > 0))
             columns.Add(new("Failed", true, row => Numbers.Whole(row.Failed)));
-        columns.Add(new("Seconds", true, row => Numbers.Fixed(row.Seconds, 3)));
+        columns.Add(new("Seconds", true, row => Numbers.AtLeast(row.Seconds, 3)));
         return columns;
     }
+
+    /// <summary>Two, or three where a target is so strict that two could not tell a rate from it.</summary>
+    public static int PferDecimals(IEnumerable<SummaryRow> rows) =>
+        rows.Any(row => row.Control is { Kind: ControlKind.Pfer, Target: < 0.5 }) ? 3 : 2;
 
     public static Estimate? Rate(SummaryRow row, ControlKind kind) =>
         kind switch
@@ -48,7 +52,9 @@ internal static class StudyWording
         row.Control is { } control && Rate(row, control.Kind) is { Se: { } se } rate && rate.Mean > control.Target + 2 * se;
 
     public static string WithError(Estimate? rate, int decimals) =>
-        rate is null ? "–" : Numbers.Fixed(rate.Mean, decimals) + (rate.Se is { } se ? $" ({Numbers.Fixed(se, decimals)})" : "");
+        rate is null
+            ? "–"
+            : Numbers.AtLeast(rate.Mean, decimals) + (rate.Se is { } se ? $" ({Numbers.AtLeast(se, decimals)})" : "");
 
     public static string Failure(StudyFailure failure) =>
         $"{Numbers.Count(failure.Replicates, "replicate")} of {failure.Method} failed in {failure.Scenario} ({failure.Level}): {failure.Message}";

@@ -1,0 +1,121 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Reporting;
+
+/// <summary>The words for the data, their design and the response.</summary>
+internal static class DataWording
+{
+    public static string Response(DataSummary data) => ResponseColumn(data)?.Name ?? "the response";
+
+    /// <summary>What a positive direction raises.</summary>
+    public static string Outcome(DataSummary data)
+    {
+        var (response, labels) = (Response(data), ResponseColumn(data)?.Categories);
+        return data switch
+        {
+            { Family: Family.Cox, Event: { } marked } => $"the hazard that {Event(marked)}",
+            { Family: Family.Cox } => "the hazard of the event",
+            { Family: Family.Poisson, Exposure: { } exposure } => $"the rate of {response} per unit of {exposure}",
+            { Family: Family.Poisson } => $"the expected count of {response}",
+            { Family: Family.Ordinal } =>
+                $"the chance of a higher {response}{(labels is [.., var top] ? $" (towards “{top}”)" : "")}",
+            { Event: { } marked } => $"the chance that {Event(marked)}",
+            _ => labels is [_, var second] ? $"the chance that {response} is “{second}”" : response,
+        };
+    }
+
+    /// <summary>Such as "logistic model".</summary>
+    public static string Model(DataSummary data) =>
+        data.Family switch
+        {
+            Family.Binomial => "logistic model",
+            Family.Poisson => "Poisson model",
+            Family.Ordinal => "cumulative logit model",
+            Family.Cox => "Cox model",
+            _ => ResponseColumn(data)?.Categories is null ? "linear model" : "linear probability model",
+        };
+
+    /// <summary>The rows, then the groupings from the inside out.</summary>
+    public static string Size(DataSummary data)
+    {
+        static string Units(GroupingSummary grouping) => $"{Numbers.Count(grouping.Units, "unit")} of {grouping.Name}";
+        var rows = Numbers.Count(data.Rows, "row");
+        if (data.Clusters is not { } clusters)
+            return rows;
+        var outer = data.Groupings.Where(grouping => !grouping.Crossed).Reverse().Skip(1);
+        List<string> crossed = [.. data.Groupings.Where(grouping => grouping.Crossed).Select(Units)];
+        return $"{rows} in {Numbers.Count(clusters, "cluster")}{(data.Cluster is { } column ? $" ({column})" : "")}"
+            + string.Concat(outer.Select(grouping => $" in {Units(grouping)}"))
+            + (crossed.Count > 0 ? $", crossed with {RunWording.Series(crossed)}" : "");
+    }
+
+    /// <summary>The size, and what a reader must know of the model, on one line without a full stop.</summary>
+    public static string Outline(DataSummary data)
+    {
+        List<string> parts = [Size(data)];
+        if (data.Family != Family.Gaussian)
+            parts.Add(Model(data) + (data.Event is { } marked ? $", {Numbers.Count(marked.Count, "event")}" : ""));
+        List<string> adjusted =
+        [
+            .. Adjustments(data),
+            .. data.Time is { } time ? [$"time ({time.Name})"] : Array.Empty<string>(),
+        ];
+        if (adjusted.Count > 0)
+            parts.Add($"adjusted for {RunWording.Series(adjusted)}");
+        if (new[] { data.RowWeights, data.ClusterWeights }.OfType<string>().ToList() is { Count: > 0 } weights)
+            parts.Add($"weighted by {RunWording.Series(weights)}");
+        return string.Join("; ", parts);
+    }
+
+    public static List<string> Adjustments(DataSummary data) =>
+        [.. data.Columns.Where(column => column.Role == ColumnRole.Adjust).Select(column => column.Name)];
+
+    /// <summary>Sentences on the event, the exposure, groupings without a level, time and sampling weights.</summary>
+    public static IEnumerable<string> Design(DataSummary data)
+    {
+        if (data.Event is { } marked)
+        {
+            var others = data.Family == Family.Cox ? "; the other times were censored" : "";
+            yield return $"The event, that {Event(marked)}, occurred in {Numbers.Count(marked.Count, "row")}{others}.";
+        }
+
+        if (data.Exposure is { } exposure)
+            yield return $"The logarithm of {exposure} was the offset.";
+        if (data is { Family: Family.Ordinal } && ResponseColumn(data)?.Categories is [var lowest, .., var highest] labels)
+            yield return $"The response had {labels.Count} ordered categories, from “{lowest}” to “{highest}”.";
+        foreach (var grouping in data.Groupings.Where(grouping => grouping.Level is null && grouping.Name != data.Cluster))
+            yield return $"The {Numbers.Count(grouping.Units, "unit")} of {grouping.Name} had no level of their own.";
+        if (data.Time is { } time)
+        {
+            var how = time.Smooth ? "a smooth trend" : $"an effect for each of {Numbers.Count(time.Periods, "period")}";
+            yield return $"Time ({time.Name}) was adjusted for by {how}.";
+            if (time.Serial is { } serial)
+                yield return $"Each cluster's rows were whitened for first-order serial correlation, estimated at {Numbers.AtLeast(serial, 2)}.";
+        }
+
+        if (data.RowWeights is { } rows)
+            yield return $"Rows had the sampling weights {rows}{(data.ClusterWeights is { } own ? $", and clusters {own}" : "")}.";
+        else if (data.ClusterWeights is { } clusters)
+            yield return $"Clusters had the sampling weights {clusters}.";
+    }
+
+    /// <summary>Sentences on dropped rows and imputed values.</summary>
+    public static IEnumerable<string> Missing(DataSummary data)
+    {
+        if (data.RowsDropped > 0)
+        {
+            var cause = (data.RowWeights ?? data.ClusterWeights) is null ? "Missing values" : "Missing values or weights of zero";
+            var clusters =
+                data.ClustersDropped > 0 ? $", and with them {Numbers.Count(data.ClustersDropped, "whole cluster")}" : "";
+            yield return $"{cause} led to dropping {Numbers.Whole(data.RowsDropped)} of {Numbers.Count((long)data.Rows + data.RowsDropped, "row")}{clusters}.";
+        }
+
+        if (data.Imputations > 0)
+            yield return $"Missing predictor values were imputed by chained equations, giving {Numbers.Count(data.Imputations, "completed data set")}.";
+    }
+
+    private static string Event(EventSummary marked) => $"{marked.Column} is “{marked.Value}”";
+
+    private static ColumnSummary? ResponseColumn(DataSummary data) =>
+        data.Columns.FirstOrDefault(column => column.Role == ColumnRole.Response);
+}
