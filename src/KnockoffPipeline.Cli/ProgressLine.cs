@@ -7,6 +7,12 @@ internal sealed class ProgressLine : IDisposable
 {
     private const int BarWidth = 24;
     private readonly bool onTerminal = !Console.IsErrorRedirected;
+    private readonly int secondsBetweenLines = int.TryParse(
+        Environment.GetEnvironmentVariable("KNOCKOFF_PROGRESS"),
+        out var given
+    )
+        ? given
+        : 15;
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private readonly Lock gate = new();
     private (string Name, int Done, double At) stepStart = ("", 0, 0);
@@ -28,7 +34,7 @@ internal sealed class ProgressLine : IDisposable
             var now = clock.Elapsed.TotalSeconds;
             if (step != stepStart.Name)
                 stepStart = (step, done, now);
-            if (now - shownAt < (onTerminal ? 0.1 : 15) || done <= stepStart.Done)
+            if (now - shownAt < (onTerminal ? 0.1 : secondsBetweenLines) || done <= stepStart.Done)
                 return;
             shownAt = now;
             var left = TimeSpan.FromSeconds((now - stepStart.At) / (done - stepStart.Done) * (total - done));

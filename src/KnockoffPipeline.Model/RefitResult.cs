@@ -30,6 +30,12 @@ internal sealed record RefitResult(
 {
     /// <summary>The intraclass correlation: the share of the unexplained variance that lies between clusters.</summary>
     public double? Icc => SdCluster * SdCluster / (SdCluster * SdCluster + SdResidual * SdResidual);
+
+    /// <summary>
+    /// Makes the first completed table as it was fitted. Its predictors are the numbers of each of <see cref="Terms"/> but
+    /// the intercepts, and its adjustment columns are any further fixed effects. Null in a stored result, or without a fit.
+    /// </summary>
+    public Func<Table>? Data { get; init; }
 }
 
 internal enum TermRole

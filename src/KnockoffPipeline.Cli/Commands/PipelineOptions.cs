@@ -1,13 +1,17 @@
 using System.CommandLine;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
+using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 
 /// <summary>The argument and the options that <c>run</c> and <c>check</c> share.</summary>
-internal sealed class PipelineOptions
+internal sealed class PipelineOptions(
+    string fileName = "PIPELINE.yaml",
+    string about = "The pipeline; 'knockoff init' writes one."
+)
 {
-    private readonly Argument<string> file = new("PIPELINE.yaml") { Description = "The pipeline; 'knockoff init' writes one." };
+    private readonly Argument<string> file = new(fileName) { Description = about };
     private readonly Option<long?> seed = CommonOptions.Seed();
     private readonly Option<int?> threads = CommonOptions.Threads();
     private readonly Option<string[]> plugins = CommonOptions.Plugins();
@@ -15,11 +19,19 @@ internal sealed class PipelineOptions
     public Command Command(string name, string description, Option own) =>
         new(name, description) { file, own, seed, threads, plugins };
 
-    public YamlDocument Document(ParseResult parsed) => YamlDocument.Open(parsed.GetRequiredValue(file));
+    public string File(ParseResult parsed) => parsed.GetRequiredValue(file);
+
+    public long? Seed(ParseResult parsed) => parsed.GetValue(seed);
+
+    public YamlDocument Document(ParseResult parsed) => YamlDocument.Open(File(parsed));
 
     public Execution Execution(ParseResult parsed, CancellationToken cancellation) =>
         new(parsed.GetValue(threads), null, cancellation);
 
-    public Analysis Open(YamlDocument document, ParseResult parsed, Execution execution) =>
-        Analysis.Open(document, parsed.GetValue(plugins) ?? [], parsed.GetValue(seed), null, execution);
+    public Analysis Open(
+        YamlDocument document,
+        ParseResult parsed,
+        Execution execution,
+        Func<LoadSettings, Problems, LoadedTable>? data = null
+    ) => Analysis.Open(document, parsed.GetValue(plugins) ?? [], Seed(parsed), data, execution);
 }

@@ -6,28 +6,102 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 
-internal static class RunCommand
+/// <summary><c>knockoff run</c>: from a pipeline, from a data file, or from a frame that R or Python hands over.</summary>
+internal sealed class RunCommand
 {
+    private readonly PipelineOptions options = new("PIPELINE.yaml|DATA", "A pipeline, or a data file together with --response.");
+    private readonly DataOptions data = new();
+    private readonly Option<string?> output = CommonOptions.Out();
+    private readonly Option<string?> frame = new("--frame")
+    {
+        Description = "For the R and Python packages: the data frame that the pipeline is about.",
+        HelpName = "FILE",
+    };
+
     public static Command Create()
     {
-        var options = new PipelineOptions();
-        var output = CommonOptions.Out();
-        var command = options.Command("run", "Select predictors at each level, and write the results and a report.", output);
+        var run = new RunCommand();
+        var command = run.options.Command(
+            "run",
+            "Select predictors at each level, and write the results and a report.",
+            run.output
+        );
+        run.output.Description = "The folder for the results [default: results/NAME, after the pipeline or the data].";
+        foreach (var option in run.data.All.Append(run.frame))
+            command.Add(option);
         return command.Does(
             (parsed, cancellation) =>
             {
-                var document = options.Document(parsed);
-                var folder = CommonOptions.OutFolder(parsed.GetValue(output), document.Name);
-                OutputFolder.CheckForRun(folder);
-                var execution = options.Execution(parsed, cancellation);
-                using var analysis = options.Open(document, parsed, execution);
-                var result = ProgressLine.While(progress => analysis.Run(execution with { Progress = progress }));
-                cancellation.ThrowIfCancellationRequested();
-                Analysis.Save(result, folder);
-                Show(result, folder);
+                run.Start(parsed, run.options.Execution(parsed, cancellation));
                 return ExitStatus.Done;
             }
         );
+    }
+
+    private void Start(ParseResult parsed, Execution execution)
+    {
+        var file = options.File(parsed);
+        var dataOption = data.All.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false });
+        var isPipeline = Path.GetExtension(file).ToLowerInvariant() is ".yaml" or ".yml" || parsed.GetValue(frame) is not null;
+        if (dataOption is not null && isPipeline)
+            throw new InputException($"{dataOption.Name} goes with a data file. In the pipeline {file}, set it under 'load'.");
+        if (dataOption is not null && parsed.GetResult(data.Response) is null)
+            throw new InputException("A data file needs --response, the column to explain.");
+
+        if (dataOption is not null)
+            FromData(file, parsed, execution);
+        else if (parsed.GetValue(frame) is { } handed)
+            FromFrame(handed, parsed, execution);
+        else
+            Run(options.Document(parsed), Folder(parsed), parsed, execution);
+    }
+
+    private void FromData(string file, ParseResult parsed, Execution execution)
+    {
+        var load = data.Read(parsed, file);
+        var folder = parsed.GetValue(output) ?? Path.Combine("results", SavedPipeline.Stem(file));
+        var saved = new SavedPipeline(folder, file);
+        OutputFolder.CheckForRun(folder);
+        saved.CheckUnedited();
+        var pipeline = InitCommand.Pipeline(load, execution.Cancellation);
+        // Saved first, since a run that the data refuse asks for a change to it.
+        saved.Write(pipeline, options.Seed(parsed));
+        Terminal.Note($"The pipeline is {saved.FilePath}. Edit it and give it to 'knockoff run' to change the analysis.");
+        Run(YamlDocument.Open(saved.FilePath), folder, parsed, execution);
+    }
+
+    // Neither messages nor results name the frame's file or the pipeline's, which are temporary.
+    private void FromFrame(string path, ParseResult parsed, Execution execution)
+    {
+        LoadedTable Load(LoadSettings load, Problems problems)
+        {
+            if (load.File is not null)
+                problems.Add(load.FilePlace, "the data come from the frame. Remove 'file'.");
+            return TableLoader.Load(load with { File = path }, problems, execution.ThreadCount, execution.Cancellation);
+        }
+
+        var document = options.Document(parsed) with { Name = "the pipeline", Folder = Environment.CurrentDirectory };
+        var result = Run(document, Folder(parsed), parsed, execution, Load);
+        ModelFrame.Write(result.Refit, Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "refit.kframe"));
+    }
+
+    private string Folder(ParseResult parsed) => CommonOptions.OutFolder(parsed.GetValue(output), options.File(parsed));
+
+    private RunResult Run(
+        YamlDocument document,
+        string folder,
+        ParseResult parsed,
+        Execution execution,
+        Func<LoadSettings, Problems, LoadedTable>? table = null
+    )
+    {
+        OutputFolder.CheckForRun(folder);
+        using var analysis = options.Open(document, parsed, execution, table);
+        var result = ProgressLine.While(progress => analysis.Run(execution with { Progress = progress }));
+        execution.Cancellation.ThrowIfCancellationRequested();
+        Analysis.Save(result, folder);
+        Show(result, folder);
+        return result;
     }
 
     private static void Show(RunResult result, string folder)

@@ -1,0 +1,152 @@
+using System.Buffers.Binary;
+using System.Text;
+using System.Text.Json;
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Formats;
+
+/// <summary>
+/// The refitted model for R and Python: its data in the layout that <see cref="FrameSource"/> reads, with its formula in the
+/// header. Columns get names that a formula takes without quoting.
+/// </summary>
+internal sealed class ModelFrame
+{
+    private readonly List<Column> columns = [];
+
+    // The words of R and Python that cannot name a column.
+    private readonly HashSet<string> taken =
+    [
+        .. (
+            "if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA NA_integer_ NA_real_ NA_character_ "
+            + "NA_complex_ False None True and as assert async await class continue def del elif except finally from global "
+            + "import is lambda nonlocal not or pass raise return try with yield Intercept"
+        ).Split(' '),
+    ];
+
+    private ModelFrame() { }
+
+    /// <summary>Writes nothing if no model was fitted.</summary>
+    public static void Write(RefitResult? refit, string path)
+    {
+        if (refit?.Data is null)
+            return;
+        var frame = new ModelFrame();
+        using var file = File.Create(path);
+        file.Write([.. FrameSource.Signature, .. "1\n"u8]);
+        using (var json = new Utf8JsonWriter(file))
+        {
+            json.WriteStartObject();
+            frame.WriteModel(json, refit, refit.Data());
+            frame.WriteColumns(json);
+            json.WriteEndObject();
+        }
+
+        file.WriteByte((byte)'\n');
+        var bytes = new byte[sizeof(double)];
+        foreach (var value in frame.columns.SelectMany(column => column.Values))
+        {
+            BinaryPrimitives.WriteDoubleLittleEndian(bytes, value);
+            file.Write(bytes);
+        }
+    }
+
+    private void WriteModel(Utf8JsonWriter json, RefitResult refit, Table table)
+    {
+        // Two categories count as 0 and 1, which every fitting function reads alike.
+        var response = Add(table.Family == Family.Ordinal ? Ranked(table.Response) : table.Response with { Categories = null });
+        var left = table.Event is { } died ? $"survival::Surv({response}, {Add(died with { Categories = null })})" : response;
+        List<string> groups = [.. table.Outer.Append(table.Cluster).Concat(table.Crossed).OfType<Column>().Select(AddGrouping)];
+        var slopes = new Queue<Column>(table.Predictors);
+        List<string> terms =
+        [
+            .. refit.Terms.Select(term =>
+                term.Role == TermRole.Intercept ? term.Name : Add(slopes.Dequeue() with { Name = NameOf(term) })
+            ),
+        ];
+        List<string> effects = [.. terms.Where((_, index) => refit.Terms[index].Role != TermRole.Intercept)];
+        effects.AddRange(table.Adjust.Select(Add));
+        var fixedPart = $"{left} ~ {string.Join(" + ", effects.DefaultIfEmpty("1"))}";
+        var offset = table.Exposure is { } exposure ? $" + offset(log({Add(exposure)}))" : "";
+        var random =
+            table.Family == Family.Cox
+                ? groups.Take(1).Select(group => $" + cluster({group})")
+                : groups.Select(group => $" + (1 | {group})");
+
+        json.WriteString("formula", fixedPart + offset + string.Concat(random));
+        json.WriteString("fixed", fixedPart);
+        WriteList(json, "groups", groups);
+        WriteList(json, "terms", terms);
+        json.WriteString("weights", table.RowWeights is { } weights ? Add(weights) : null);
+        if (table.ClusterWeights is { } clusterWeights)
+            Add(clusterWeights);
+    }
+
+    private void WriteColumns(Utf8JsonWriter json)
+    {
+        json.WriteNumber("rows", columns[0].Values.Length);
+        json.WriteStartArray("columns");
+        foreach (var column in columns)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", column.Name);
+            json.WriteString("kind", column.Categories is null ? "number" : "labels");
+            if (column.Categories is { } labels)
+                WriteList(json, "labels", labels);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteList(Utf8JsonWriter json, string name, IEnumerable<string> items)
+    {
+        json.WriteStartArray(name);
+        foreach (var item in items)
+            json.WriteStringValue(item);
+        json.WriteEndArray();
+    }
+
+    private static string NameOf(RefitTerm term) =>
+        term.Role == TermRole.Selected && term.Level != Level.Pooled ? $"{term.Name} {term.Level}" : term.Name;
+
+    /// <summary>An ordinal response as categories, lowest first.</summary>
+    private static Column Ranked(Column response)
+    {
+        if (response.Categories is not null)
+            return response;
+        double[] steps = [.. response.Values.Distinct().Order()];
+        var codes = Array.ConvertAll(response.Values, value => (double)Array.BinarySearch(steps, value));
+        return new Column(response.Name, codes, [.. steps.Select(step => $"{step:R}")]);
+    }
+
+    // Units of different outer units may share an id, and a factor would then join them.
+    private string AddGrouping(Column grouping)
+    {
+        var ids = grouping.Categories!;
+        return Add(
+            ids.Distinct().Count() == ids.Count
+                ? grouping
+                : grouping with
+                {
+                    Categories = [.. ids.Select((id, index) => $"{id} #{index + 1}")],
+                }
+        );
+    }
+
+    /// <summary>Returns the name that the column gets.</summary>
+    private string Add(Column column)
+    {
+        var spaced = column.Name.EnumerateRunes().Select(letter => Rune.IsLetterOrDigit(letter) ? letter.ToString() : " ");
+        var name = string.Join('_', string.Concat(spaced).Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        columns.Add(column with { Name = Unused(name.Length > 0 && !char.IsDigit(name[0]) ? name : $"x{name}") });
+        return columns[^1].Name;
+    }
+
+    private string Unused(string name)
+    {
+        var free = name;
+        for (var number = 2; !taken.Add(free); number++)
+            free = $"{name}_{number}";
+        return free;
+    }
+}
