@@ -1,0 +1,93 @@
+# Gathers what a run wrote, so that its files can go.
+
+read_text <- function(path) {
+  text <- rawToChar(readBin(path, "raw", file.size(path)))
+  Encoding(text) <- "UTF-8"
+  text
+}
+
+# One field of each record. `missing` stands in for null, and sets the type.
+field <- function(records, name, missing = NA_character_) {
+  vapply(records, function(record) if (is.null(record[[name]])) missing else record[[name]], missing)
+}
+
+read_selection <- function(path, result) {
+  selection <- utils::read.csv(path, colClasses = "character", na.strings = "", encoding = "UTF-8")
+  selection[] <- lapply(selection, function(cells) {
+    if (all(is.na(cells))) as.double(cells) else utils::type.convert(cells, as.is = TRUE)
+  })
+  by_level <- lapply(result$levels, `[[`, "variables")
+  variables <- unlist(by_level, recursive = FALSE)
+  # The CSV file guards text against spreadsheets; the JSON file has it unchanged.
+  selection$level <- rep(field(result$levels, "name"), lengths(by_level))
+  selection$variable <- field(variables, "name")
+  for (name in c("direction", "contrast")) selection[[name]] <- field(variables, name)
+  for (name in c("selected", "borderline")) selection[[name]] <- field(variables, name, NA)
+  counted <- vapply(selection, is.integer, TRUE)
+  selection[counted] <- lapply(selection[counted], as.double)
+  selection
+}
+
+read_refit <- function(terms) {
+  text <- c(term = "name", level = "level", role = "role", contrast = "contrast")
+  numbers <- c(estimate = "estimate", std.error = "se", robust.se = "robust_se", conf.low = "low", conf.high = "high")
+  list2DF(c(lapply(text, field, records = terms), lapply(numbers, field, records = terms, missing = NA_real_)))
+}
+
+read_fit <- function(folder, refit, printed) {
+  result <- jsonlite::parse_json(read_text(file.path(folder, "result.json")))
+  fit <- list(
+    selection = read_selection(file.path(folder, "selection.csv"), result),
+    refit = read_refit(result$refit$terms),
+    model = if (file.exists(refit)) read_frame(refit),
+    result = result,
+    report = read_text(file.path(folder, "report.html")),
+    text = strsplit(read_text(printed), "\r?\n")[[1]]
+  )
+  structure(fit, class = "knockoff_fit")
+}
+
+#' The selected model, for lme4
+#'
+#' The model that knockoff refitted, as a formula and the data that go with it. Its tests and intervals take no
+#' account of the selection.
+#'
+#' @param fit The result of [knockoff()].
+#' @return A list of `formula` and `data`. The data are the rows analysed, and hold each selected variable as the part
+#'   of it that its level selected: `x_within` is the deviation from the cluster's mean, and `x_between` that mean.
+#'   Sampling weights, if any, are the column that the element `weights` names.
+#' @examples
+#' if (nzchar(Sys.which("knockoff")) && requireNamespace("lme4", quietly = TRUE)) {
+#'   model <- selected_model(knockoff(weight ~ Time + Diet + (1 | Chick), ChickWeight))
+#'   lme4::lmer(model$formula, model$data)
+#' }
+#' @export
+selected_model <- function(fit) {
+  check_fit(fit)
+  model <- fit[["model"]]
+  if (is.null(model)) fail("No model was refitted. ", paste(fit$result$refit$notes, collapse = " "))
+  if (fit$result$data$imputations > 0) {
+    caution("These data are the first of ", fit$result$data$imputations, " imputations. coef() pools all of them.")
+  }
+  formula <- stats::as.formula(model$formula, globalenv())
+  c(list(formula = formula, data = model$data), if (!is.null(model$weights)) list(weights = model$weights))
+}
+
+#' Open or save the report
+#'
+#' @param fit The result of [knockoff()].
+#' @param file Where to write the report, which is one HTML page. By default it lasts until R ends.
+#' @param browse Whether to open it in a browser.
+#' @return The file's path, invisibly.
+#' @export
+report <- function(fit, file = tempfile("report-", fileext = ".html"), browse = interactive()) {
+  check_fit(fit)
+  writeBin(charToRaw(fit$report), file)
+  path <- normalizePath(file)
+  if (browse) utils::browseURL(path)
+  invisible(path)
+}
+
+check_fit <- function(fit) {
+  if (!inherits(fit, "knockoff_fit")) fail("'fit' must be the result of knockoff().")
+}

@@ -1,0 +1,92 @@
+#' Select the predictors that matter in clustered data
+#'
+#' Judges each term of a formula at each level of the data, with a bound on false discoveries.
+#'
+#' @section The formula:
+#' * `(1 | g)`, `(1 | school/class)` and `(1 | subject) + (1 | item)` give the groupings. As in lme4, the data tell
+#'   nested groupings from crossed ones.
+#' * `.` is every column without another role.
+#' * `a:b` and `a * b` make a product a candidate, together with its two columns.
+#' * `log(x)`, `factor(x)` and the like are computed. The columns of a matrix, such as `poly(x, 2)`, are judged as one.
+#' * `Surv(time, event)` as the response gives a Cox model.
+#' * `offset(log(years))` is a Poisson model's exposure.
+#'
+#' @param formula A model formula in the style of lme4.
+#' @param data A data frame. A factor's first level is its reference.
+#' @param family `gaussian` (the default), `binomial` or `poisson`, as [glm()] takes them, or `"ordinal"` or `"cox"`.
+#' @param weights Sampling weights, looked for in `data` first. They are not the precision weights of [lm()].
+#' @param subset The rows to use, looked for in `data` first.
+#' @param ... Any other pipeline key, such as `seed = 2` or `load = list(adjust = "year", missing = "impute")`.
+#' @param pfer The most false selections a level, on average. The default target is a PFER of 1.
+#' @param fdr Instead, the false discovery rate.
+#' @param out A folder in which to keep the result files.
+#' @param threads How many to use. Results do not depend on it.
+#' @param progress Whether a long run shows its progress.
+#'
+#' @return An object of class `knockoff_fit`; see [knockoff_fit] for its methods. Its element `result` is the content
+#'   of `result.json`, and `warnings` holds all that was warned of.
+#'
+#'   Errors have the class `knockoff_error`, with `knockoff_input_error` when the data or settings are wrong and
+#'   `knockoff_tool_error` when the program `knockoff` is missing or too old. It is the one that the environment
+#'   variable `KNOCKOFF_TOOL` names, or else the one on the `PATH`.
+#'
+#' @examples
+#' if (nzchar(Sys.which("knockoff"))) {
+#'   fit <- knockoff(weight ~ Time + Diet + (1 | Chick), ChickWeight, pfer = 0.05)
+#'   as.data.frame(fit)
+#' }
+#' @export
+knockoff <- function(formula, data, family = NULL, weights = NULL, subset = NULL, ...,
+                     pfer = NULL, fdr = NULL, out = NULL, threads = NULL, progress = TRUE) {
+  if (missing(data) || !is.data.frame(data)) fail("'data' must be a data frame.")
+  if (is.character(formula)) formula <- stats::as.formula(formula, parent.frame())
+  given <- Filter(Negate(is.null), list(...))
+  check_settings(given)
+  control <- Filter(length, list(pfer = pfer, fdr = fdr))
+  if (length(control) > 0) given <- merge_settings(list(select = list(control = control)), given)
+  model <- read_formula(formula, data, family, substitute(weights), given)
+  rows <- chosen_rows(eval(substitute(subset), data, environment(formula)), data)
+  row_names <- if (.row_names_info(data) > 0) rownames(data)
+
+  fit <- tryCatch(
+    run_pipeline(model, rows, out, threads, progress),
+    knockoff_error = function(failure) {
+      fail(localise(conditionMessage(failure), rows, row_names), class = class(failure)[1])
+    }
+  )
+  fit$call <- match.call()
+  fit$warnings <- localise(as.character(fit$result$warnings), rows, row_names)
+  for (warning in fit$warnings) caution(warning)
+  fit
+}
+
+# The positions of the rows that `subset` keeps.
+chosen_rows <- function(subset, data) {
+  all <- seq_len(nrow(data))
+  if (is.null(subset)) {
+    return(all)
+  }
+  if (is.logical(subset) && length(subset) != nrow(data)) {
+    fail("'subset' has ", length(subset), " values, and the data frame has ", nrow(data), " rows.")
+  }
+  if (is.character(subset)) subset <- match(subset, rownames(data))
+  rows <- if (is.logical(subset)) which(subset) else all[subset]
+  if (anyNA(rows)) fail("'subset' names rows that the data frame does not have.")
+  if (length(rows) == 0) fail("'subset' keeps no rows.")
+  rows
+}
+
+# The data lie in a folder that only the user can read, and only for as long as the run lasts.
+run_pipeline <- function(model, rows, out, threads, progress) {
+  program <- find_tool()
+  work <- tempfile("knockoff-", tempdir(check = TRUE))
+  dir.create(work, mode = "0700")
+  on.exit(unlink(work, recursive = TRUE))
+  private <- function(name) file.path(work, name)
+  folder <- if (is.null(out)) private("results") else path.expand(out)
+  write_frame(model$columns, rows, private("data.kframe"))
+  write_pipeline(model$settings, private("call.yaml"))
+  arguments <- c("run", private("call.yaml"), "--frame", private("data.kframe"), "--out", folder)
+  run_tool(program, c(arguments, if (!is.null(threads)) c("--threads", threads)), private("printed"), progress)
+  read_fit(folder, private("refit.kframe"), private("printed"))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(knockoffpipeline)
+
+test_check("knockoffpipeline")
