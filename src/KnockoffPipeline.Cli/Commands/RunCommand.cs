@@ -1,5 +1,4 @@
 using System.CommandLine;
-using KnockoffPipeline.Core;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
@@ -106,26 +105,10 @@ internal sealed class RunCommand
 
     private static void Show(RunResult result, string folder)
     {
-        Console.Out.WriteLine(Terminal.Safe(Account(result.Data)) + "\n");
+        Console.Out.WriteLine(Terminal.Safe(ResultTables.Account(result.Data)) + "\n");
         ResultTables.Print(result);
         foreach (var warning in result.Warnings)
             Terminal.Warn(warning);
         Terminal.Note($"The report is {Path.Combine(folder, "report.html")}.");
-    }
-
-    private static string Account(DataSummary data)
-    {
-        var analysed =
-            Words.count(data.Rows, "row") + (data.Clusters is { } clusters ? $" in {Words.count(clusters, "cluster")}." : ".");
-        if (data.RowsDropped == 0 && data.Imputations == 0)
-            return analysed;
-        var gaps = data
-            .Columns.Where(column => column.Missing > 0)
-            .Select(column => $"'{column.Name}' ({column.Missing:N0})")
-            .DefaultIfEmpty($"'{data.Cluster}'");
-        var wholeClusters = data.Clusters is null ? "" : $" and {Words.count(data.ClustersDropped, "whole cluster")}";
-        var dropped = data.RowsDropped > 0 ? $" Dropped: {Words.count(data.RowsDropped, "row")}{wholeClusters}." : "";
-        var imputed = data.Imputations > 0 ? $" Imputed {data.Imputations} times." : "";
-        return $"{analysed} Values are missing in {Words.series(gaps)}.{dropped}{imputed}";
     }
 }

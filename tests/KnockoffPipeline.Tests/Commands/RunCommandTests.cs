@@ -73,7 +73,7 @@ public sealed class RunCommandTests : IDisposable
         var outcome = Run(Load.Replace("ethn", "residence")).Succeeded();
 
         Assert.StartsWith(
-            "3,115 rows in 429 clusters. Values are missing in 'residence' (1,245). Dropped: 1,245 rows and 116 whole clusters.",
+            "3,115 rows in 429 clusters (nr). Values are missing in 'residence' (1,245). Dropped: 1,245 rows and 116 whole clusters.",
             outcome.Output
         );
         Assert.Contains("1,245 rows (28.6%)", outcome.Errors);
