@@ -14,7 +14,7 @@ public class ArchitectureTests
     [InlineData("Numerics", "MathNet.Numerics")]
     [InlineData("Model", "Abstractions")]
     [InlineData("Core", "Abstractions Model Numerics Deedle FSharp.Core MathNet.Numerics")]
-    [InlineData("Formats", "Abstractions Model ExcelDataReader Parquet Sep YamlDotNet")]
+    [InlineData("Formats", "Abstractions Model ExcelDataReader ParquetSharp Sep YamlDotNet")]
     [InlineData("Reporting", "Abstractions Model OxyPlot")]
     [InlineData(
         "Hosting",

@@ -2,7 +2,7 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
-/// <summary>How much data is taken. Each limit is far above real use, and is listed in docs/data.md.</summary>
+/// <summary>How much data is taken. Each limit is far above real use, and is listed in docs/files.md.</summary>
 internal static class DataLimits
 {
     public const int Columns = 50_000;
@@ -14,7 +14,7 @@ internal static class DataLimits
     /// <summary>The largest size of a number. Sums of squares of larger ones would overflow.</summary>
     public const double Magnitude = 1e100;
 
-    /// <summary>How many times its own size a gzipped file or a workbook may unpack to. Tables reach 5 to 50.</summary>
+    /// <summary>How many times its own size a gzipped file, a workbook or a .zsav file may unpack to. Tables reach 5 to 50.</summary>
     public const int PackingRatio = 500;
 
     private const long AlwaysUnpackedBytes = 64L << 20;

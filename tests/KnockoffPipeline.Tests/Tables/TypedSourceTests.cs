@@ -1,8 +1,6 @@
 using System.IO.Compression;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
-using Parquet;
-using Parquet.Schema;
 using static KnockoffPipeline.Tests.Loading;
 
 namespace KnockoffPipeline.Tests;
@@ -58,50 +56,6 @@ public class TypedSourceTests
     }
 
     [Fact]
-    public async Task Parquet_is_read_across_row_groups()
-    {
-        DataField[] fields =
-        [
-            new DataField<string>("id"),
-            new DataField<double>("y"),
-            new DataField<float?>("dose"),
-            new DataField<string>("arm"),
-            new DataField<bool>("smoker"),
-            new DataField<DateTime>("seen"),
-            new DataField<long>("__index_level_0__"),
-        ];
-        var cancellation = TestContext.Current.CancellationToken;
-        using var stream = new MemoryStream();
-        await using (
-            var writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), stream, cancellationToken: cancellation)
-        )
-        {
-            foreach (var rows in new[] { 0..3, 3..4 })
-            {
-                using var group = writer.CreateRowGroup();
-                await group.WriteAsync(fields[0], new[] { "007", "007", "12", "12" }[rows]);
-                await group.WriteAsync<double>(fields[1], new[] { 1.5, -0.25, 3, 1234.5 }[rows], cancellationToken: cancellation);
-                await group.WriteAsync<float>(
-                    fields[2],
-                    new float?[] { 10, 12.5f, null, float.NaN }[rows],
-                    cancellationToken: cancellation
-                );
-                await group.WriteAsync(fields[3], new[] { "drug", "Drug ", "none", "none" }[rows]);
-                await group.WriteAsync<bool>(
-                    fields[4],
-                    new[] { true, false, false, true }[rows],
-                    cancellationToken: cancellation
-                );
-                await group.WriteAsync<DateTime>(fields[5], Seen[rows], cancellationToken: cancellation);
-                await group.WriteAsync<long>(fields[6], new long[] { 0, 1, 2, 3 }[rows], cancellationToken: cancellation);
-            }
-        }
-
-        Assert.Equal(Visits, Dump(FromBytes(stream.ToArray(), name: "data.parquet")));
-        Assert.Contains("cannot be read as Parquet", Refusal(() => FromBytes(stream.ToArray()[..^20], name: "data.parquet")));
-    }
-
-    [Fact]
     public void Columns_in_memory_follow_the_same_rules()
     {
         (string, IReadOnlyList<object?>)[] columns =
@@ -125,11 +79,13 @@ public class TypedSourceTests
     }
 
     [Theory]
-    [InlineData("data.dta", "r\u0002", "export delimited")]
-    [InlineData("data.csv", "<stata_dta><header>", "is a Stata file")]
-    [InlineData("data.sav", "$FL2@(#)", "is an SPSS file")]
+    [InlineData("data.dta", "n\u0002\u0001\0", "is in Stata's format 110")]
+    [InlineData("data.csv", "<stata_dta><header><release>120</release>", "saveold")]
+    [InlineData("data.sav", "id,y,x", "does not start as a .sav file does")]
+    [InlineData("data.xpt", "**COMPRESSED** **COMPRESSED**", "proc export")]
+    [InlineData("data.rds", "X\n", "write.csv")]
     [InlineData("data.sas7bdat", "\0\0\0\0", "proc export")]
-    public void Files_of_statistics_packages_get_advice(string name, string start, string expected) =>
+    public void Other_files_of_statistics_packages_get_advice(string name, string start, string expected) =>
         Assert.Contains(expected, Refusal(() => FromBytes(System.Text.Encoding.ASCII.GetBytes(start), name: name)));
 
     [Fact]

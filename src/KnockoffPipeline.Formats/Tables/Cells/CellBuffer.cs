@@ -44,6 +44,9 @@ internal sealed class CellBuffer
         (this.asText, this.decimalMark) = (asText, decimalMark);
     }
 
+    /// <summary>Whether 12.3 p is read as 12.3.</summary>
+    public bool DropsFlags { get; init; }
+
     public int Rows => rows;
 
     public List<Word> Words { get; } = [];
@@ -97,7 +100,19 @@ internal sealed class CellBuffer
             Append(asText || double.IsInfinity(value) ? Intern(NumberText.Format(value)) : value);
     }
 
-    /// <summary>Adds a cell of a workbook, a Parquet file or a frame.</summary>
+    /// <summary>As text it keeps every digit, as an id must.</summary>
+    public void AddWhole(long value) => Append(asText ? Intern(value.ToString(CultureInfo.InvariantCulture)) : value);
+
+    /// <summary>As text it has only the digits of single precision.</summary>
+    public void AddSingle(float value)
+    {
+        if (asText && float.IsFinite(value))
+            AddText(CellText.Of(value));
+        else
+            AddNumber(value);
+    }
+
+    /// <summary>Adds a cell of a workbook or a frame.</summary>
     public void AddValue(object? value)
     {
         if (value is double number)
@@ -127,6 +142,8 @@ internal sealed class CellBuffer
             return Repeat(index);
         if (asText)
             return Intern(cell);
+        if (DropsFlags)
+            cell = FlaggedNumbers.WithoutFlag(cell);
         var number = PlainDecimal.TryParse(cell, out var value, out var marks)
             ? new(value, marks, null, false)
             : NumberText.Parse(cell);

@@ -131,7 +131,8 @@ internal static class Categories
         }
 
         if (
-            sorted.Count > 4
+            !isCluster
+            && sorted.Count > 4
             && column.Missing.Exists(word => word.Text == "NA")
             && sorted.TrueForAll(category => category.Label is [>= 'A' and <= 'Z', >= 'A' and <= 'Z'])
         )
@@ -141,12 +142,8 @@ internal static class Categories
             );
         }
 
-        if (isCluster && column.Missing.Find(word => NumberText.ValueOf(word.Text) >= 0) is { } id)
-        {
-            warnings.Add(
-                $"The cluster id {CellText.Show(id.Text)} is among the 'missing-codes'. If it is a real cluster, give the codes column by column."
-            );
-        }
+        if (isCluster)
+            warnings.AddRange(IdsLikeGaps.Warnings(column));
     }
 
     // Labels that differ only in punctuation, or in the width of their letters.

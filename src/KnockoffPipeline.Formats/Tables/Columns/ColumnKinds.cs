@@ -14,11 +14,13 @@ internal static class ColumnKinds
 {
     // More different numbers than this are measurements, whatever stands between them.
     private const int MostNumbersAsLabels = 20;
+    private const int LongestCode = 4;
+    private const int FewestRepeats = 3;
     private static readonly string[] Totals = ["total", "totals", "grand total", "sum", "mean", "average"];
     private static readonly string[] OpenEnds = ["+", "or more", "or less", "or fewer", "and over", "plus"];
 
-    /// <summary>What does not fit the kind goes to the problems.</summary>
-    public static ColumnKind Decide(RawColumn column, Problems problems)
+    /// <summary>Flaws go to the problems, except for the words in a column of numbers, which are for <see cref="StrayWords"/>.</summary>
+    public static ColumnKind Decide(RawColumn column, Problems problems, CellNotes notes)
     {
         if (column.Words.Find(word => word.Text.Length > DataLimits.CellLength) is { } longest)
         {
@@ -60,12 +62,20 @@ internal static class ColumnKinds
         if (column.Plan.Type != DeclaredType.Numeric && AreLabels(column))
             return ColumnKind.Labels;
 
-        // A column without a header is set aside anyway.
-        if (column.Plan is { Unnamed: true, Role: Role.Candidate })
+        if (column.Plan.Type != DeclaredType.Numeric && AreCodes(column))
+        {
+            notes.Add(CellNote.CodedLabels, column.Plan, column.Words[0].Text);
             return ColumnKind.Labels;
-        problems.Add(column.PlaceOf(column.Words[0]), Stray(column));
-        return ColumnKind.Numbers;
+        }
+
+        // A column without a header is set aside anyway.
+        return column.Plan is { Unnamed: true, Role: Role.Candidate } ? ColumnKind.Labels : ColumnKind.Numbers;
     }
+
+    /// <summary>Whether a column's numbers could be labels, and not measurements.</summary>
+    public static bool AreFewWholeNumbers(double[] values) =>
+        DistinctNumbers(values, MostNumbersAsLabels) is { Count: <= MostNumbersAsLabels } numbers
+        && numbers.All(bits => double.IsInteger(BitConverter.Int64BitsToDouble(bits)));
 
     /// <summary>The first different numbers of a column, up to one more than <paramref name="most"/>.</summary>
     public static HashSet<long> DistinctNumbers(double[] values, int most)
@@ -80,13 +90,6 @@ internal static class ColumnKinds
 
         return seen;
     }
-
-    /// <summary>Whether two texts spell the same infinity, as Inf and Infinity do.</summary>
-    public static bool SameInfinity(string first, string second) =>
-        IsInfinite(first) && IsInfinite(second) && first.StartsWith('-') == second.StartsWith('-');
-
-    public static string Infinite(Word word, string extent) =>
-        $"{CellText.Show(word.Text)} is infinite{extent}. Correct it, or list it under 'missing-codes'.";
 
     private static bool AreDates(RawColumn column)
     {
@@ -105,7 +108,7 @@ internal static class ColumnKinds
         var numbers = DistinctNumbers(column.Values, Math.Max(words.Count, MostNumbersAsLabels)).Count;
         if (numbers == 0)
             return true;
-        if (words.Exists(word => IsInfinite(word.Text)))
+        if (words.Exists(word => StrayWords.IsInfinite(word.Text)))
             return false;
         return (numbers <= words.Count && words.Sum(word => word.Count) >= column.CountNumbers())
             || (numbers <= MostNumbersAsLabels && words.TrueForAll(word => IsRange(word.Text)));
@@ -123,21 +126,13 @@ internal static class ColumnKinds
         return bounds.All(bound => NumberText.ValueOf(bound.Trim()) is not null);
     }
 
-    private static bool IsInfinite(string text) =>
-        text.TrimStart('+', '-').ToLowerInvariant() is "inf" or "infinity" or "∞" or "1.#inf";
-
-    private static string Stray(RawColumn column)
-    {
-        var first = column.Words[0];
-        var cells = column.Words.Sum(word => word.Count);
-        var others =
-            column.Words.Count > 1 ? $", with {CellText.ShowSome([.. column.Words.Skip(1).Select(word => word.Text)], 3)}" : "";
-        var extent = cells > 1 ? $" ({cells:N0} such cells{others})" : "";
-        if (IsInfinite(first.Text))
-            return Infinite(first, extent);
-        if (NumberText.ValueOf(first.Text) is not null)
-            return $"{CellText.Show(first.Text)} does not fit the 'decimal' mark, or the unit of the column's other numbers{extent}. Write them all alike.";
-        return $"{CellText.Show(first.Text)} is not a number{extent}. Correct it, or list it under 'missing-codes'; "
-            + "or list the column under 'categorical' or 'exclude'.";
-    }
+    // 01, 23, 46 and 7p; or 1, 2, 3a and 3b. A slip such as 1O is rare, and a word such as "refused" may be a gap.
+    private static bool AreCodes(RawColumn column) =>
+        AreFewWholeNumbers(column.Values)
+        && column.Words.Count <= MostNumbersAsLabels
+        && column.Words.TrueForAll(word =>
+            IsRange(word.Text)
+            || (word.Text.Length <= LongestCode && word.Text.All(char.IsLetterOrDigit) && word.Text.Any(char.IsAsciiDigit))
+        )
+        && column.Words.Exists(word => word.Count >= FewestRepeats && word.Count * 100L >= column.Values.Length);
 }

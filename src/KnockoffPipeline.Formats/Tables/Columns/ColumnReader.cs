@@ -12,11 +12,20 @@ internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Ki
 {
     /// <summary>The file says what it holds, and gives the order of its labels. Neither is a guess.</summary>
     public bool IsSettled { get; init; }
+
+    /// <summary>Those of the plan's missing codes that match a cell.</summary>
+    public IReadOnlyList<string> CodesFound { get; init; } = [];
 }
 
 /// <summary>Reads the body of a table and gives each column in use its type.</summary>
 internal sealed class ColumnReader(TableSource source, LoadSettings load, Problems problems, ParallelOptions parallel)
 {
+    private readonly CellNotes notes = new();
+    private readonly DateColumns dates = new(problems);
+
+    // The columns whose numbers are read without their flags.
+    private readonly HashSet<int> flagged = [];
+
     /// <summary>The decimal mark, once the table is read, if any number has one.</summary>
     public char? DecimalMark { get; private set; } = load.DecimalMark;
 
@@ -31,72 +40,99 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         for (var at = 0; at < plans.Count; at++)
         {
             var plan = plans[at];
-            if (source.SettledAt(plan.Index) is { } settled)
-                typed[plan.Index] = new SettledColumn(plan, settled, buffers[at], source).Convert(NeedsLabels(plan), problems);
-            else
+            if (source.SettledAt(plan.Index) is not { } settled)
+            {
                 open.Add(new RawColumn(plan, buffers[at], source, load));
+                continue;
+            }
+
+            var column = new SettledColumn(plan, settled, buffers[at], source);
+            typed[plan.Index] = column.Convert(NeedsLabels(plan), problems);
+            if (column.LabelledGap is { } label)
+                notes.Add(CellNote.LabelledGap, plan, label);
         }
 
         foreach (var column in Guess(open))
             typed[column.Plan.Index] = column;
+        dates.ReportOpen();
         problems.ThrowIfAny();
+        foreach (var sentence in notes.Sentences())
+            source.Warn(sentence);
         return plans.ConvertAll(plan => Finish(typed[plan.Index]));
     }
 
     /// <summary>Whether the pipeline makes a column categorical, whatever it holds.</summary>
     public static bool NeedsLabels(ColumnPlan plan) => plan.Role == Role.Cluster || plan.Type == DeclaredType.Categorical;
 
+    // The first pass takes whatever looks like a number at face value. The few columns where that was wrong are
+    // read again, which spares all the others from keeping their text.
     private List<TypedColumn> Guess(List<RawColumn> columns)
     {
+        foreach (var column in columns.Where(column => column.Flagged is not null))
+        {
+            flagged.Add(column.Plan.Index);
+            notes.Add(CellNote.Flag, column.Plan, column.Flagged!.Text);
+        }
+
+        ReadAgain(columns, column => column.Flagged is not null, _ => false);
         var kinds = new ColumnKind[source.Headers.Length];
+        var lists = TickBoxes.Find(columns, load.DecimalMark, source.PresumesPoint, notes);
         foreach (var column in columns)
-            kinds[column.Plan.Index] = ColumnKinds.Decide(column, problems);
+            kinds[column.Plan.Index] = lists.Contains(column) ? ColumnKind.Labels : ColumnKinds.Decide(column, problems, notes);
         bool IsNumeric(RawColumn column) => kinds[column.Plan.Index] == ColumnKind.Numbers;
+        StrayWords.Report(columns.Where(IsNumeric), problems);
         DecimalMark ??= DecimalMarks.Settle(columns.FindAll(IsNumeric), source.PresumesPoint, problems);
         problems.ThrowIfAny();
 
-        // The first pass takes whatever looks like a number at face value. The few columns where that was wrong are
-        // read again, which spares all the others from keeping their text.
-        var misread = columns.FindAll(column =>
-            IsNumeric(column)
-                ? load.DecimalMark is null && DecimalMarks.HasThousands(column, DecimalMark)
-                : column.Cells.LostSpelling
+        ReadAgain(
+            columns,
+            column =>
+                IsNumeric(column)
+                    ? load.DecimalMark is null && DecimalMarks.HasThousands(column, DecimalMark)
+                    : column.Cells.LostSpelling,
+            plan => kinds[plan.Index] != ColumnKind.Numbers
         );
-        if (misread.Count > 0)
-        {
-            var again = ReadCells(misread.ConvertAll(column => column.Plan), plan => kinds[plan.Index] != ColumnKind.Numbers);
-            if (again[0].Rows != columns[0].Values.Length)
-                throw new InputException($"{source.Name}: changed while it was being read. Run again once it is saved.");
-            columns = columns.ConvertAll(column =>
-                misread.IndexOf(column) is >= 0 and var at ? new RawColumn(column.Plan, again[at], source, load) : column
-            );
-        }
-
         return columns.ConvertAll(column => Convert(column, kinds[column.Plan.Index]));
+    }
+
+    private void ReadAgain(List<RawColumn> columns, Predicate<RawColumn> isMisread, Func<ColumnPlan, bool> asText)
+    {
+        var misread = columns.FindAll(isMisread);
+        if (misread.Count == 0)
+            return;
+        var again = ReadCells(misread.ConvertAll(column => column.Plan), asText);
+        if (again[0].Rows != columns[0].Values.Length)
+            throw new InputException($"{source.Name}: changed while it was being read. Run again once it is saved.");
+        for (var at = 0; at < misread.Count; at++)
+            columns[columns.IndexOf(misread[at])] = new RawColumn(misread[at].Plan, again[at], source, load);
     }
 
     private List<CellBuffer> ReadCells(List<ColumnPlan> plans, Func<ColumnPlan, bool> asText)
     {
         var buffers = new CellBuffer?[source.Headers.Length];
         foreach (var plan in plans)
-            buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText(plan), DecimalMark);
+        {
+            buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText(plan), DecimalMark)
+            {
+                DropsFlags = flagged.Contains(plan.Index),
+            };
+        }
         source.Read(buffers, parallel);
         return plans.ConvertAll(plan => buffers[plan.Index]!);
     }
 
     private TypedColumn Convert(RawColumn column, ColumnKind kind)
     {
+        column.Marked.ForEach(mark => notes.Add(CellNote.GapMark, column.Plan, mark.Text));
         var warnings = new List<string>();
-        if (kind == ColumnKind.Labels)
-            return new TypedColumn(column.Plan, Categories.Encode(column, load.MatchCase, warnings), kind, null, warnings);
-        column.ReplaceWords(kind == ColumnKind.Dates ? Days(column) : []);
-        return new TypedColumn(
-            column.Plan,
-            new Column(column.Plan.Name, column.Values),
-            kind,
-            column.Cells.FirstCode?.Text,
-            warnings
-        );
+        var isLabels = kind == ColumnKind.Labels;
+        if (!isLabels)
+            column.ReplaceWords(kind == ColumnKind.Dates ? dates.Days(column) : []);
+        var values = isLabels ? Categories.Encode(column, load.MatchCase, warnings) : new Column(column.Plan.Name, column.Values);
+        return new TypedColumn(column.Plan, values, kind, isLabels ? null : column.Cells.FirstCode?.Text, warnings)
+        {
+            CodesFound = column.CodesFound,
+        };
     }
 
     private TypedColumn Finish(TypedColumn typed)
@@ -104,45 +140,9 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         typed = typed with { Column = typed.Column with { Label = source.LabelAt(typed.Plan.Index) } };
         if (typed.Kind != ColumnKind.Dates || typed.Plan.Type == DeclaredType.Numeric || typed.Plan.Role == Role.Time)
             return typed;
-        var dates =
+        var warning =
             $"{CellText.Show(typed.Plan.Name)} holds dates, which are analysed as days since 1970-01-01. "
             + "List it under 'categorical' for an effect of each date, or under 'numeric' to confirm.";
-        return typed with { Warnings = [.. typed.Warnings, dates] };
-    }
-
-    private double[] Days(RawColumn column)
-    {
-        const string remedy = "Write the dates as 2024-01-31, or list the column under 'categorical' or 'exclude'.";
-        double[] dayFirst = [.. column.Words.Select(word => DateText.Days(word.Text, dayFirst: true))];
-        double[] monthFirst =
-        [
-            .. column.Words.Select(
-                (word, index) => word.Text is [_, _, _, _, '-', ..] ? dayFirst[index] : DateText.Days(word.Text, dayFirst: false)
-            ),
-        ];
-        var (days, other) =
-            dayFirst.Count(double.IsNaN) <= monthFirst.Count(double.IsNaN) ? (dayFirst, monthFirst) : (monthFirst, dayFirst);
-
-        var numberRow = Array.FindIndex(column.Values, double.IsFinite);
-        var stray =
-            numberRow >= 0
-                ? new Word(NumberText.Format(column.Values[numberRow]), numberRow)
-                : column.Words.ElementAtOrDefault(Array.FindIndex(days, double.IsNaN));
-        if (stray is not null)
-        {
-            problems.Add(
-                column.PlaceOf(stray),
-                $"{CellText.Show(stray.Text)} is not a date like the others in the column. {remedy}"
-            );
-        }
-        else if (!other.Any(double.IsNaN) && column.Words.ElementAtOrDefault(days.AsSpan().CommonPrefixLength(other)) is { } open)
-        {
-            problems.Add(
-                column.PlaceOf(open),
-                $"{CellText.Show(open.Text)} could have the day or the month first, and no other date settles it. {remedy}"
-            );
-        }
-
-        return days;
+        return typed with { Warnings = [.. typed.Warnings, warning] };
     }
 }

@@ -5,40 +5,34 @@ namespace KnockoffPipeline.Formats;
 /// <summary>A column that has been read, with its missing values told from its numbers and words.</summary>
 internal sealed class RawColumn
 {
-    private static readonly string[] MissingWords =
-    [
-        "NA",
-        "na",
-        "N/A",
-        "n/a",
-        "NaN",
-        "nan",
-        "NAN",
-        ".",
-        "#N/A",
-        "#n/a",
-        "<NA>",
-        "NULL",
-        "null",
-        "#NULL!",
-        "\\N",
-    ];
-
     private readonly TableSource source;
 
     public RawColumn(ColumnPlan plan, CellBuffer cells, TableSource source, LoadSettings load)
     {
         (Plan, Cells, this.source, Values) = (plan, cells, source, cells.TakeValues());
-        var codes = MissingNumbers.Remove(Values, plan.MissingCodes);
+        CodesFound = MissingNumbers.Remove(Values, plan.MissingCodes);
+        bool IsKept(Word word) => load.NotMissing.Any(kept => CellText.Alike(kept, word.Text));
+        var usual = new List<Word>();
         foreach (var word in cells.Words)
         {
-            var coded = plan.MissingCodes.Count > 0 && IsCode(word.Text, codes);
-            var usual =
-                word.Text.Length <= 6
-                && MissingWords.Contains(word.Text)
-                && !load.NotMissing.Any(kept => CellText.Alike(kept, word.Text));
-            (coded || usual ? Missing : Words).Add(word);
+            if (plan.MissingCodes.Count > 0 && IsCode(word.Text))
+                Missing.Add(word);
+            else if (GapMarks.IsUsual(word.Text) && !IsKept(word))
+                usual.Add(word);
+            else
+                (GapMarks.IsMark(word.Text) && !IsKept(word) ? Marked : Words).Add(word);
         }
+
+        if (plan.Role == Role.Cluster && usual.Find(word => IdsLikeGaps.IsId(word, Words)) is { } id)
+        {
+            usual.Remove(IdLikeGap = id);
+            Words.Add(id);
+            Words.Sort((first, second) => first.Row.CompareTo(second.Row));
+        }
+
+        if (Words.Count > 0 && !ColumnReader.NeedsLabels(plan))
+            ReadAmongNumbers(IsKept);
+        Missing.AddRange([.. usual, .. Marked]);
     }
 
     public ColumnPlan Plan { get; }
@@ -53,6 +47,18 @@ internal sealed class RawColumn
 
     /// <summary>The words that do.</summary>
     public List<Word> Missing { get; } = [];
+
+    /// <summary>Those of <see cref="Missing"/> that are a convention of some publisher, and so worth a remark.</summary>
+    public List<Word> Marked { get; } = [];
+
+    /// <summary>The user's missing codes that match a cell.</summary>
+    public List<string> CodesFound { get; }
+
+    /// <summary>A word such as NA that is taken for a cluster's id.</summary>
+    public Word? IdLikeGap { get; }
+
+    /// <summary>The first number with a flag after it, if the column holds measurements that should be read without them.</summary>
+    public Word? Flagged { get; private set; }
 
     public string Shown => CellText.Show(Plan.Name);
 
@@ -82,7 +88,32 @@ internal sealed class RawColumn
         }
     }
 
-    private bool IsCode(string text, double[] codes) =>
-        Plan.MissingCodes.Any(code => CellText.Alike(code, text))
-        || (Plan.Role != Role.Cluster && NumberText.ValueOf(text) is { } value && codes.Contains(value));
+    private static bool IsFlagged(Word word) =>
+        FlaggedNumbers.WithoutFlag(word.Text) is var bare
+        && bare.Length < word.Text.Length
+        && NumberText.ValueOf(bare.ToString()) is not null;
+
+    // Among a few whole numbers, X and 7p are labels like the others. Among measurements they cannot be.
+    private void ReadAmongNumbers(Predicate<Word> isKept)
+    {
+        if (!Words.TrueForAll(word => GapMarks.MayBeGap(word.Text) || IsFlagged(word)) || CountNumbers() == 0)
+            return;
+        var measured = !ColumnKinds.AreFewWholeNumbers(Values);
+        bool IsGap(Word word) => GapMarks.IsMarkAmongNumbers(word.Text) && (measured || word.Text.Length > 1) && !isKept(word);
+        Marked.AddRange(Words.Where(IsGap));
+        Words.RemoveAll(IsGap);
+        Flagged = measured ? Words.Find(IsFlagged) : null;
+    }
+
+    private bool IsCode(string text)
+    {
+        var number = Plan.Role == Role.Cluster ? null : NumberText.ValueOf(text);
+        var found = Plan
+            .MissingCodes.Where(code =>
+                CellText.Alike(code, text) || (number is not null && NumberText.ValueOf(code.Trim()) == number)
+            )
+            .ToList();
+        CodesFound.AddRange([.. found.Except(CodesFound)]);
+        return found.Count > 0;
+    }
 }

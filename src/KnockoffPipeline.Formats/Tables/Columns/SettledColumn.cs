@@ -5,7 +5,33 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Gives a column the type that its source has settled, unless the pipeline gives it another.</summary>
 internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer cells, TableSource source)
 {
+    private static readonly string[] GapLabels =
+    [
+        "refus",
+        "don't know",
+        "don’t know",
+        "dont know",
+        "do not know",
+        "not known",
+        "unknown",
+        "missing",
+        "no answer",
+        "not answered",
+        "not applicable",
+        "inapplicable",
+        "not asked",
+        "keine angabe",
+        "weiß nicht",
+        "ne sait pas",
+        "no sabe",
+        "no contesta",
+    ];
+
     private readonly double[] values = cells.TakeValues();
+    private readonly List<string> codesFound = [];
+
+    /// <summary>After <see cref="Convert"/>: a label such as "Refused" whose code has stayed among amounts.</summary>
+    public string? LabelledGap { get; private set; }
 
     /// <param name="asLabels">The pipeline needs categories.</param>
     /// <param name="problems">Gets the cells that do not fit.</param>
@@ -20,11 +46,16 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
             : ColumnKind.Numbers;
         if (kind == ColumnKind.Numbers && settled.Indexed)
             ReadLabelsAsNumbers(problems);
+        else if (kind == ColumnKind.Numbers && settled.Kind == ColumnKind.Labels)
+            LabelledGap = Distinct().Select(settled.LabelOf).FirstOrDefault(MeansGap);
         var column = new Column(plan.Name, values, kind == ColumnKind.Labels ? Encode() : null);
-        return new TypedColumn(plan, column, kind, null, []) { IsSettled = true };
+        return new TypedColumn(plan, column, kind, null, []) { IsSettled = true, CodesFound = [.. codesFound.Distinct()] };
     }
 
     private string PlaceOf(int row) => $"{source.PlaceOfRow(row)}, column {CellText.Show(plan.Name)}";
+
+    private static bool MeansGap(string? label) =>
+        label is not null && GapLabels.Any(words => label.Contains(words, StringComparison.OrdinalIgnoreCase));
 
     private string TextOf(double value) =>
         settled.LabelOf(value) ?? (settled.Kind == ColumnKind.Dates ? DateText.Format(value) : NumberText.Format(value));
@@ -34,8 +65,8 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
     {
         if (cells.Words.Count == 0)
             return;
-        foreach (var word in cells.Words.Where(word => !plan.MissingCodes.Any(code => ColumnKinds.SameInfinity(code, word.Text))))
-            problems.Add(PlaceOf(word.Row), ColumnKinds.Infinite(word, word.Count > 1 ? $" ({word.Count:N0} such cells)" : ""));
+        foreach (var word in cells.Words.Where(word => !IsCode(code => StrayWords.SameInfinity(code, word.Text))))
+            problems.Add(PlaceOf(word.Row), StrayWords.Message([word], []));
         foreach (ref var value in values.AsSpan())
             value = double.IsNaN(value) ? double.NaN : value;
     }
@@ -45,11 +76,19 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
         if (plan.MissingCodes.Count == 0)
             return;
         if (!settled.Indexed)
-            MissingNumbers.Remove(values, plan.MissingCodes);
-        if (settled.Kind == ColumnKind.Numbers)
-            return;
-        foreach (var value in Distinct().Where(value => plan.MissingCodes.Any(code => CellText.Alike(code, TextOf(value)))))
-            values.AsSpan().Replace(value, double.NaN);
+            codesFound.AddRange(MissingNumbers.Remove(values, plan.MissingCodes));
+        foreach (var value in settled.Kind == ColumnKind.Numbers ? [] : Distinct())
+        {
+            if (IsCode(code => CellText.Alike(code, TextOf(value))))
+                values.AsSpan().Replace(value, double.NaN);
+        }
+    }
+
+    private bool IsCode(Func<string, bool> matches)
+    {
+        var before = codesFound.Count;
+        codesFound.AddRange(plan.MissingCodes.Where(matches));
+        return codesFound.Count > before;
     }
 
     private bool AllLabelled() =>

@@ -2,17 +2,20 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
-/// <summary>A file that a library decodes. Those for Excel and Parquet throw all kinds of exception at a damaged one.</summary>
+/// <summary>A file in a binary format. Decoding a damaged one may throw any kind of exception.</summary>
 /// <param name="path">The file.</param>
 /// <param name="format">What it should be, such as "a workbook".</param>
 /// <param name="remedy">What to do if it is not.</param>
-internal abstract class BinarySource(string path, string format, string remedy) : TableSource(Path.GetFileName(path))
+internal abstract class BinarySource(string path, string format, string remedy)
+    : TableSource(Path.GetFileName(Path.TrimEndingDirectorySeparator(path)))
 {
-    protected Stream Stream { get; } = new BufferedStream(TableFiles.OpenRead(path));
+    private Stream? stream;
+
+    protected Stream Stream => stream ??= new BufferedStream(TableFiles.OpenRead(path), TableFiles.ChunkBytes);
 
     public sealed override void Dispose()
     {
-        Stream.Dispose();
+        stream?.Dispose();
         base.Dispose();
     }
 
@@ -21,8 +24,10 @@ internal abstract class BinarySource(string path, string format, string remedy) 
 
     protected abstract void DecodeBody(CellBuffer?[] buffers, CancellationToken cancellation);
 
-    /// <summary>Runs a step of the library. A failure closes the file, and is put down to the input.</summary>
-    protected void Decode(Action step)
+    /// <summary>Runs a step of decoding. A failure closes the file, and is put down to the input.</summary>
+    /// <param name="step">The step.</param>
+    /// <param name="part">What to call the file, if it is one of several.</param>
+    protected void Decode(Action step, string? part = null)
     {
         try
         {
@@ -30,12 +35,11 @@ internal abstract class BinarySource(string path, string format, string remedy) 
         }
         catch (Exception failure)
         {
-            Stream.Dispose();
+            stream?.Dispose();
             if (failure is InputException or OperationCanceledException or OutOfMemoryException)
                 throw;
-            throw new InputException(
-                $"{Name}: cannot be read as {format} ({CellText.Tidy(failure.Message).TrimEnd('.')}). {remedy}"
-            );
+            var cause = failure is EndOfStreamException ? "it is cut short" : CellText.Tidy(failure.Message).TrimEnd('.');
+            throw new InputException($"{part ?? Name}: cannot be read as {format} ({cause}). {remedy}");
         }
     }
 }

@@ -9,6 +9,9 @@ internal sealed record SampleRow(int Line, string[] Cells)
 
     /// <summary>The number of cells up to the last that is filled.</summary>
     public int Reach => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
+
+    /// <summary>A cell, which is empty beyond the row's end.</summary>
+    public string At(int column) => column < Cells.Length ? Cells[column] : "";
 }
 
 /// <summary>Finds the header below any titles and notes.</summary>

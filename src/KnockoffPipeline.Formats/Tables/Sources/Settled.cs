@@ -19,6 +19,6 @@ internal sealed record Settled(ColumnKind Kind)
         new(ColumnKind.Labels) { LabelOf = index => labels[(int)index], Indexed = true };
 
     /// <summary>Each cell is a code. The column holds labels if every code in it has one, and otherwise numbers.</summary>
-    public static Settled Coded(IReadOnlyDictionary<double, string> labels) =>
-        new(ColumnKind.Labels) { LabelOf = labels.GetValueOrDefault };
+    public static Settled Coded(Func<double, string?> labelOf) =>
+        new(ColumnKind.Labels) { LabelOf = code => labelOf(code) is { Length: > 0 } label ? label : null };
 }

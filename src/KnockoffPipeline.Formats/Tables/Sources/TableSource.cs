@@ -49,10 +49,17 @@ internal abstract class TableSource(string name) : IDisposable
     }
 
     /// <summary>Where a row of the body, from 0, stands in the file.</summary>
-    public string PlaceOfRow(int row)
+    public virtual string PlaceOfRow(int row)
     {
         var jump = jumps.LastOrDefault(jump => jump.Row <= row, new Jump(0, 1));
         return PlaceOfLine(jump.Line + row - jump.Row);
+    }
+
+    /// <summary>Adds a warning, once however often the body is read.</summary>
+    public void Warn(string? warning)
+    {
+        if (warning is not null && !Warnings.Contains(warning))
+            Warnings.Add(warning);
     }
 
     public virtual void Dispose() { }
@@ -61,6 +68,13 @@ internal abstract class TableSource(string name) : IDisposable
 
     protected void Declare(int column, Settled? settled, string? label) =>
         declarations[column] = new Declaration(settled, string.IsNullOrWhiteSpace(label) ? null : CellText.Tidy(label));
+
+    /// <summary>Takes the rows under the header for variable labels.</summary>
+    protected void DeclareLabels(TableLayout layout)
+    {
+        for (var column = 0; layout.LastHeadLine != HeaderLine && column < Headers.Length; column++)
+            Declare(column, null, layout.LabelOf(column) is var label && label != Headers[column] ? label : null);
+    }
 
     protected string PlaceOfLine(long line) => $"{Name}, {LineWord} {line}";
 

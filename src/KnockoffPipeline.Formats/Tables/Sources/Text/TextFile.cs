@@ -1,4 +1,4 @@
-using System.Buffers.Binary;
+using System.Buffers;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Unicode;
@@ -9,7 +9,6 @@ namespace KnockoffPipeline.Formats;
 /// <summary>A text file, plain or gzipped. One quick pass over its bytes settles its encoding and counts its lines.</summary>
 internal sealed class TextFile
 {
-    private const int WindowsWestern = 1252;
     private readonly string path;
     private readonly bool gzipped;
 
@@ -17,30 +16,43 @@ internal sealed class TextFile
     {
         (this.path, this.gzipped, Name) = (path, gzipped, Path.GetFileName(path));
         var start = ReadStart();
-        var declared = declaredEncoding is null ? null : Named(declaredEncoding);
+        var declared = declaredEncoding is null ? null : Encodings.Named(declaredEncoding);
         var known = Marked(start) ?? declared ?? UnmarkedUtf16(start);
         if (known is not (UnicodeEncoding or UTF32Encoding) && start.Contains((byte)0))
-            throw new InputException($"{Name}: is not a table in CSV, TSV, xlsx, xls or Parquet. Save it as one of these.");
+            throw new InputException($"{Name}: {TableFiles.UnknownFormat}");
 
-        var firstNonUtf8 = Survey(cancellation);
-        if (firstNonUtf8 is not null && known is UTF8Encoding)
+        Encoding = known ?? Encoding.UTF8;
+        if (Survey(cancellation) is not { } line || known is not (null or UTF8Encoding))
+            return;
+        var (letters, strays) = CountSequences(cancellation);
+        if (letters >= strays)
+        {
+            Encoding = Encodings.MendedUtf8;
+            Guess =
+                $"{Name} is UTF-8 but for {(strays == 1 ? "one byte" : $"{strays:N0} bytes, the first")} on line {line}, "
+                + "read as windows-1252 (Western European). Check the text there.";
+        }
+        else if (known is null)
+        {
+            Encoding = Encodings.Western;
+            Guess =
+                $"{Name}, line {line} is not UTF-8, so the file is read as windows-1252 (Western European). "
+                + "If names or labels look wrong, set 'encoding'.";
+        }
+        else
         {
             throw new InputException(
-                $"{Name}, line {firstNonUtf8}: is not valid UTF-8. Save the file again, or set 'encoding' to the right one."
+                $"{Name}, line {line}: is not valid UTF-8. Save the file again, or set 'encoding' to the right one."
             );
         }
-
-        GuessedAtLine = known is null ? firstNonUtf8 : null;
-        Encoding = known
-            ?? (firstNonUtf8 is null ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(WindowsWestern)!);
     }
 
     public string Name { get; }
 
     public Encoding Encoding { get; }
 
-    /// <summary>The first line that is not UTF-8, where the code page had to be guessed.</summary>
-    public long? GuessedAtLine { get; }
+    /// <summary>A warning, where the encoding had to be guessed.</summary>
+    public string? Guess { get; }
 
     /// <summary>Exact for bytewise encodings with one kind of line end, and otherwise near.</summary>
     public long Lines { get; private set; }
@@ -78,28 +90,6 @@ internal sealed class TextFile
         return odd > even ? Encoding.Unicode : Encoding.BigEndianUnicode;
     }
 
-    private static Encoding Named(string name)
-    {
-        var pages = CodePagesEncodingProvider.Instance;
-        var plain = name.Trim().ToLowerInvariant() switch
-        {
-            "utf8" or "utf-8-sig" or "utf-8-bom" or "ascii" or "us-ascii" => "utf-8",
-            "latin-1" => "latin1",
-            var other => other,
-        };
-        try
-        {
-            var numbered = int.TryParse(plain.StartsWith("cp", StringComparison.Ordinal) ? plain[2..] : plain, out var page);
-            return (numbered ? pages.GetEncoding(page) : pages.GetEncoding(plain)) ?? Encoding.GetEncoding(plain);
-        }
-        catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
-        {
-            throw new InputException(
-                $"'{name}' is not a known encoding. Examples are utf-8, utf-16, windows-1250 and shift_jis."
-            );
-        }
-    }
-
     // Counts the lines, and returns the first that is not UTF-8.
     private long? Survey(CancellationToken cancellation)
     {
@@ -126,8 +116,8 @@ internal sealed class TextFile
             bytes[^carried..].CopyTo(chunk);
         }
 
-        if (gzipped)
-            CheckComplete(total);
+        if (gzipped && !GzipEnd.IsWhole(path, total))
+            throw new InputException($"{Name}: is cut short or damaged. Copy or compress it again.");
         Lines += 1 - endsAfterText;
         return firstNonUtf8 ?? (Utf8.IsValid(chunk.AsSpan(0, carried)) ? null : Lines);
     }
@@ -150,32 +140,28 @@ internal sealed class TextFile
         return valid;
     }
 
-    // GZipStream ends quietly where a file is cut short. A whole file ends with the length of its last member: that
-    // is the total, unless several files were joined. Four bytes of a cut stream are seldom so small a number.
-    private void CheckComplete(long total)
+    // The characters beyond ASCII that are valid UTF-8, which a code page seldom yields by chance, and the other bytes.
+    private (long Letters, long Strays) CountSequences(CancellationToken cancellation)
     {
-        using var stream = TableFiles.OpenRead(path);
-        Span<byte> end = stackalloc byte[4];
-        stream.Seek(-Math.Min(stream.Length, end.Length), SeekOrigin.End);
-        stream.ReadExactly(end);
-        var stated = BinaryPrimitives.ReadUInt32LittleEndian(end);
-        if (stated != (uint)total && !(stated < total && HasSecondMember(stream)))
-            throw new InputException($"{Name}: is cut short or damaged. Copy or compress it again.");
-    }
-
-    private static bool HasSecondMember(FileStream stream)
-    {
+        using var stream = OpenBytes();
         var chunk = new byte[TableFiles.ChunkBytes];
-        for (var at = 1L; at < stream.Length; at += chunk.Length - 3)
+        var (letters, strays, carried) = (0L, 0L, 0);
+        while (stream.Read(chunk.AsSpan(carried)) is > 0 and var read)
         {
-            var bytes = chunk.AsSpan(0, RandomAccess.Read(stream.SafeFileHandle, chunk, at));
-            foreach (var flags in (ReadOnlySpan<byte>)[0, 4, 8])
+            cancellation.ThrowIfCancellationRequested();
+            var bytes = chunk.AsSpan(0, carried + read);
+            carried = 0;
+            while (carried == 0 && bytes.IndexOfAnyExceptInRange((byte)0, (byte)0x7F) is >= 0 and var at)
             {
-                if (bytes.IndexOf([(byte)0x1F, (byte)0x8B, (byte)8, flags]) >= 0)
-                    return true;
+                var status = Rune.DecodeFromUtf8(bytes[at..], out _, out var length);
+                letters += status == OperationStatus.Done ? 1 : 0;
+                strays += status == OperationStatus.InvalidData ? length : 0;
+                carried = status == OperationStatus.NeedMoreData ? length : 0;
+                bytes.Slice(at, carried).CopyTo(chunk);
+                bytes = bytes[(at + length)..];
             }
         }
 
-        return false;
+        return (letters, strays + carried);
     }
 }

@@ -13,9 +13,8 @@ internal sealed class DelimitedSource : TableSource
     private const int MostThreads = 6;
     private readonly TextFile file;
     private readonly Dialect dialect;
-
-    // The cells that a row must have. Blank columns at the right edge are optional.
-    private readonly int fewestCells;
+    private readonly TableLayout layout;
+    private readonly RowShape shape;
 
     public DelimitedSource(TextFile file, LoadSettings load)
         : base(file.Name)
@@ -33,23 +32,18 @@ internal sealed class DelimitedSource : TableSource
         var hasRowNames =
             (dialect.Delimiter != ',' || head.Contains("\n\"", StringComparison.Ordinal)) && HasRowNames(header, sample);
         Headers = hasRowNames ? ["", .. header.Cells] : header.Cells;
-        fewestCells = header.Reach + (hasRowNames ? 1 : 0);
         HeaderLine = header.Line;
+        shape = new RowShape(Name, Headers, header.Line, header.Reach + (hasRowNames ? 1 : 0), dialect);
+        layout = new TableLayout(sample, header, load);
+        DeclareLabels(layout);
         LikelyRows = Math.Max(0, file.Lines - header.Line);
         PresumesPoint = dialect.Delimiter == ',';
-        Description = $"{file.Encoding.WebName} text, separated by {DelimiterName}, with the header on line {header.Line}";
-        if (file.GuessedAtLine is { } line)
-        {
-            Warnings.Add(
-                $"{PlaceOfLine(line)} is not UTF-8, so the file is read as windows-1252 (Western European). "
-                    + "If names or labels look wrong, set 'encoding'."
-            );
-        }
+        Description =
+            $"{file.Encoding.WebName} text, separated by {dialect.DelimiterName}, with the header on line {header.Line}";
+        Warn(file.Guess);
     }
 
     protected override string LineWord => "line";
-
-    private string DelimiterName => dialect.Delimiter == '\t' ? "tabs" : $"'{dialect.Delimiter}'";
 
     // Splitting rows costs a fraction of reading their cells. So each thread splits the whole file and reads a range of
     // the columns: all meet the same faults, and no column has to be pieced together.
@@ -80,21 +74,55 @@ internal sealed class DelimitedSource : TableSource
         {
             using var text = OpenAt(HeaderLine.Value);
             using var reader = dialect.Open(text);
-            nextLine += reader.MoveNext() ? Dialect.LinesIn(reader.Current) : 0;
-            var rows = 0;
+            var (notes, swallowed) = (new Footnotes(buffers.Length), new List<(long First, long Last)>());
+            var (rows, afterBlank) = (0, false);
+            void Count(long line)
+            {
+                if (first == 0)
+                    NoteLine(rows, line);
+                rows++;
+            }
+
+            bool TryHold(SepReader.Row row, long line)
+            {
+                var (cells, fault) = (Dialect.Cells(row, (int)line), shape.Fault(row, line));
+                return notes.TryHold(cells, afterBlank, () =>
+                {
+                    Count(fault is null ? cells.Line : throw fault);
+                    for (var column = first; column < end; column++)
+                        buffers[column]?.AddText(cells.At(column));
+                });
+            }
+
             while (reader.MoveNext())
             {
                 var row = reader.Current;
                 var line = nextLine;
                 nextLine += Dialect.LinesIn(row);
-                if (IsBlank(row))
-                    continue;
-                if (row.ColCount != buffers.Length || nextLine != line + 1 || row.Span.Length > DataLimits.CellLength)
-                    CheckShape(row, line);
-                cancellation.ThrowIfCancellationRequested();
-                if (first == 0)
-                    NoteLine(rows++, line);
-                AddCells(row, buffers, first, end);
+                var blank = line <= layout.LastHeadLine || IsBlank(row);
+                if (!blank && !(rows > 0 && MayBeNote(row) && TryHold(row, line)))
+                {
+                    notes.Release();
+                    if (row.ColCount != buffers.Length || nextLine != line + 1 || row.Span.Length > DataLimits.CellLength)
+                    {
+                        if (shape.Fault(row, line) is { } fault)
+                            throw fault;
+                        if (nextLine != line + 1 && shape.SwallowsRows(row))
+                            swallowed.Add((line, nextLine - 1));
+                    }
+
+                    cancellation.ThrowIfCancellationRequested();
+                    Count(line);
+                    AddCells(row, buffers, first, end);
+                }
+
+                afterBlank = blank;
+            }
+
+            if (first == 0)
+            {
+                Warn(layout.Skipped(Name, LineWord, notes.Held));
+                Warn(shape.Swallowed(swallowed));
             }
         }
         catch (NotSupportedException)
@@ -145,52 +173,19 @@ internal sealed class DelimitedSource : TableSource
         return true;
     }
 
-    private void CheckShape(SepReader.Row row, long line)
+    // A quick test that nearly every observation fails: a note is short of cells, and has no number after its first.
+    private bool MayBeNote(SepReader.Row row)
     {
-        var surplus = false;
-        for (var column = 0; column < row.ColCount; column++)
+        if (row.ColCount == Headers.Length && row[row.ColCount - 1].Span is not ([] or "\"\""))
+            return false;
+        for (var column = 1; row.ColCount == Headers.Length && column < row.ColCount; column++)
         {
-            var cell = row[column].Span.Trim(' ');
-            if (
-                row[column].Span.ContainsAny('\r', '\n')
-                && (cell is not ['"', .. var inside, '"'] || inside.ToString().Replace("\"\"", "").Contains('"'))
-            )
-            {
-                throw Broken(
-                    line,
-                    column,
-                    $"{CellText.Show(cell.ToString())} has a quotation mark that is not closed. "
-                        + "Put the cell in quotes, and double each quote inside it."
-                );
-            }
-
-            if (cell.Length > DataLimits.CellLength)
-            {
-                throw Broken(
-                    line,
-                    column,
-                    $"the cell has {cell.Length:N0} characters, and the limit is {DataLimits.CellLength:N0}."
-                );
-            }
-
-            surplus |= column >= Headers.Length && !Dialect.Unquote(cell).IsWhiteSpace();
+            if (PlainDecimal.TryParse(row[column].Span, out _, out _))
+                return false;
         }
 
-        if (!surplus && row.ColCount >= fewestCells)
-            return;
-        var remedy = surplus
-            ? $"Put quotes around any cell that holds {DelimiterName}, or set 'delimiter' or 'header-line' if they were guessed wrongly."
-            : "Complete the row, or remove it if it is a note.";
-        throw new InputException(
-            $"{PlaceOfLine(line)}: the row {CellText.Show(row.Span.ToString())} has {row.ColCount} cell{(row.ColCount == 1 ? "" : "s")}, "
-                + $"but the header on line {HeaderLine} has {Headers.Length}. {remedy}"
-        );
+        return true;
     }
-
-    private InputException Broken(long line, int column, string message) =>
-        new(
-            $"{PlaceOfLine(line)}, column {(column < Headers.Length && Headers[column].Length > 0 ? CellText.Show(Headers[column]) : column + 1)}: {message}"
-        );
 
     private StreamReader OpenAt(int line)
     {

@@ -10,6 +10,8 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
 {
     private const string Usual = "\t;|,";
 
+    public string DelimiterName => Delimiter == '\t' ? "tabs" : $"'{Delimiter}'";
+
     /// <summary>Takes the delimiter that is given, or else the one that makes the most regular table of the first lines.</summary>
     public static Dialect Detect(string head, char? given)
     {
@@ -53,6 +55,15 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
     public static int LinesIn(SepReader.Row row) =>
         row.Span.ContainsAny('\r', '\n') ? 1 + row.Span.Count('\r') + row.Span.Count('\n') - row.Span.Count("\r\n") : 1;
 
+    /// <summary>A row's cells, unquoted and trimmed.</summary>
+    public static SampleRow Cells(SepReader.Row row, int line)
+    {
+        var cells = new string[Math.Min(row.ColCount, DataLimits.Columns + 1)];
+        for (var column = 0; column < cells.Length; column++)
+            cells[column] = CellText.Trim(Unquote(row[column].Span)).ToString();
+        return new SampleRow(line, cells);
+    }
+
     public SepReader Open(TextReader text) =>
         new SepReaderOptions(Sep.New(Delimiter))
         {
@@ -67,14 +78,7 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
         var rows = new List<SampleRow>();
         using var reader = Open(new StringReader(head));
         for (var line = firstLine; rows.Count < HeaderRow.SampleSize && reader.MoveNext(); line += LinesIn(reader.Current))
-        {
-            var row = reader.Current;
-            var cells = new string[Math.Min(row.ColCount, DataLimits.Columns + 1)];
-            for (var column = 0; column < cells.Length; column++)
-                cells[column] = CellText.Trim(Unquote(row[column].Span)).ToString();
-            rows.Add(new SampleRow(line, cells));
-        }
-
+            rows.Add(Cells(reader.Current, line));
         return rows;
     }
 

@@ -1,0 +1,89 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Formats;
+
+/// <summary>What stands around the observations in a sheet or a text file: titles above the header, labels and units below it.</summary>
+internal sealed class TableLayout
+{
+    private const int MostLabelRows = 3;
+    private const int FewestNumbers = 3;
+    private readonly List<SampleRow> titles;
+    private readonly List<SampleRow> labelRows;
+
+    public TableLayout(IReadOnlyList<SampleRow> sample, SampleRow header, LoadSettings load)
+    {
+        titles = [.. sample.Where(row => row.Line < header.Line && row.Filled > 0)];
+        var below = sample.Where(row => row.Line > header.Line && row.Filled > 0).ToList();
+        var count = below.FindIndex(0, Math.Min(below.Count, MostLabelRows), IsQualtricsIds) + 1;
+        while (count < Math.Min(below.Count, MostLabelRows) && Describes(below, count, load))
+            count++;
+        labelRows = below[..count];
+        LastHeadLine = count == 0 ? header.Line : labelRows[^1].Line;
+    }
+
+    /// <summary>The line on which the last row before the observations starts.</summary>
+    public int LastHeadLine { get; }
+
+    /// <summary>What the rows under the header say about a column.</summary>
+    public string LabelOf(int column) =>
+        string.Join(
+            ", ",
+            labelRows.Where(row => !IsQualtricsIds(row)).Select(row => row.At(column)).Where(text => text.Length > 0)
+        );
+
+    /// <summary>One sentence about all that is skipped; null if nothing is.</summary>
+    /// <param name="source">What messages call the table.</param>
+    /// <param name="lineWord">"line" or "row".</param>
+    /// <param name="notes">The rows below the table.</param>
+    public string? Skipped(string source, string lineWord, IReadOnlyList<SampleRow> notes)
+    {
+        var clauses = new List<string>();
+        void Add(IReadOnlyList<SampleRow> rows, string what)
+        {
+            if (rows.Count == 0)
+                return;
+            var lines = rows.Count == 1 ? $"{lineWord} {rows[0].Line}" : $"{lineWord}s {rows[0].Line} to {rows[^1].Line}";
+            clauses.Add($"{what} ({lines}: {CellText.Show(rows[0].Cells.First(cell => cell.Length > 0))})");
+        }
+
+        Add(titles, "the text above the header");
+        Add(labelRows, "the labels or units under the header");
+        Add(notes, "the notes below the table");
+        return clauses.Count == 0 ? null : $"Skipped in {source}, as no observations: {string.Join("; ", clauses)}.";
+    }
+
+    private static bool IsQualtricsIds(SampleRow row) =>
+        row.Cells.Count(cell => cell.StartsWith('{') && cell.Contains("ImportId", StringComparison.Ordinal)) * 2 > row.Filled;
+
+    // Words over columns of numbers, no number, and nothing that an observation has too. One word beside an id is
+    // more likely a slip, which must not be skipped.
+    private static bool Describes(List<SampleRow> below, int index, LoadSettings load)
+    {
+        var row = below[index];
+        if (row.Cells.Any(cell => cell.Length > 0 && (NumberText.ValueOf(cell) is not null || DateText.IsDate(cell))))
+            return false;
+        var body = below[Math.Min(below.Count, index + 1)..];
+        var codes = load.MissingCodes.Concat(load.ColumnMissingCodes.SelectMany(column => column.Codes)).ToList();
+        var overNumbers = 0;
+        for (var column = 0; column < row.Cells.Length; column++)
+        {
+            var text = row.Cells[column];
+            if (text.Length == 0 || GapMarks.MayBeGap(text) || codes.Exists(code => CellText.Alike(code, text)))
+                continue;
+            var cells = body.ConvertAll(other => other.At(column)).FindAll(cell => cell.Length > 0 && !GapMarks.MayBeGap(cell));
+            if (cells.Skip(MostLabelRows - index - 1).Contains(text))
+                return false;
+            var numbers = cells.Count(cell => NumberText.ValueOf(cell) is not null);
+            if (
+                numbers >= FewestNumbers
+                && numbers * 2 > cells.Count
+                && NumberText.ValueOf(FlaggedNumbers.WithoutFlag(text).ToString()) is null
+            )
+            {
+                overNumbers++;
+            }
+        }
+
+        return overNumbers >= 2 || (overNumbers == 1 && row.Filled == 1);
+    }
+}
