@@ -79,7 +79,7 @@ public class TypedSourceTests
     }
 
     [Theory]
-    [InlineData("data.dta", "n\u0002\u0001\0", "is in Stata's format 110")]
+    [InlineData("data.dta", "l\u0002\u0001\0", "is in Stata's format 108")]
     [InlineData("data.csv", "<stata_dta><header><release>120</release>", "saveold")]
     [InlineData("data.sav", "id,y,x", "does not start as a .sav file does")]
     [InlineData("data.xpt", "**COMPRESSED** **COMPRESSED**", "proc export")]

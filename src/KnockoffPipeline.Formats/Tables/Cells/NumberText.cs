@@ -9,7 +9,7 @@ namespace KnockoffPipeline.Formats;
 /// <param name="IsCode">It has leading zeros, or more digits than a double holds.</param>
 internal readonly record struct SpelledNumber(double Value, Marks Marks, char? Unit, bool IsCode);
 
-/// <summary>Numbers as people and spreadsheets write them: 1,234.5, 1 234,5, −3, (3), $5, 12%.</summary>
+/// <summary>Numbers as people and spreadsheets write them: 1,234.5, 1 234,5, −3, (3), 3.0-, $5, 12%.</summary>
 internal static class NumberText
 {
     private const int Longest = 400;
@@ -28,6 +28,12 @@ internal static class NumberText
     {
         if (text.Length > Longest)
             return null;
+        if (text.ContainsAnyInRange('０', '９'))
+        {
+            text = string.Concat(
+                text.ToString().Select(letter => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter)
+            );
+        }
         var unit = TakeUnit(ref text);
         var negative = TakeSign(ref text);
         unit ??= TakeUnit(ref text);
@@ -80,6 +86,13 @@ internal static class NumberText
 
     private static bool TakeSign(ref ReadOnlySpan<char> text)
     {
+        // Accounting systems put the minus last. After a whole number it may mean "and over".
+        if (text is [>= '0' and <= '9', .., >= '0' and <= '9', '-'] && text.ContainsAny('.', ','))
+        {
+            text = text[..^1];
+            return true;
+        }
+
         var negative = text is ['-' or '−' or '–', ..] or ['(', .., ')'];
         if (negative || text is ['+', ..])
             text = text[0] == '(' ? text[1..^1] : text[1..];

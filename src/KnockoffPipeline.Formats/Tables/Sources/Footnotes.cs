@@ -40,7 +40,7 @@ internal sealed class Footnotes(int width)
                 first.StartsWith(word, StringComparison.OrdinalIgnoreCase) && (word.Length == 1 || first.Contains(':'))
             );
         var sparse = row.Filled * 2 <= width && !row.Cells.Any(cell => cell.Length > 0 && NumberText.ValueOf(cell) is not null);
-        var prose = first.AsSpan().ContainsAny(" :_") && !DateText.IsDate(first);
+        var prose = (first.AsSpan().ContainsAny(' ', ':') || !first.Any(char.IsLetterOrDigit)) && !DateText.IsDate(first);
         if (first.Length == 0 || rows.Count == MostRows)
             return false;
         if (!(sparse ? rows.Count > 0 || afterBlank || prose : announced && row.Filled != width))

@@ -28,7 +28,7 @@ internal sealed class TableLayout
     public string LabelOf(int column) =>
         string.Join(
             ", ",
-            labelRows.Where(row => !IsQualtricsIds(row)).Select(row => row.At(column)).Where(text => text.Length > 0)
+            labelRows.Where(row => !IsQualtricsIds(row)).Select(row => row.At(column)).Where(text => !IsRule(text))
         );
 
     /// <summary>One sentence about all that is skipped; null if nothing is.</summary>
@@ -55,11 +55,16 @@ internal sealed class TableLayout
     private static bool IsQualtricsIds(SampleRow row) =>
         row.Cells.Count(cell => cell.StartsWith('{') && cell.Contains("ImportId", StringComparison.Ordinal)) * 2 > row.Filled;
 
+    // Nothing, a dash for "no unit", or the line that database tools draw under a name.
+    private static bool IsRule(string cell) => !cell.AsSpan().ContainsAnyExcept("-–—=");
+
     // Words over columns of numbers, no number, and nothing that an observation has too. One word beside an id is
     // more likely a slip, which must not be skipped.
     private static bool Describes(List<SampleRow> below, int index, LoadSettings load)
     {
         var row = below[index];
+        if (row.Cells.All(IsRule))
+            return true;
         if (row.Cells.Any(cell => cell.Length > 0 && (NumberText.ValueOf(cell) is not null || DateText.IsDate(cell))))
             return false;
         var body = below[Math.Min(below.Count, index + 1)..];
@@ -84,6 +89,7 @@ internal sealed class TableLayout
             }
         }
 
-        return overNumbers >= 2 || (overNumbers == 1 && row.Filled == 1);
+        return overNumbers >= 2
+            || (overNumbers == 1 && row.Cells.Count(cell => cell.Length > 0 && !GapMarks.MayBeGap(cell)) == 1);
     }
 }

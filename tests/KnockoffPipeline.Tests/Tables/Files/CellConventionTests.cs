@@ -74,6 +74,7 @@ public class CellConventionTests
     [InlineData("12 m")]
     [InlineData("12 sec")]
     [InlineData("12k")]
+    [InlineData("65-")]
     [InlineData("#####")]
     public void A_unit_is_no_flag(string cell) => Assert.Contains($"'{cell}' is not a number", Refusal(With([0.5, cell, 2, 3])));
 
@@ -85,6 +86,10 @@ public class CellConventionTests
     [InlineData("999", "999.00001", false)]
     public void A_missing_code_is_found_after_single_precision(string code, string cell, bool missing) =>
         Assert.Equal(missing, double.IsNaN(Predictor(With([0.5, cell, 2, 3]), Usual with { MissingCodes = [code] }).Values[1]));
+
+    [Fact]
+    public void A_minus_may_follow_decimals_and_digits_may_be_wide() =>
+        Assert.Equal([-1.25, 17.5, 2, 3], Predictor(With(["1.25-", "１７．５", 2, 3])).Values);
 
     [Fact]
     public void A_few_numbers_among_repeated_codes_are_labels_but_a_slip_is_not()

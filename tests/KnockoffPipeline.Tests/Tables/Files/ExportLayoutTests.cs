@@ -13,6 +13,9 @@ public class ExportLayoutTests
     [Theory]
     [InlineData("Table 1: Scores,,,\n,,,\n", "", "", "above the header (line 1: 'Table 1: Scores')")]
     [InlineData("", ",points,mg,\n", "", "under the header (line 2: 'points')")]
+    [InlineData("```csv\n", "", "```\n", "below the table (line 9: '```')")]
+    [InlineData("", "-,-,mg,-\n", "", "under the header (line 2: '-')")]
+    [InlineData("", "--,-,-,----\n", "\n(6 rows affected)\n", "under the header (line 2: '--'); the notes")]
     [InlineData("", ",,mg,\n", "", "under the header (line 2: 'mg')")]
     [InlineData("", "Who,\"How well,\nall told?\",How much?,Notes\n,points,mg,\n", "", "under the header (lines 2 to 4: 'Who')")]
     [InlineData(
@@ -44,10 +47,10 @@ public class ExportLayoutTests
     [InlineData(Header + "z,,ten,other\n" + Body, "line 2, column 'x': 'ten' is not a number")]
     [InlineData(Header + "c,refused,refused,ok\n" + Body, "line 2, column 'y': 'refused' is not a number")]
     [InlineData(Header + Body + "\nSecond part\n" + Body, "line 9: the row 'Second part' has 1 cell")]
+    [InlineData(Header + "a,1,2,o\0k\n" + Body, "line 2: has a zero byte")]
     [InlineData(Header + Body + "d,1.", "line 8: the row 'd,1.' has 2 cells")]
     [InlineData(Header + Body + "\nd e,,,\nf,1,ten,ok\n", "line 10, column 'x': 'ten' is not a number")]
-    public void An_observation_is_never_taken_for_a_note(string text, string expected) =>
-        Assert.Contains(expected, Refusal(text));
+    public void A_broken_observation_is_never_skipped(string text, string expected) => Assert.Contains(expected, Refusal(text));
 
     [Fact]
     public void A_sparse_row_among_the_others_is_kept()

@@ -1,4 +1,4 @@
-# Writes Stata, SPSS and SAS files with haven, and then expected.json: what haven reads from every such file here.
+# Writes Stata, SPSS and SAS files with haven and foreign, and then expected.json: what haven reads from every such file here.
 # Run it from this folder, after stata.py, pspp.sps and swap.py.
 library(haven)
 
@@ -21,6 +21,9 @@ for (version in c(8, 10, 12, 13, 14, 15)) {
   if (version == 13) stata$note <- long_text(30)
   write_dta(stata, sprintf("haven-%d.dta", version), version = version, strl_threshold = 300)
 }
+
+old <- data.frame(id = c(1L, 1L, 2L), yy = c(1.5, NA, 3), count = c(2147483646L, NA, 1L), town = c("Bern", "Graz", "Bern"))
+foreign::write.dta(cbind(old, arm = factor(c("low", NA, "high"), c("low", "high"))), "foreign-7.dta", version = 7)
 
 spss <- visits
 spss$arm <- labelled_spss(c(10, 3, -9, 5, 3, NA), c(arm, refused = -9), na_values = -9, label = "The arm")

@@ -23,6 +23,8 @@ internal sealed class SpssDictionary
         reader.Skip(84);
         while (reader.Int32() is not 999 and var kind)
             ReadRecord(kind);
+        if (InText)
+            throw new InvalidDataException("its last variable is damaged");
         reader.Skip(4);
         DataAt = reader.Position;
         Weight = bySlot.GetValueOrDefault(weightSlot);
@@ -53,6 +55,9 @@ internal sealed class SpssDictionary
     public SpssVariable? Weight { get; }
 
     public Encoding? Encoding { get; private set; }
+
+    // Whether the next slot still belongs to the last variable.
+    private bool InText => Variables is [.., var last] && Slots < last.Slot + ((last.Pieces[0].Length + 7) / 8);
 
     // Names are matched as bytes, since the encoding may come last.
     private static string Key(ReadOnlySpan<byte> name) => Encoding.Latin1.GetString(name).TrimEnd(' ', '\0');
@@ -85,7 +90,7 @@ internal sealed class SpssDictionary
     private void ReadVariable()
     {
         var (width, labelled, missing, format) = (reader.Int32(), reader.Int32(), reader.Int32(), reader.Int32());
-        var inText = Variables is [.., var last] && Slots < last.Slot + ((last.Pieces[0].Length + 7) / 8);
+        var inText = InText;
         if (width is < -1 or > 255 || inText != (width == -1) || labelled is not (0 or 1) || missing is < -3 or -1 or > 3)
             throw new InvalidDataException($"the record of variable {Variables.Count + 1} is damaged");
         reader.Skip(4);

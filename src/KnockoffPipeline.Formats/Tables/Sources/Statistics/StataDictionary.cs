@@ -17,7 +17,7 @@ internal enum StataType
 internal sealed record StataVariable(StataType Type, int Width, byte[] Name, byte[] Format, byte[] LabelSet, byte[] Label);
 
 /// <summary>
-/// All of a .dta file but its rows, after Stata's <c>help dta</c>. Formats 113 to 115 have the parts of 117 to 119 in
+/// All of a .dta file but its rows, after Stata's <c>help dta</c>. Formats 110 to 115 have the parts of 117 to 119 in
 /// the same order, without the tags around them.
 /// </summary>
 internal sealed class StataDictionary
@@ -30,10 +30,10 @@ internal sealed class StataDictionary
         this.reader = reader;
         tagged = reader.Take("<stata_dta><header><release>");
         Release = tagged ? (int.TryParse(reader.Bytes(3), out var release) ? release : 0) : (int)reader.Unsigned(1);
-        if (tagged ? Release is < 117 or > 119 : Release is < 113 or > 115)
+        if (tagged ? Release is < 117 or > 119 : Release is < 110 or > 115)
         {
             throw new InputException(
-                $"{file}: is in Stata's format {Release}, and formats 113 to 119 can be read. "
+                $"{file}: is in Stata's format {Release}, and formats 110 to 119 can be read. "
                     + "Save it in Stata with: saveold \"data.dta\", version(14)"
             );
         }
@@ -121,7 +121,7 @@ internal sealed class StataDictionary
         var formats = List(
             "formats",
             count,
-            Release == 113 ? 12
+            Release <= 113 ? 12
                 : Release < 118 ? 49
                 : 57
         );
@@ -135,8 +135,11 @@ internal sealed class StataDictionary
         ];
     }
 
+    // Format 110 has a letter for each type of number, and adds 127 to the length of a text.
+    private static int AsInFormat111(int code) => "bilfd".IndexOf((char)code) is >= 0 and var type ? 251 + type : code - 127;
+
     private (StataType Type, int Width) TypeOf(int code) =>
-        (tagged, code) switch
+        (tagged, Release == 110 ? AsInFormat111(code) : code) switch
         {
             (false, 251) or (true, 65530) => (StataType.Byte, 1),
             (false, 252) or (true, 65529) => (StataType.Int, 2),
@@ -144,7 +147,7 @@ internal sealed class StataDictionary
             (false, 254) or (true, 65527) => (StataType.Float, 4),
             (false, 255) or (true, 65526) => (StataType.Double, 8),
             (true, 32768) => (StataType.LongText, 8),
-            (_, >= 1 and <= 2045) => (StataType.Text, code),
+            (_, >= 1 and <= 2045 and var width) => (StataType.Text, width),
             _ => throw new InvalidDataException($"{code} is no type of variable"),
         };
 

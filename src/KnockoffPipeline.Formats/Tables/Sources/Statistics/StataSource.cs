@@ -95,11 +95,12 @@ internal sealed class StataSource : StatisticsSource
     private double Number(StataType type, ReadOnlySpan<byte> cell)
     {
         var bits = Reader.Signed(cell);
+        var lettered = dictionary.Release >= 113 ? 26 : 0;
         var (value, leastMissing) = type switch
         {
-            StataType.Byte => (bits, 101),
-            StataType.Int => (bits, 32_741),
-            StataType.Long => (bits, 2_147_483_621),
+            StataType.Byte => (bits, sbyte.MaxValue - lettered),
+            StataType.Int => (bits, short.MaxValue - lettered),
+            StataType.Long => (bits, int.MaxValue - lettered),
             StataType.Float => (BitConverter.Int32BitsToSingle((int)bits), LeastMissingFloat),
             _ => (BitConverter.Int64BitsToDouble(bits), LeastMissingDouble),
         };

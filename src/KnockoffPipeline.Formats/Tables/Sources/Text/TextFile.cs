@@ -19,7 +19,14 @@ internal sealed class TextFile
         var declared = declaredEncoding is null ? null : Encodings.Named(declaredEncoding);
         var known = Marked(start) ?? declared ?? UnmarkedUtf16(start);
         if (known is not (UnicodeEncoding or UTF32Encoding) && start.Contains((byte)0))
-            throw new InputException($"{Name}: {TableFiles.UnknownFormat}");
+        {
+            var zeroLine = start.AsSpan(0, Array.IndexOf(start, (byte)0)).Count((byte)'\n') + 1;
+            throw new InputException(
+                zeroLine > 1 && start.All(letter => letter is 0 or 9 or 10 or 13 or >= 32)
+                    ? $"{Name}, line {zeroLine}: has a zero byte, which is no text. Remove it."
+                    : $"{Name}: {TableFiles.UnknownFormat}"
+            );
+        }
 
         Encoding = known ?? Encoding.UTF8;
         if (Survey(cancellation) is not { } line || known is not (null or UTF8Encoding))
