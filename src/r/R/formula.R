@@ -19,8 +19,9 @@ evaluate <- function(expression, data, env) {
   repeated <- intersect(all.vars(expression), names(data)[duplicated(names(data))])
   if (length(repeated) > 0) fail("The data frame has several columns named '", repeated[1], "'. Rename them.")
   if (is.name(expression) && !name %in% names(data) && !is.atomic(get0(name, env, ifnotfound = list()))) {
-    near <- names(data)[which.min(utils::adist(name, names(data), ignore.case = TRUE))]
-    fail("There is no column '", name, "' in the data frame. The nearest name is '", near, "'.")
+    distances <- utils::adist(name, names(data), ignore.case = TRUE)
+    near <- names(data)[distances == min(distances, nchar(name) %/% 3)]
+    fail("There is no column '", name, "' in the data frame.", sprintf(" Did you mean '%s'?", utils::head(near, 1)))
   }
   value <- tryCatch(
     eval(expression, data, env),
@@ -39,22 +40,30 @@ check_plain <- function(value, name) {
   value
 }
 
-# Takes the groupings out of a right-hand side. What is left is `fixed`.
+# The parts of a sum, each with its sign. A loop, since a formula may have thousands.
+summands <- function(expression) {
+  parts <- list()
+  while (head_of(expression) %in% c("+", "-") && length(expression) == 3) {
+    parts <- c(list(list(sign = head_of(expression), term = expression[[3]])), parts)
+    expression <- expression[[2]]
+  }
+  c(list(list(sign = "+", term = expression)), parts)
+}
+
+# Takes the groupings out of a right-hand side. What is left is `fixed`, whose offsets use the columns `in_offsets`.
 split_groupings <- function(expression) {
-  head <- head_of(expression)
-  if (head %in% c("|", "||", "cluster")) {
-    return(list(fixed = 1, bars = list(expression)))
+  split <- list(fixed = 1, bars = list(), in_offsets = character())
+  for (part in summands(expression)) {
+    bare <- part$term
+    while (head_of(bare) == "(") bare <- bare[[2]]
+    if (part$sign == "+" && head_of(bare) %in% c("|", "||", "cluster")) {
+      split$bars <- c(split$bars, bare)
+    } else {
+      split$fixed <- call(part$sign, split$fixed, part$term)
+    }
+    if (head_of(bare) == "offset") split$in_offsets <- c(split$in_offsets, all.vars(bare))
   }
-  if (!head %in% c("+", "-", "(")) {
-    return(list(fixed = expression, bars = list()))
-  }
-  bars <- list()
-  for (index in if (head == "-") setdiff(2, length(expression)) else seq_along(expression)[-1]) {
-    part <- split_groupings(expression[[index]])
-    expression[[index]] <- part$fixed
-    bars <- c(bars, part$bars)
-  }
-  list(fixed = expression, bars = bars)
+  split
 }
 
 # `taken` names the columns that have another role, and that a dot therefore leaves out.
@@ -110,7 +119,7 @@ read_formula <- function(formula, data, family, weights, given) {
   parts <- split_groupings(formula[[3]])
   groupings <- read_groupings(parts$bars, data, env)
   roles <- given$load[c("adjust", "time", "crossed", "cluster", "event", "exposure", "sampling-weights", "exclude")]
-  taken <- c(all.vars(formula[[2]]), groupings$sources, all.vars(weights), offset_sources(parts$fixed), unlist(roles))
+  taken <- c(all.vars(formula[[2]]), groupings$sources, all.vars(weights), parts$in_offsets, unlist(roles))
   candidates <- read_candidates(parts$fixed, data, env, taken)
   response <- read_response(formula[[2]], candidates$offsets, family, data, env, given$load)
   weighting <- read_weights(weights, data, env)
@@ -136,13 +145,6 @@ read_formula <- function(formula, data, family, weights, given) {
   terms <- Filter(length, list(interactions = lapply(candidates$products, unname), groups = candidates$groups))
   own <- Filter(length, list(load = Filter(length, load), terms = terms))
   list(columns = columns, settings = merge_settings(own, given))
-}
-
-offset_sources <- function(expression) {
-  if (head_of(expression) == "offset") {
-    return(all.vars(expression))
-  }
-  if (is.call(expression)) unlist(lapply(as.list(expression)[-1], offset_sources))
 }
 
 read_weights <- function(expression, data, env) {

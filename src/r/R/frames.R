@@ -2,7 +2,7 @@
 
 # In the C locale, enc2utf8 would spell out the bytes of text that is UTF-8 already.
 as_utf8 <- function(text) {
-  if (!l10n_info()$`Latin-1`) {
+  if (length(text) > 0 && !l10n_info()$`Latin-1`) {
     Encoding(text)[Encoding(text) == "unknown" & validUTF8(text)] <- "UTF-8"
   }
   enc2utf8(text)

@@ -43,13 +43,13 @@ as_json_value <- function(value, key = "") {
   if (is.factor(value)) value <- as.character(value)
   if (is.character(value)) value <- as_utf8(value)
   if (is.list(value) || !is.null(names(value))) {
-    value <- Filter(Negate(is.null), as.list(value))
-    keys <- if (is.null(names(value))) "" else names(value)
-    value[] <- Map(as_json_value, value, rep_len(keys, length(value)))
-    if (!is.null(names(value))) names(value) <- as_utf8(keys)
-    return(value)
+    if (is.null(names(value))) {
+      return(lapply(value, as_json_value))
+    }
+    entries <- stats::setNames(Map(as_json_value, as.list(value), names(value)), as_utf8(names(value)))
+    return(Filter(length, entries))
   }
-  if (key %in% list_keys) I(value) else value
+  if (key %in% list_keys && length(value) > 0) I(value) else value
 }
 
 # JSON is YAML, once the characters that YAML forbids or takes for line ends are escaped.

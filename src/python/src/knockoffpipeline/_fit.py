@@ -26,7 +26,8 @@ class SelectedModel:
         formula: The whole model, as R's lme4 or survival writes it.
         fixed: The same without the groupings, as statsmodels writes it.
         groups: The columns of the groupings: nested ones from the outermost, then crossed ones.
-        data: The rows analysed, with each selected variable as the part of it that its level selected.
+        data: The rows analysed, with each selected variable as the part of it that its level selected. After
+            imputation, the first completed data set.
     """
 
     formula: str

@@ -52,7 +52,7 @@ test_that("what cannot be analysed is refused by name", {
   refused <- function(call, message) expect_error(call, message, class = "knockoff_input_error")
 
   refused(read(y ~ dosse), "no column 'dosse'.*'dose'")
-  refused(read(y ~ dose - 1), "always has an intercept")
+  refused(read(y ~ 0 + dose + (1 | patient)), "always has an intercept")
   refused(read(y ~ dose * age * arm), "'dose:age:arm' is a product of more than two")
   refused(read(y ~ dose + strata(arm)), "'strata\\(arm\\)' cannot be a candidate")
   refused(read(y ~ (1 | patient)), "no predictors")

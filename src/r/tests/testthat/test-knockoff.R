@@ -76,7 +76,7 @@ test_that("64-bit ids stay apart", {
 
 test_that("subset and weights are looked for in the data", {
   skip_without_tool()
-  data <- transform(visits, w = 1 + patient %% 2)
+  data <- transform(visits, w = 1 + patient %% 2, empty = NA, infinite = Inf, complex = 1i)
   fit <- quietly(knockoff(y ~ dose + (1 | patient), data, weights = w, subset = patient > 10))
 
   expect_equal(fit$result$data$rows, 250)
