@@ -3,6 +3,11 @@ namespace KnockoffPipeline.Model;
 /// <summary>A column as a pipeline names it, with the place of that mention for error messages.</summary>
 internal sealed record ColumnName(string Name, string? Place = null);
 
+/// <summary>A variable of a wide table.</summary>
+/// <param name="Name">Its name in the long table.</param>
+/// <param name="Columns">Its columns, earliest first; none if they are those whose headers add a period to its name.</param>
+internal sealed record WideVariable(ColumnName Name, IReadOnlyList<ColumnName> Columns);
+
 internal enum MissingRule
 {
     Drop,
@@ -20,6 +25,9 @@ internal sealed record LoadSettings
     public string? File { get; init; }
 
     public string? FilePlace { get; init; }
+
+    /// <summary><c>wide</c>: the variables that have a column for each period, and become one column each.</summary>
+    public IReadOnlyList<WideVariable> Wide { get; init; } = [];
 
     /// <summary>The innermost cluster: the last name under <c>cluster</c>.</summary>
     public ColumnName? Cluster { get; init; }

@@ -33,21 +33,25 @@ internal static class InitCommand
     /// <param name="withWarnings">False if a run follows, which has them too.</param>
     public static string Pipeline(LoadSettings load, CancellationToken cancellation, bool withWarnings = false)
     {
-        var survey = TableLoader.Survey(load, cancellation);
+        var proposal = Proposal.For(load, cancellation);
+        var survey = proposal.Survey;
         Terminal.Note($"{Path.GetFileName(load.File)} is read as {survey.Description}.");
-        Console.Error.Write($"\n{ColumnTable(survey)}\n");
-        foreach (var warning in withWarnings ? survey.Warnings() : [])
+        Console.Error.Write($"\n{ColumnTable(proposal)}\n");
+        foreach (var warning in withWarnings ? new SurveyWarnings(survey).All() : [])
             Terminal.Warn(warning);
-        return StarterPipeline.Write(load, survey);
+        foreach (var (why, keys) in FamilyHints.For(survey))
+            Terminal.Note($"The model is linear. Consider '{string.Join("' with '", keys)}', {why}.");
+        return StarterPipeline.Write(proposal);
     }
 
-    private static TextTable ColumnTable(TableSurvey survey)
+    private static TextTable ColumnTable(Proposal proposal)
     {
+        var survey = proposal.Survey;
         var table = new TextTable("column", "kind", "level", "variance between", "missing", "use") { RightAligned = [3, 4] };
-        foreach (var column in survey.Columns.OrderBy(column => column.Typed.Plan.Index))
+        foreach (var column in survey.Columns.Where(column => column.Plan.IsInUse).OrderBy(column => column.Plan.Index))
         {
             var (level, share) = Spread(column, survey.Cluster);
-            table.Add(column.Column.Name, Kind(column), level, share, $"{column.Missing:N0}", Use(column, survey));
+            table.Add(column.Column.Name, Kind(column), level, share, $"{column.Missing:N0}", Use(column, proposal));
         }
 
         return table;
@@ -55,37 +59,41 @@ internal static class InitCommand
 
     private static (string Level, string Share) Spread(SurveyedColumn column, Column? cluster)
     {
-        if (column.Role == Role.Cluster || column.Profile.Filled == 0)
+        if (column.Plan.IsGrouping || column.Profile.Filled == 0)
             return ("", "");
         if (column.Profile.Least == column.Profile.Most)
             return ("constant", "");
         if (cluster is null)
             return ("pooled", "");
         var share = ColumnProfile.BetweenShare(column.Column, cluster);
-        return (column.Profile.IsConstantInClusters() ? "between" : "within", double.IsNaN(share) ? "" : $"{100 * share:F0}%");
+        return (column.Profile.IsConstantInClusters ? "between" : "within", double.IsNaN(share) ? "" : $"{100 * share:F0}%");
     }
 
     private static string Kind(SurveyedColumn column) =>
         column switch
         {
             { Profile.Filled: 0 } => "empty",
-            { Role: Role.Cluster, Column.Categories: { } ids } => $"{ids.Count:N0} ids",
+            { Plan.IsGrouping: true, Column.Categories: { } ids } => $"{ids.Count:N0} ids",
             { Column.Categories.Count: 2 } => "binary",
             { Column.Categories: { } labels } => $"{labels.Count:N0} {(labels.Count == 1 ? "category" : "categories")}",
             { Typed.Kind: ColumnKind.Dates } => "date",
             _ => column.Profile.Distinct(2) == 2 ? "binary" : "numeric",
         };
 
-    private static string Use(SurveyedColumn column, TableSurvey survey)
+    private static string Use(SurveyedColumn column, Proposal proposal)
     {
-        if (StarterPipeline.ExclusionReason(column, survey) is { } reason)
+        if (proposal.Survey.ReasonToExclude(column) is { } reason)
             return $"set aside: {reason}";
         var role = column.Role switch
         {
-            Role.Cluster => "cluster",
-            Role.Response => "response",
-            _ => "predictor",
+            Role.Cluster when !ReferenceEquals(column.Column, proposal.Survey.Cluster) => "outer grouping",
+            Role.Crossed => "crossed grouping",
+            Role.RowWeights or Role.ClusterWeights => "sampling weights",
+            Role.Adjust => "adjusted for",
+            Role.Candidate => "predictor",
+            var other => YamlText.Value(other),
         };
-        return string.Join("; ", column.Remarks.Select(remark => remark.Clause).Prepend(role));
+        var found = proposal.Reasons.ContainsKey(column.Name) ? ", found in the data" : "";
+        return string.Join("; ", column.Remarks.Select(remark => remark.Clause).Prepend(role + found));
     }
 }

@@ -56,12 +56,12 @@ internal static class TableLoader
         return load with { Terms = load.Terms.Spelled(column => column with { Name = Spell(column.Name) }) };
     }
 
-    /// <summary>Reads a file as <see cref="Load"/> does, and keeps what was found out about each column.</summary>
+    /// <summary>Reads a file as <see cref="Load"/> does, and keeps what was found out about each column. A wide one is made long.</summary>
     public static TableSurvey Survey(LoadSettings load, CancellationToken cancellation)
     {
         var problems = new Problems();
         using var source = Open(load, problems, cancellation);
-        return Survey(source, load, problems, Environment.ProcessorCount, cancellation);
+        return Survey(source, WideTable.Adopt(source, load), problems, Environment.ProcessorCount, cancellation);
     }
 
     private static TableSource Open(LoadSettings load, Problems problems, CancellationToken cancellation)
@@ -99,36 +99,48 @@ internal static class TableLoader
             problems.ThrowIfAny();
         }
 
-        var plans = new ColumnPlanner(new Header(source, source.Headers), load, problems).Plan();
+        var header = new Header(source, source.Headers);
+        var wide = load.Wide.Count > 0 ? WideTable.Of(source, header, load, problems) : null;
+        var plans = new ColumnPlanner(wide?.Header ?? header, load, problems).Plan();
         problems.ThrowIfAny();
         if (load.Response is null)
             throw new InputException("The pipeline names no response. Set 'response' under 'load'.");
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
         var reader = new ColumnReader(source, load, problems, parallel);
-        var typed = reader.Read(plans.FindAll(plan => plan.IsInUse));
-        var sheet = new Sheet(source.Name, typed, source.PlaceOfRow, problems);
+        List<TypedColumn> Read(bool inUse, Func<List<ColumnPlan>, List<TypedColumn>> read) =>
+            plans.FindAll(plan => plan.IsInUse == inUse) is var some && wide is null ? read(some) : wide!.Read(some, read);
+        var typed = Read(inUse: true, reader.Read);
+        typed.AddRange(Read(inUse: false, new Bystanders(source, load, reader.DecimalMark, parallel).Read));
+
+        var sheet = new Sheet(source.Name, typed, row => source.PlaceOfRow(row / (wide?.Periods ?? 1)), problems);
+        IdColumns.Mend(sheet);
         DesignColumns.Fit(sheet);
         ResponseColumns.Fit(sheet, load);
         problems.ThrowIfAny();
-        var cluster = typed.FindLast(column => column.Plan.Role == Role.Cluster)?.Column;
+        List<Partition> nesting = sheet.With(Role.Cluster).ConvertAll(column => Partition.Of(column.Column.Values));
+        if (wide is null)
+            FirstRowValues.Spread(sheet, nesting);
+
         var columns = new List<SurveyedColumn>(new SurveyedColumn[typed.Count]);
         Threads.For(typed.Count, source.LikelyRows > RowsForThreads, parallel, index =>
-        {
-            var advice = new ColumnAdvice(typed[index], cluster);
-            columns[index] = new SurveyedColumn(typed[index], advice.Profile, advice.Remarks());
-        });
+            columns[index] = new ColumnAdvice(typed[index], nesting.LastOrDefault()).Survey()
+        );
         columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
+        var design = DesignSearch.Run(columns, nesting, cancellation);
+        if (wide is null && nesting.All(level => level.Count == level.Filled))
+        {
+            sheet.Warnings.AddRange(
+                WideNames.Warning(header.Names, design.Columns.First(column => column.Role == Role.Response).Name)
+            );
+        }
 
         var mark = source.PresumesPoint && reader.DecimalMark == '.' ? load.DecimalMark : reader.DecimalMark;
-        var survey = new TableSurvey(
-            source.Name,
-            source.Description,
-            mark,
-            [.. source.Warnings, .. sheet.Warnings],
-            columns,
-            load
-        );
+        var survey = new TableSurvey(source.Name, source.Description, mark, load, design)
+        {
+            ReadingWarnings = [.. source.Warnings, .. sheet.Warnings],
+            ReadingDoubts = sheet.Doubts,
+        };
         survey.Check(problems);
         problems.ThrowIfAny();
         return survey;

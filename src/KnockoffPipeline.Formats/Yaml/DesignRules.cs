@@ -30,6 +30,16 @@ internal sealed class DesignRules(Mapping root, LoadSettings load, Problems prob
         }
 
         Refuse(
+            load is { Wide.Count: > 0, Cluster: null },
+            "wide",
+            $"'wide' needs 'cluster', the column with each row's id. If there is none, set 'cluster: {WideTable.RowColumn}'."
+        );
+        Refuse(
+            load is { Wide.Count: > 0, Time: null },
+            "wide",
+            "'wide' needs a name for the column of periods. Set 'time: wave'."
+        );
+        Refuse(
             load is { Crossed.Count: > 0, Cluster: null },
             "crossed",
             "'crossed' needs a 'cluster' to be crossed with. Name one of the groupings under 'cluster'."

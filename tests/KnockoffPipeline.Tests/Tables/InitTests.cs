@@ -13,7 +13,7 @@ public class InitTests
         Assert.Equal(0, init.Status);
         Assert.Matches(@"school +numeric +between +100% +0 +predictor", init.Errors);
         Assert.Matches(@"residence +4 categories +within +\d+% +1,245", init.Errors);
-        Assert.Contains("# adjust: [year]", init.Output);
+        Assert.Contains("\n  time: year ", init.Output);
         Assert.Contains("loses 1,245 of 4,360 rows", init.Output);
 
         scratch.Write("p.yaml", init.Output);

@@ -1,94 +1,66 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
-internal enum Concern
+/// <summary>Looks, in a column's own values, for signs that it is not what an analysis would take it for.</summary>
+internal sealed class ColumnAdvice(TypedColumn typed, Partition? clusters)
 {
-    /// <summary>Row numbers, ids, free text or nothing at all.</summary>
-    NoPredictor,
+    public const string RowNumbers = "it numbers the rows";
 
-    /// <summary>Groups of clusters, such as the schools of children.</summary>
-    HigherGrouping,
-
-    Time,
-
-    /// <summary>Numbers that may be labels.</summary>
-    Labels,
-
-    ManyCategories,
-
-    MissingCode,
-}
-
-/// <summary>Something to know about a column.</summary>
-/// <param name="Concern">What kind of thing.</param>
-/// <param name="Clause">A clause about the column, such as "it numbers the rows".</param>
-/// <param name="Code">The likely code, for <see cref="Concern.MissingCode"/>.</param>
-internal sealed record Remark(Concern Concern, string Clause, string? Code = null)
-{
-    public bool Disqualifies => Concern is Concern.NoPredictor or Concern.HigherGrouping;
-}
-
-/// <summary>Looks for columns that are not what an analysis would take them for.</summary>
-internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
-{
     // Fewer rows than this may all differ by chance.
     private const int FewestIds = 20;
     private const int MostLabels = 100;
     private const int ManyLabels = 30;
-    private const int MostLevelTwoLabels = 20;
     private const int MostNumberedLabels = 9;
-    private readonly ColumnProfile profile = new(typed.Column, cluster);
-    private readonly string name = typed.Plan.Name;
-
-    public ColumnProfile Profile => profile;
+    private readonly ColumnProfile profile = new(typed.Column, clusters);
+    private readonly ColumnPlan plan = typed.Plan;
 
     private bool IsUndeclaredWholeNumbers =>
         typed is { Kind: ColumnKind.Numbers, Plan.Type: DeclaredType.None } && profile.AllWhole;
 
-    public List<Remark> Remarks()
+    public SurveyedColumn Survey() => new(typed, profile, Remarks());
+
+    private List<Remark> Remarks()
     {
-        var role = typed.Plan.Role;
-        if (role is Role.Predictor or Role.Candidate && (NoPredictor() ?? Grouping()) is { } unfit)
-            return [unfit];
+        if ((plan.IsPredictor || !plan.IsInUse) && NoPredictor() is { } unfit)
+            return [Remark.NoPredictor(unfit)];
         var remarks = new List<Remark>();
-        if (role is Role.Predictor or Role.Candidate && IsTime())
-        {
-            remarks.Add(new Remark(Concern.Time, "it looks like time"));
-        }
-        else if (role is Role.Predictor or Role.Candidate or Role.Adjust && LooksLikeLabels() is { } clause)
+        if (!plan.IsInUse || plan.IsGrouping)
+            return remarks;
+        if ((plan.IsPredictor || plan.Role == Role.Adjust) && LooksLikeLabels() is { } clause)
         {
             remarks.Add(new Remark(Concern.Labels, clause));
         }
         else if (
-            role is Role.Predictor or Role.Candidate
-            && typed is { Plan.Type: DeclaredType.None, Column.Categories.Count: > ManyLabels and var labels }
+            plan is { IsPredictor: true, Type: DeclaredType.None }
+            && typed.Column.Categories is { Count: > ManyLabels } labels
         )
         {
-            remarks.Add(new Remark(Concern.ManyCategories, $"it has {labels} categories"));
+            remarks.Add(new Remark(Concern.ManyCategories, $"it has {labels.Count} categories"));
         }
 
-        if (!typed.Plan.IsGrouping && MissingCode() is { } code)
-            remarks.Add(new Remark(Concern.MissingCode, $"{CellText.Show(code)} may be a code for a missing value", code));
+        if (LikelyCodes.In(typed, profile) is { Count: > 0 } codes)
+        {
+            var guess = codes.Count == 1 ? "may be a code for a missing value" : "may be codes for missing values";
+            remarks.Add(new Remark(Concern.MissingCode, $"{CellText.ShowSome(codes, 12)} {guess}") { Codes = codes });
+        }
+
         return remarks;
     }
 
-    private Remark? NoPredictor()
+    private string? NoPredictor()
     {
         var clause =
             profile.Filled == 0 ? "it is empty"
             : typed.Column.Categories is { } labels ? TextClause(labels.Count)
             : IdClause();
-        if (clause is null && typed.Plan.Role == Role.Candidate && (typed.Plan.Unnamed || ColumnNames.IsPlaceholder(name)))
-            clause = "it has no name in the header";
-        return clause is null ? null : new Remark(Concern.NoPredictor, clause);
+        var isNameless = plan.Role != Role.Predictor && (plan.Unnamed || ColumnNames.IsPlaceholder(plan.Name));
+        return clause ?? (isNameless ? "it has no name in the header" : null);
     }
 
     private string? TextClause(int labels)
     {
         var mostlyDifferent =
             labels * 2L > profile.Filled && (labels >= FewestIds || profile.Filled * 2L < typed.Column.Values.Length);
-        return mostlyDifferent || (labels > MostLabels && !profile.IsConstantInClusters())
+        return mostlyDifferent || (labels > MostLabels && !profile.IsConstantInClusters)
             ? $"it looks like ids or free text (filled cells: {profile.Filled:N0}, different values: {labels:N0})"
             : null;
     }
@@ -96,7 +68,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
     // Measurements repeat long before they fill their range, so whole numbers that do fill it without a repeat count rows.
     private string? IdClause()
     {
-        var named = typed.Plan.Unnamed || typed.Code is not null || ColumnNames.IsId(name);
+        var named = plan.Unnamed || typed.Code is not null || ColumnNames.IsId(plan.Name);
         var span = profile.Most - profile.Least + 1;
         var dense =
             profile.Filled >= FewestIds
@@ -105,43 +77,9 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
         if (!(named || dense) || span < profile.Filled || !IsUndeclaredWholeNumbers || !profile.AllDifferent())
             return null;
         return span == profile.Filled && profile.Least is 0 or 1
-            ? "it numbers the rows"
+            ? RowNumbers
             : "it looks like an id, with a different whole number in each row";
     }
-
-    private Remark? Grouping()
-    {
-        if (cluster is null || !(typed.Kind == ColumnKind.Labels || IsUndeclaredWholeNumbers))
-            return null;
-
-        // The most values that such a column can have and still pass for a predictor. Numbers need a telling name.
-        var most = (typed.Kind == ColumnKind.Labels, ColumnNames.IsId(name), ColumnNames.IsGroup(name)) switch
-        {
-            (true, false, false) => MostLevelTwoLabels,
-            (true, _, _) or (false, true, _) => MostNumberedLabels,
-            (false, false, true) => 30,
-            _ => int.MaxValue,
-        };
-        if (
-            most == int.MaxValue
-            || !profile.IsConstantInClusters()
-            || profile.Distinct(int.MaxValue) is var groups && groups <= most
-        )
-        {
-            return null;
-        }
-
-        var clusters = cluster.Categories!.Count;
-        return groups == clusters
-            ? new Remark(Concern.NoPredictor, "it is another id of the clusters")
-            : new Remark(
-                Concern.HigherGrouping,
-                $"it looks like a higher grouping, with the {clusters:N0} clusters in {groups:N0} groups"
-            );
-    }
-
-    private bool IsTime() =>
-        cluster is not null && (typed.Kind == ColumnKind.Dates || ColumnNames.IsTime(name)) && !profile.IsConstantInClusters();
 
     private string? LooksLikeLabels()
     {
@@ -149,22 +87,10 @@ internal sealed class ColumnAdvice(TypedColumn typed, Column? cluster)
             return null;
         if (typed.Code is { } code)
             return $"it has numbers such as {code}";
-        if (ColumnNames.IsId(name))
+        if (ColumnNames.IsId(plan.Name))
             return "its name is that of an id or a code";
         return distinct <= MostNumberedLabels && profile.Least == 1 && profile.Most == distinct
             ? $"it holds only the numbers 1 to {distinct}"
             : null;
-    }
-
-    private static bool SuggestsMissing(string label) =>
-        label is "?" or "--" or "Na" or "N.A." or "n.a." or ['#', .., '!' or '?']
-        || label.Equals("missing", StringComparison.OrdinalIgnoreCase)
-        || (NumberText.ValueOf(label) is < 0 and var value && ColumnProfile.IsUsualCode(value));
-
-    private string? MissingCode()
-    {
-        if (typed.Column.Categories is { } labels)
-            return labels.FirstOrDefault(SuggestsMissing);
-        return typed.Kind == ColumnKind.Numbers && profile.LikelyMissingCode() is { } code ? NumberText.Format(code) : null;
     }
 }

@@ -5,30 +5,14 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Facts about a column's values. Most come from one quick pass; the others are worked out when asked for.</summary>
 internal sealed class ColumnProfile
 {
-    private static readonly double[] UsualCodes =
-    [
-        -999999,
-        -99999,
-        -9999,
-        -999,
-        -998,
-        -99,
-        -98,
-        -88,
-        -77,
-        -9,
-        99,
-        999,
-        9999,
-        99999,
-        999999,
-    ];
     private readonly double[] values;
-    private readonly Column? cluster;
+    private readonly Partition? clusters;
+    private bool? isConstantInClusters;
+    private bool? allWhole;
 
-    public ColumnProfile(Column column, Column? cluster)
+    public ColumnProfile(Column column, Partition? clusters)
     {
-        (values, this.cluster) = (column.Values, cluster);
+        (values, this.clusters) = (column.Values, clusters);
         (Filled, Least, Most) = Range(values);
     }
 
@@ -39,7 +23,9 @@ internal sealed class ColumnProfile
 
     public double Most { get; }
 
-    public bool AllWhole => Array.TrueForAll(values, value => double.IsNaN(value) || double.IsInteger(value));
+    public bool Varies => Least < Most;
+
+    public bool AllWhole => allWhole ??= Array.TrueForAll(values, value => double.IsNaN(value) || double.IsInteger(value));
 
     /// <summary>The number of different values, counted up to one more than <paramref name="most"/>.</summary>
     public int Distinct(int most) => ColumnKinds.DistinctNumbers(values, most).Count;
@@ -52,43 +38,7 @@ internal sealed class ColumnProfile
     }
 
     /// <summary>Whether there are clusters, and no cluster has two different values.</summary>
-    public bool IsConstantInClusters()
-    {
-        if (cluster is null)
-            return false;
-        var first = new double[cluster.Categories!.Count];
-        Array.Fill(first, double.NaN);
-        for (var row = 0; row < values.Length; row++)
-        {
-            if (double.IsNaN(values[row] + cluster.Values[row]))
-                continue;
-            ref var seen = ref first[(int)cluster.Values[row]];
-            if (!double.IsNaN(seen) && seen != values[row])
-                return false;
-            seen = values[row];
-        }
-
-        return true;
-    }
-
-    /// <summary>A code such as -99 or 9999 at either end that lies further from the other values than they spread.</summary>
-    public double? LikelyMissingCode()
-    {
-        if (!IsUsualCode(Least) && !IsUsualCode(Most))
-            return null;
-        double[] rest =
-        [
-            .. values.Where(value => !double.IsNaN(value) && !(IsUsualCode(value) && (value <= Least + 22 || value == Most))),
-        ];
-        var (count, least, most) = Range(rest);
-        if (count == 0 || least == most)
-            return null;
-
-        // A negative code among values that are never negative stands out however widely they spread.
-        if (IsUsualCode(Least) && Least < 0 && (least - Least > most - least || (least >= 0 && count >= 20)))
-            return Least;
-        return IsUsualCode(Most) && Most - most > most - least ? Most : null;
-    }
+    public bool IsConstantInClusters => isConstantInClusters ??= clusters?.Fixes(values) ?? false;
 
     /// <summary>
     /// The sum of squares between clusters as a share of the total, summed over the indicators of a factor. NaN for a
@@ -115,8 +65,6 @@ internal sealed class ColumnProfile
 
         return Math.Clamp(1 - (rows.GroupBy(row => (int)cluster.Values[row]).Sum(Squares) / Squares(rows)), 0, 1);
     }
-
-    public static bool IsUsualCode(double value) => double.IsInteger(value) && UsualCodes.Contains(value);
 
     private static (int Filled, double Least, double Most) Range(double[] values)
     {

@@ -57,6 +57,8 @@ internal sealed class Header
             return $"Its header reads as one column, {CellText.Show(Names[0])}: set 'delimiter' or 'header-line'.";
         if (source.HeaderLine is not null && Names.Count(name => NumberText.ValueOf(name) is not null) * 2 >= Names.Length)
             return $"Its header reads as {CellText.ShowSome(Names)}: add a row of names, or set 'header-line'.";
+        if (WideNames.Suggest(Names, wanted) is { Count: > 0 } stems)
+            return $"The table is wide, with a column for each period. To make it long, set 'wide: {YamlText.Value(stems)}' and 'time: wave'.";
         return Spelling.Hint(wanted, Names.Select(name => name.Length > 200 ? name[..200] : name));
     }
 }

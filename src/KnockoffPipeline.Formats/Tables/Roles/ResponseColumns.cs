@@ -36,6 +36,17 @@ internal static class ResponseColumns
         "relapse",
     ];
 
+    // Only ever suggested: the user confirms an order.
+    private static readonly string[][] Scales =
+    [
+        ["no", "perhaps", "maybe", "yes"],
+        ["none", "very low", "low", "mild", "mid", "medium", "middle", "moderate", "high", "severe", "very high"],
+        ["never", "rarely", "seldom", "sometimes", "often", "usually", "always"],
+        ["very poor", "poor", "bad", "fair", "good", "very good", "excellent"],
+        ["strongly disagree", "disagree", "neutral", "agree", "strongly agree"],
+        ["worse", "same", "unchanged", "better", "improved"],
+    ];
+
     public static void Fit(Sheet sheet, LoadSettings load)
     {
         var typed = sheet.With(Role.Response)[0];
@@ -69,7 +80,8 @@ internal static class ResponseColumns
                 sheet.Refuse(
                     response,
                     $"the response has {labels.Count:N0} categories: {CellText.ShowSome(labels)}. It must be numbers or two categories. "
-                        + "If they have an order, set 'family: ordinal' and list them under 'order', lowest first. "
+                        + $"If they have an order, set 'family: ordinal' and {OrderAdvice(labels)}. "
+                        + (typed.IsSettled ? "To analyse the codes behind the labels, list it under 'numeric'. " : "")
                         + "Otherwise recode it, or list under 'missing-codes' any that mean a missing value."
                 );
                 break;
@@ -80,6 +92,19 @@ internal static class ResponseColumns
         foreach (var marks in sheet.With(Role.Event))
             sheet.Replace(marks, Event(sheet, marks.Column));
     }
+
+    private static string OrderAdvice(IReadOnlyList<string> labels) =>
+        Scales
+            .Select(scale =>
+                labels
+                    .OrderBy(label => Array.IndexOf(scale, label.ToLowerInvariant()))
+                    .Where(label => scale.Contains(label.ToLowerInvariant()))
+                    .ToList()
+            )
+            .FirstOrDefault(sorted => sorted.Count == labels.Count)
+            is { } order
+            ? $"'order: {YamlText.Value(order)}' (for init: --order {string.Join(',', order)})"
+            : "list them under 'order', lowest first (for init: --order)";
 
     // Of two numbers other than 0 and 1 the higher is the event, and the labels let the results say so.
     private static Column TwoValued(Sheet sheet, Column response)

@@ -13,6 +13,9 @@ internal sealed class Sheet(string source, List<TypedColumn> columns, Func<int, 
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>See <see cref="LoadedTable.Doubts"/>.</summary>
+    public List<string> Doubts { get; } = [];
+
     public List<TypedColumn> With(Role role) => columns.FindAll(column => column.Plan.Role == role);
 
     /// <summary>Gives a column other values, and with them perhaps another kind.</summary>

@@ -10,11 +10,16 @@ internal sealed record TimeScale(Column Column, bool IsCalendar)
     private static readonly string[] Starts = ["baseline", "base", "bl", "screening", "pre", "pretest", "pre-test", "before"];
 
     /// <summary>Null for labels whose order cannot be told.</summary>
-    public static TimeScale? Of(TypedColumn typed)
+    public static TimeScale? Of(TypedColumn typed) =>
+        typed.Column.Categories is not null ? OfLabels(typed.Column, typed.IsSettled)
+        : typed.Kind == ColumnKind.Dates ? OfDates(typed.Column)
+        : OfNumbers(typed.Column);
+
+    /// <param name="column">Categorical.</param>
+    /// <param name="isOrdered">Whether the labels come in their order, which counts if they say nothing themselves.</param>
+    public static TimeScale? OfLabels(Column column, bool isOrdered)
     {
-        var column = typed.Column;
-        if (column.Categories is not { } labels)
-            return typed.Kind == ColumnKind.Dates ? OfDates(column) : OfNumbers(column);
+        var labels = column.Categories!;
         if (All(labels, label => NumberText.ValueOf(label) ?? double.NaN) is { } numbers)
             return OfNumbers(Recode(column, numbers, null));
         if (Dates(labels) is { } days)
@@ -25,7 +30,7 @@ internal sealed record TimeScale(Column Column, bool IsCalendar)
         // Of two periods, either may come first: the model is the same.
         var counted = Numbered(labels)
             ?? All(labels, Periods.MonthName)
-            ?? (typed.IsSettled || labels.Count <= 2 ? [.. labels.Select((_, index) => (double)index)] : null);
+            ?? (isOrdered || labels.Count <= 2 ? [.. labels.Select((_, index) => (double)index)] : null);
         return counted is null ? null : new TimeScale(Recode(column, counted, labels), IsCalendar: false);
     }
 

@@ -76,6 +76,16 @@ internal static class LoadKeys
 
     private static Block<LoadSettings> OfDesign(this Block<LoadSettings> keys) =>
         keys.Key(
+                "wide",
+                Takes.Either(Takes.Columns.Shape, new DictionaryShape(Takes.Columns.Shape)),
+                "Variables with a column for each period, such as score for score_2019 and score_2020; or each with its columns.",
+                (load, given) => load with { Wide = ReadWide(given) },
+                load =>
+                    load.Wide.Any(one => one.Columns.Count > 0)
+                        ? YamlText.Map([.. load.Wide.Select(one => (one.Name.Name, one.Columns))])
+                        : load.Wide.Select(one => one.Name).ToList()
+            )
+            .Key(
                 "cluster",
                 Nesting,
                 "The column that says which rows belong together, or several, outermost first. Leave it out for data with one level.",
@@ -250,6 +260,11 @@ internal static class LoadKeys
                 (load, flag) => load with { Missing = load.Missing with { FromResponse = flag } },
                 load => load.Missing.Rule == MissingRule.Impute ? load.Missing.FromResponse : null
             );
+
+    private static WideVariable[] ReadWide(Node given) =>
+        given is Mapping listed
+            ? [.. listed.Entries.Select(entry => new WideVariable(entry.Name(), listed.Names(entry.Key)))]
+            : [.. ((Sequence)given).Items.Select(stem => new WideVariable(stem.Name(), []))];
 
     private static char? ReadDelimiter(Node node, Reading reading)
     {

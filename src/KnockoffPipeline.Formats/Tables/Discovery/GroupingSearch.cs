@@ -1,0 +1,292 @@
+namespace KnockoffPipeline.Formats;
+
+/// <summary>Finds the columns that group the rows: around the clusters, inside them, or across them.</summary>
+internal sealed class GroupingSearch
+{
+    // With fewer groups there can be no level, and a factor in the model does all that a grouping would.
+    private const int FewestGroups = 10;
+    private const int MostOrdinaryLabels = 20;
+    private const int MostUsableLabels = 100;
+    private const int MostSuspects = 300;
+    private const int RowsForScreening = 20_000;
+
+    // Groups that seldom have a second member are another id of the members.
+    private const double MostGroupsAMember = 0.8;
+
+    private readonly List<Seen> columns;
+    private readonly List<(Seen Column, Partition Rows)> nesting = [];
+    private readonly List<Partition> crossed = [];
+    private readonly double[] response;
+
+    private GroupingSearch(List<SurveyedColumn> all, List<Partition>? named, int rows)
+    {
+        columns = all.ConvertAll(column => new Seen(
+            column,
+            rows < column.Column.Values.Length ? column.Column.Values[..rows] : column.Column.Values
+        ));
+        response = columns.Find(column => column.Survey.Role == Role.Response)!.Values;
+        foreach (var column in columns.Where(column => column.Survey.Role == Role.Cluster))
+            nesting.Add((column, named?[nesting.Count] ?? Partition.Of(column.Values)));
+        crossed.AddRange(
+            columns.Where(column => column.Survey.Role == Role.Crossed).Select(column => Partition.Of(column.Values))
+        );
+    }
+
+    public List<Finding> Findings { get; } = [];
+
+    /// <summary>The nested groupings, named or found, outermost first.</summary>
+    public List<string> Names => nesting.ConvertAll(level => level.Column.Survey.Name);
+
+    public Partition? Innermost => nesting.Count == 0 ? null : nesting[^1].Rows;
+
+    /// <param name="all">Every column that was read.</param>
+    /// <param name="named">The rows of the pipeline's nested groupings, outermost first.</param>
+    public static GroupingSearch Run(List<SurveyedColumn> all, List<Partition> named)
+    {
+        var rows = all[0].Column.Values.Length;
+        var suspects = all.Where(column => IsSuspect(column, named)).OrderByDescending(Likeness).Take(MostSuspects).ToList();
+
+        // In a large table, a column that is probably an amount must first show a sign in the first rows.
+        if (rows > 2 * RowsForScreening && !suspects.TrueForAll(IsLikely))
+        {
+            var first = new GroupingSearch(all, null, RowsForScreening).Search(suspects).Findings;
+            suspects.RemoveAll(column => !IsLikely(column) && !first.Exists(finding => ReferenceEquals(finding.Column, column)));
+        }
+
+        return new GroupingSearch(all, named, rows).Search(suspects);
+    }
+
+    private static bool IsLabels(SurveyedColumn column) => column.Column.Categories is not null;
+
+    private static bool IsAmount(SurveyedColumn column) => !IsLabels(column) && !column.Profile.AllWhole;
+
+    private static bool IsSuspect(SurveyedColumn column, List<Partition> named) =>
+        column is { IsFree: true, Plan.Type: not DeclaredType.Numeric, Typed.Kind: not ColumnKind.Dates, Profile.Varies: true }
+        && !(column.Role == Role.Adjust && IsLabels(column))
+        && (
+            IsAmount(column)
+                ? column.Plan.IsInUse && named.Count > 0 && named[0].Fixes(column.Column.Values)
+                : column.Profile.Most - column.Profile.Least + 1 >= FewestGroups
+        )
+        && (column.Profile.IsConstantInClusters || !TimeSearch.IsPlainlyTime(column));
+
+    private static bool IsLikely(SurveyedColumn column) =>
+        !IsAmount(column)
+        && (
+            column.Profile.IsConstantInClusters
+            || column.Column.Categories?.Count > MostOrdinaryLabels
+            || ColumnNames.IsId(column.Name)
+        );
+
+    // Of columns that group the rows alike, the one most like an id names the groups and the others describe them.
+    private static int Likeness(SurveyedColumn column) =>
+        IsAmount(column)
+            ? -1
+            : (ColumnNames.IsId(column.Name) || ColumnNames.IsGroup(column.Name) ? 4 : 0)
+                + (IsLabels(column) ? 2 : 0)
+                + (column.Profile.Least is 0 or 1 ? 1 : 0);
+
+    // The most values that a column which is constant in clusters can have and still pass for a predictor without other signs.
+    private static int MostOrdinary(SurveyedColumn column) =>
+        (IsLabels(column), ColumnNames.IsId(column.Name), ColumnNames.IsGroup(column.Name)) switch
+        {
+            _ when IsAmount(column) => int.MaxValue,
+            (true, false, false) => MostOrdinaryLabels,
+            (true, _, _) or (false, true, _) => FewestGroups - 1,
+            (false, false, true) => 30,
+            _ => int.MaxValue,
+        };
+
+    // The finest first, so that a school is judged on its classes and a school's size on the schools.
+    private GroupingSearch Search(List<SurveyedColumn> suspects)
+    {
+        var seen = suspects.ConvertAll(suspect => columns.Find(column => ReferenceEquals(column.Survey, suspect))!);
+        foreach (
+            var column in seen.OrderBy(column => IsAmount(column.Survey))
+                .ThenByDescending(column => Partition.Of(column.Values).Count)
+        )
+        {
+            if (
+                Partition.Of(column.Values) is { Count: >= FewestGroups } groups
+                && groups.Count < groups.Filled
+                && !crossed.Exists(other => other.Fixes(column.Values))
+            )
+            {
+                if (Judge(column, groups) is { } remark)
+                    Findings.Add(new Finding(column.Survey, remark));
+            }
+        }
+
+        return this;
+    }
+
+    private Remark? Judge(Seen column, Partition groups)
+    {
+        var depth = nesting.FindIndex(level => level.Rows.Fixes(column.Values)) is >= 0 and var found ? found : nesting.Count;
+        if (depth > 0 && !groups.Fixes(nesting[depth - 1].Column.Values))
+        {
+            var remark = Across(column, groups);
+            crossed.AddRange(remark is null ? [] : [groups]);
+            return remark;
+        }
+
+        var members = depth < nesting.Count ? nesting[depth].Rows : Partition.OfRows(column.Values.Length);
+        var nested =
+            depth > 0 ? Inside(column, groups, members, depth)
+            : nesting.Count > 0 ? Around(column, groups, members)
+            : OfRows(column, groups, members);
+        if (nested?.Concern is Concern.Nested or Concern.UnnamedGrouping)
+            nesting.Insert(depth, (column, groups));
+        return nested;
+    }
+
+    private Remark? Around(Seen column, Partition groups, Partition members)
+    {
+        var survey = column.Survey;
+        var (count, isBeyondOrdinary) = (
+            members.FirstRows.Count(row => groups.Codes[row] >= 0),
+            groups.Count > MostOrdinary(survey)
+        );
+        var units =
+            nesting.Count == 1 && nesting[0].Column.Survey.Role == Role.Cluster
+                ? "clusters"
+                : $"units of {nesting[0].Column.Survey.Shown}";
+        if (groups.Count > MostGroupsAMember * count)
+        {
+            return isBeyondOrdinary
+                ? Remark.NoPredictor($"it is {(groups.Count < count ? "almost " : "")}another id of the {units}")
+                : null;
+        }
+
+        var signs = new GroupSigns(groups, members, !IsLabels(survey));
+        if (IsAmount(survey))
+        {
+            return Properties(column, signs, null, amountsOnly: true) is { } shared
+                ? new Remark(
+                    Concern.UnnamedGrouping,
+                    $"it shows the {count:N0} {units} in {groups.Count:N0} groups that no column names; {shared}"
+                )
+                : null;
+        }
+
+        var isMeantAsFactor = survey.Plan is { IsPredictor: true, Type: DeclaredType.Categorical };
+        var sign = IsLabels(survey) ? Properties(column, signs, null, amountsOnly: true) : OfNumbers(column, signs);
+        return sign is null && (!isBeyondOrdinary || isMeantAsFactor)
+            ? null
+            : Grouping(
+                Concern.Nested,
+                survey,
+                $"it looks like a higher grouping, with the {count:N0} {units} in {groups.Count:N0} groups",
+                sign,
+                isBeyondOrdinary
+            );
+    }
+
+    // That equal values never come in two outer units is itself a sign, unless they are an amount that seldom changes.
+    private Remark? Inside(Seen column, Partition groups, Partition members, int depth)
+    {
+        var (survey, (above, outer)) = (column.Survey, nesting[depth - 1]);
+        var repeats = members.FirstRows.Count(row => groups.Codes[row] >= 0) - groups.Count;
+        if (IsAmount(survey) || repeats < Math.Max(20, 0.1 * groups.Count) || outer.Count < 2 || groups.Count < 1.1 * outer.Count)
+            return null;
+        var sign = Properties(column, new GroupSigns(groups, members, !IsLabels(survey)), outer, amountsOnly: false);
+
+        // Amounts in so narrow a range would often coincide between outer units.
+        var coincidences = (double)groups.Count * groups.Count / (2 * (survey.Profile.Most - survey.Profile.Least + 1));
+        var looksLikeIds = IsLabels(survey) || ColumnNames.IsId(survey.Name) || coincidences >= Math.Min(15, groups.Count / 3.0);
+        return sign is null && !looksLikeIds
+            ? null
+            : Grouping(
+                Concern.Nested,
+                survey,
+                $"it looks like an inner grouping, with {groups.Count:N0} groups that each lie in one {above.Survey.Shown}",
+                sign
+            );
+    }
+
+    private Remark? OfRows(Seen column, Partition groups, Partition rows)
+    {
+        if (groups.Count > MostGroupsAMember * groups.Filled)
+            return null;
+        var (survey, signs) = (column.Survey, new GroupSigns(groups, rows, !IsLabels(column.Survey)));
+        var sign =
+            IsLabels(survey) && groups.Count <= MostUsableLabels
+                ? Properties(column, signs, null, amountsOnly: true)
+                : OfNumbers(column, signs);
+        return sign is null && !(CellText.Alike(survey.Name, "id") && groups.Count > MostOrdinaryLabels)
+            ? null
+            : Grouping(
+                Concern.Nested,
+                survey,
+                $"it looks like a cluster, with the {groups.Filled:N0} rows in {groups.Count:N0} groups",
+                sign
+            );
+    }
+
+    private Remark? Across(Seen column, Partition groups)
+    {
+        var (survey, clusters) = (column.Survey, nesting[^1].Rows);
+        var cells = clusters.Cross(groups);
+        if (IsAmount(survey) || cells.Count < 2 * groups.Count)
+            return null;
+
+        // In an experiment, each subject meets each of many items equally often. No ordinary factor is spread so.
+        var signs = new GroupSigns(groups, cells, !IsLabels(survey));
+        var isPlanned =
+            cells.Count >= 4 * clusters.Count && cells.Sizes.CountBy(size => size).Max(size => size.Value) >= 0.95 * cells.Count;
+        var isTooManyForFactor = groups.Count > (IsLabels(survey) ? MostUsableLabels : MostOrdinaryLabels);
+        var sign = Properties(column, signs, null, amountsOnly: !isPlanned && groups.Count <= MostUsableLabels);
+        if (
+            sign is null
+            && isTooManyForFactor
+            && signs.ShiftResponse(response)
+            && !TimeSearch.CountsRows(column.Values, clusters)
+        )
+        {
+            sign = "the response differs between them";
+        }
+        return sign is null
+            ? null
+            : Grouping(
+                Concern.Crossed,
+                survey,
+                $"it looks like a crossed grouping, with {groups.Count:N0} groups that cut across the clusters",
+                sign
+            );
+    }
+
+    private string? OfNumbers(Seen column, GroupSigns signs) =>
+        Properties(column, signs, null, amountsOnly: false)
+        ?? (signs.ShiftResponse(response) ? "the response differs between them as it would not with an amount" : null)
+        ?? (!IsLabels(column.Survey) && signs.AreSerialNumbers(column.Survey.Profile) ? "they are numbered without a gap" : null);
+
+    // A factor with one amount of its own, such as a degree with its years of study, is still a factor.
+    private string? Properties(Seen column, GroupSigns signs, Partition? outer, bool amountsOnly)
+    {
+        var names = columns
+            .Where(other =>
+                other.Survey is { IsFree: true, Profile.Varies: true, Plan.Unnamed: false }
+                && !ReferenceEquals(other, column)
+                && !(amountsOnly && IsLabels(other.Survey))
+            )
+            .Where(other => signs.Describes(other.Values, outer) && (!amountsOnly || signs.Measures(other.Values)))
+            .Take(3)
+            .Select(other => other.Survey.Shown)
+            .ToList();
+        var needed =
+            amountsOnly && column.Survey is { Plan.IsInUse: true, Column.Categories.Count: <= MostOrdinaryLabels } ? 2 : 1;
+        return names.Count < needed ? null : $"{string.Join(", ", names)} {(names.Count == 1 ? "is" : "are")} constant in each";
+    }
+
+    // Labels can stay a predictor, whose effects absorb the groups. Numbers that name groups cannot.
+    private static Remark Grouping(
+        Concern concern,
+        SurveyedColumn column,
+        string what,
+        string? sign,
+        bool isBeyondOrdinary = false
+    ) => new(concern, sign is null ? what : $"{what}; {sign}") { Disqualifies = isBeyondOrdinary || !IsLabels(column) };
+
+    /// <summary>A column with its values in the rows that are searched.</summary>
+    private sealed record Seen(SurveyedColumn Survey, double[] Values);
+}

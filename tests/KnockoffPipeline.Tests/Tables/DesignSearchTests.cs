@@ -1,0 +1,269 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Tests;
+
+/// <summary>Designs found from structure. No column here has a name that tells.</summary>
+public class DesignSearchTests
+{
+    [Theory]
+    [InlineData(true, true, 0)]
+    [InlineData(false, true, 0)]
+    [InlineData(false, false, 1)]
+    public void A_higher_grouping_is_found_by_its_properties_or_by_the_response(bool isText, bool hasProperty, double effect)
+    {
+        var data = new MadeUp(900);
+        var (noise, shared) = (data.Noise(), data.Noise(30));
+        data.With("id", row => row / 3)
+            .With("y", row => noise(row) + (effect * shared(row)))
+            .With("x", data.Noise())
+            .With("g", row => $"{(isText ? "k" : "")}{100 + (row / 30)}")
+            .With("w", data.Noise(hasProperty ? 30 : 3));
+
+        var (text, load, loaded) = data.Init();
+
+        Assert.Equal(["g", "id"], Names(load.Nesting));
+        Assert.Contains("'g' was found in the data: it looks like a higher grouping, with the 300 clusters in 30 groups", text);
+        Assert.Empty(loaded.Warnings.Concat(loaded.Doubts));
+        foreach (
+            var ignoring in new[] { "", ", exclude: g", ", predictors: [x, w]" }.Select(more => data.Load("cluster: id" + more))
+        )
+        {
+            Assert.Contains("set 'cluster: [g, id]'", Assert.Single(ignoring.Warnings));
+            Assert.Contains("grouped by 'g'", Assert.Single(ignoring.Doubts));
+        }
+
+        Assert.Empty(data.Load("cluster: id, adjust: g, categorical: g").Warnings);
+    }
+
+    [Theory]
+    [InlineData("cluster: id")]
+    [InlineData("cluster: top")]
+    [InlineData("cluster: mid")]
+    [InlineData("match-case: false")]
+    public void The_whole_nesting_is_found_from_any_part_of_it(string given)
+    {
+        var data = new MadeUp(1440);
+        data.With("y", data.Noise()).With("x", data.Noise()).With("id", row => 7 * (row / 3)).With("a", data.Noise(3));
+        data.With("mid", row => 3 * (row / 12)).With("b", data.Noise(12)).With("top", row => row / 48).With("c", data.Noise(48));
+
+        Assert.Equal(["top", "mid", "id"], Names(data.Init(given).Load.Nesting));
+    }
+
+    [Fact]
+    public void Amounts_and_ordinary_factors_are_no_groupings()
+    {
+        for (var seed = 0; seed < 40; seed++)
+        {
+            var data = new MadeUp(seed % 2 == 0 ? 600 : 3000, seed);
+            var (noise, intercept, first, second, third, fourth) = (
+                data.Noise(),
+                data.Noise(5),
+                data.Noise(5),
+                data.Noise(5),
+                data.Noise(),
+                data.Noise()
+            );
+            double Age(int row) => Math.Round(45 + (8 * first(row)));
+            double Count(int row) => Math.Floor(Math.Exp(1 + third(row)));
+            int Trade(int row) => (int)(Math.Abs(second(row)) * 1000) % 15;
+            int Job(int row) => (int)(Math.Abs(fourth(row)) * 1000) % 25;
+            data.With("id", row => row / 5)
+                .With("y", row =>
+                    noise(row)
+                    + intercept(row)
+                    + (first(row) * first(row))
+                    + (Age(row) > 50 ? 2 : 0)
+                    + Math.Log(1 + Count(row))
+                    + (Trade(row) % 3)
+                    + (Job(row) % 2)
+                )
+                .With("a", Age)
+                .With("a2", row => Math.Pow(Age(row) - 45, 2) / 7)
+                .With("old", row => Age(row) > 50)
+                .With("n", Count)
+                .With("trade", row => $"trade {(char)('a' + Trade(row))}")
+                .With("sector", row => $"sector {(char)('a' + (Trade(row) % 3))}")
+                .With("job", row => $"job {(char)('a' + Job(row))}")
+                .With("collar", row => Job(row) % 2 == 0);
+
+            var loaded = data.Load();
+
+            Assert.Equal((seed, ""), (seed, string.Concat(loaded.Warnings.Concat(loaded.Doubts))));
+            Assert.Equal(8, loaded.Table.Predictors.Count);
+        }
+    }
+
+    [Fact]
+    public void Groups_that_no_column_names_are_seen_in_their_amounts()
+    {
+        var data = new MadeUp(900);
+        data.With("id", row => row / 3).With("y", data.Noise()).With("v", data.Noise(30)).With("w", data.Noise(30));
+
+        Assert.Contains("30 groups that no column names", Assert.Single(data.Load().Warnings));
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Ids_that_start_again_are_told_from_a_condition_that_splits_each_subject(bool restart)
+    {
+        var data = new MadeUp(640);
+        var (noise, unit, subject) = (data.Noise(), data.Noise(4), data.Noise());
+        data.With("g", row => (char)('A' + (row / 160)))
+            .With("id", row => row / 4 % 40)
+            .With("x", data.Noise())
+            .With("y", row => noise(row) + unit(row) + (restart ? 0 : 1.5 * subject(row / 4 % 40)));
+
+        var (_, load, loaded) = data.Init();
+
+        Assert.Equal(restart ? ["g", "id"] : ["id"], Names(load.Nesting));
+        Assert.Equal(restart ? 160 : 40, loaded.Table.Cluster!.Categories!.Count);
+        Assert.Equal(restart ? 1 : 0, data.Load().Doubts.Count);
+    }
+
+    [Fact]
+    public void Items_that_every_subject_meets_are_crossed()
+    {
+        var data = new MadeUp(1200);
+        var (noise, kind) = (data.Noise(), data.Noise());
+        data.With("id", row => row / 24)
+            .With("y", row => noise(row) > 0)
+            .With("q", row => $"q{(char)('a' + (row % 24))}")
+            .With("k", row => kind(row % 24) > 0);
+
+        var (_, load, loaded) = data.Init();
+
+        Assert.Equal(["q"], Names(load.Crossed));
+        Assert.Equal((Family.Gaussian, "k"), (load.Family, Assert.Single(loaded.Table.Predictors).Name));
+        Assert.Contains("grouped by 'q'", Assert.Single(data.Load("cluster: id, exclude: q").Doubts));
+        Assert.Equal(["q"], Names(data.Init("cluster: id, family: binomial").Load.Adjust));
+    }
+
+    [Theory]
+    [InlineData("{0}-{1:00}")]
+    [InlineData("{0}{1:00}")]
+    [InlineData("{0}-{1:00}-01")]
+    [InlineData("{2}")]
+    public void Time_is_found_and_doubted_where_it_is_ignored(string format)
+    {
+        var data = new MadeUp(720);
+        var noise = data.Noise();
+        data.With("id", row => row / 36)
+            .With("y", row => noise(row) + (row % 36 / 10.0))
+            .With("x", data.Noise())
+            .With("m", row => string.Format(null, format, 2010 + (row % 36 / 12), 1 + (row % 12), row % 36));
+
+        var (_, load, loaded) = data.Init();
+
+        Assert.Equal("m", load.Time!.Name);
+        Assert.Empty(loaded.Warnings);
+        Assert.Contains("time in 'm'", Assert.Single(data.Load("cluster: id, predictors: x").Doubts));
+    }
+
+    [Fact]
+    public void A_lag_of_the_response_is_noticed_whatever_the_order_of_the_rows()
+    {
+        var data = new MadeUp(600);
+        var (y, before) = (data.Noise(), data.Noise());
+        static int Shuffled(int row) => row * 7 % 600;
+        data.With("id", row => Shuffled(row) / 6)
+            .With("t", row => Shuffled(row) % 6)
+            .With("y", row => y(Shuffled(row)))
+            .With("x", data.Noise())
+            .With("p", row => Shuffled(row) % 6 == 0 ? before(row) : y(Shuffled(row) - 1));
+
+        var (_, load, loaded) = data.Init();
+
+        Assert.Contains("'p' is a lag of the response", Assert.Single(data.Load("cluster: id, time: t").Doubts));
+        Assert.Equal(["p"], Names(load.Exclude));
+        Assert.Empty(loaded.Doubts);
+        Assert.Contains("'p' (it is the response lagged by one row", Assert.Single(loaded.Warnings));
+    }
+
+    [Fact]
+    public void Init_excludes_the_response_under_another_coding_and_writes_binomial()
+    {
+        var data = new MadeUp(300);
+        var score = data.Noise();
+        data.With("id", row => row / 3)
+            .With("y", row => score(row) > 0)
+            .With("x", data.Noise())
+            .With("c", row => score(row) > 1 ? "a"
+                : score(row) > 0 ? "b"
+                : "c");
+
+        var load = data.Init().Load;
+
+        Assert.Equal((Family.Binomial, "c"), (load.Family, Assert.Single(load.Exclude).Name));
+    }
+
+    [Fact]
+    public void Repeated_rows_are_counted_unless_chance_explains_them()
+    {
+        MadeUp Data(int run, Func<double, double> coarsen)
+        {
+            var data = new MadeUp(300);
+            foreach (var (name, noise) in "yabc".Select(name => (name, data.Noise(run))))
+                data.With($"{name}", row => coarsen(noise(row)));
+            return data;
+        }
+
+        var twice = Data(2, value => value).Load("match-case: false");
+
+        Assert.Contains("Of the 300 rows, 150 repeat", Assert.Single(twice.Warnings));
+        Assert.Single(twice.Doubts);
+        Assert.Empty(Data(1, Math.Round).Load("match-case: false").Warnings);
+
+        var counts = new MadeUp(300);
+        var count = counts.Noise();
+        counts.With("id", row => row / 5).With("y", row => Math.Floor(Math.Exp(count(row)))).With("z", counts.Noise(5));
+        Assert.Empty(counts.Load().Warnings);
+    }
+
+    [Theory]
+    [InlineData("W_FSTUWT", 3, true)]
+    [InlineData("pweight", 0, true)]
+    [InlineData("gewicht", 0, true)]
+    [InlineData("weight", 4, false)]
+    [InlineData("bwt", 1, false)]
+    [InlineData("ratio", 0, false)]
+    public void A_sampling_weight_is_offered(string name, double logMean, bool isOffered)
+    {
+        var data = new MadeUp(300);
+        var noise = data.Noise();
+        data.With("id", row => row / 3)
+            .With("y", data.Noise())
+            .With("x", data.Noise())
+            .With(name, row => Math.Exp(logMean + (0.4 * noise(row))));
+
+        var (text, load, _) = data.Init();
+
+        Assert.Equal(isOffered, text.Contains($"# sampling-weights: {name}"));
+        Assert.Empty(load.Exclude);
+    }
+
+    [Theory]
+    [InlineData("count", "# family: poisson")]
+    [InlineData("scale", "# family: ordinal")]
+    [InlineData("time", "# event: d")]
+    public void Init_points_out_other_families(string response, string line)
+    {
+        var data = new MadeUp(300);
+        var (noise, other) = (data.Noise(), data.Noise());
+        double Cell(int row) =>
+            response switch
+            {
+                "count" => Math.Floor(Math.Exp(1 + noise(row))),
+                "scale" => Math.Clamp(Math.Round(3 + noise(row)), 1, 5),
+                _ => Math.Min(2, Math.Exp(noise(row))),
+            };
+        data.With("id", row => row / 3)
+            .With("y", Cell)
+            .With("x", data.Noise())
+            .With("d", row => noise(row) < 0.6 && other(row) < 1 && (response == "time" || row % 2 == 0) ? 1 : 0);
+
+        Assert.Contains(line, data.Init(response == "time" ? "cluster: id" : "cluster: id, exclude: d").Text);
+    }
+
+    private static string[] Names(IEnumerable<ColumnName> columns) => [.. columns.Select(column => column.Name)];
+}
