@@ -50,6 +50,19 @@ public class DesignSearchTests
     }
 
     [Fact]
+    public void Another_id_of_any_level_is_set_aside()
+    {
+        var data = new MadeUp(900);
+        data.With("id", row => row / 3).With("g", row => row / 30).With("y", data.Noise()).With("x", data.Noise());
+        data.With("a", row => $"person {row / 3}").With("b", row => $"place {row / 30}");
+
+        Assert.Equal(
+            ["it is another id of the clusters", "it is another id of the units of 'g'"],
+            data.Load("cluster: [g, id]").SetAside.Select(column => column.Reason)
+        );
+    }
+
+    [Fact]
     public void Amounts_and_ordinary_factors_are_no_groupings()
     {
         for (var seed = 0; seed < 40; seed++)

@@ -123,6 +123,13 @@ internal sealed class GroupingSearch
     private Remark? Judge(Seen column, Partition groups)
     {
         var depth = nesting.FindIndex(level => level.Rows.Fixes(column.Values)) is >= 0 and var found ? found : nesting.Count;
+        if (depth < nesting.Count && groups.Count > MostOrdinary(column.Survey))
+        {
+            var units = nesting[depth].Rows.FirstRows.Count(row => groups.Codes[row] >= 0);
+            if (groups.Count > (depth == 0 ? MostGroupsAMember : 0.95) * units)
+                return Remark.NoPredictor($"it is {(groups.Count < units ? "almost " : "")}another id of the {Units(depth)}");
+        }
+
         if (depth > 0 && !groups.Fixes(nesting[depth - 1].Column.Values))
         {
             var remark = Across(column, groups);
@@ -140,6 +147,11 @@ internal sealed class GroupingSearch
         return nested;
     }
 
+    private string Units(int depth) =>
+        nesting[depth].Column.Survey is var level && level.Role == Role.Cluster && depth == nesting.Count - 1
+            ? "clusters"
+            : $"units of {level.Shown}";
+
     private Remark? Around(Seen column, Partition groups, Partition members)
     {
         var survey = column.Survey;
@@ -147,17 +159,10 @@ internal sealed class GroupingSearch
             members.FirstRows.Count(row => groups.Codes[row] >= 0),
             groups.Count > MostOrdinary(survey)
         );
-        var units =
-            nesting.Count == 1 && nesting[0].Column.Survey.Role == Role.Cluster
-                ? "clusters"
-                : $"units of {nesting[0].Column.Survey.Shown}";
         if (groups.Count > MostGroupsAMember * count)
-        {
-            return isBeyondOrdinary
-                ? Remark.NoPredictor($"it is {(groups.Count < count ? "almost " : "")}another id of the {units}")
-                : null;
-        }
+            return null;
 
+        var units = Units(0);
         var signs = new GroupSigns(groups, members, !IsLabels(survey));
         if (IsAmount(survey))
         {
