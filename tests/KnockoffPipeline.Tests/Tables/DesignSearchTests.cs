@@ -1,3 +1,4 @@
+using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;
@@ -277,6 +278,66 @@ public class DesignSearchTests
 
         Assert.Contains(line, data.Init(response == "time" ? "cluster: id" : "cluster: id, exclude: d").Text);
     }
+
+    [Fact]
+    public void Whatever_the_table_init_refuses_it_or_writes_a_pipeline_that_loads()
+    {
+        var written = 0;
+        for (var seed = 0; seed < 300; seed++)
+        {
+            var random = new Random(seed);
+            var data = new MadeUp(new[] { 1, 7, 60, 240 }[random.Next(4)], seed);
+            foreach (var name in new[] { "id", "y", "a", "year", "site", "c_1", "c_2" })
+            {
+                var (run, cycle, gap, form, noise) = (
+                    1 << random.Next(5),
+                    2 + random.Next(random.Next(2) * 200 + 4),
+                    random.Next(12),
+                    random.Next(7),
+                    data.Noise()
+                );
+                data.With(name, row => gap < 4 && row % (gap + 1) >= gap ? "" : Cell(form, row / run % cycle, noise(row / run)));
+            }
+
+            using var scratch = new Scratch();
+            var given = RoleTests.Settings(
+                new[] { "cluster: id", "cluster: [site, id]", "exclude: a", "cluster: id, response: c" }[random.Next(4)]
+            );
+            Proposal? proposal = null;
+            if (
+                Record.Exception(() =>
+                    proposal = Proposal.For(
+                        given with
+                        {
+                            File = scratch.Write("data.csv", data.Text),
+                        },
+                        TestContext.Current.CancellationToken
+                    )
+                ) is
+                { } refusal
+            )
+            {
+                Assert.True(refusal is InputException, $"{seed}: {refusal}");
+                continue;
+            }
+
+            var load = PipelineReaderTests.Read(StarterPipeline.Write(proposal!)).Load;
+            Assert.Equal((seed, null), (seed, Record.Exception(() => Loading.FromFile(load.File!, load))?.Message));
+            written++;
+        }
+
+        Assert.InRange(written, 100, 300);
+    }
+
+    private static string Cell(int form, int count, double noise) =>
+        form switch
+        {
+            0 => $"k{count}",
+            1 => $"{2000 + (count / 12)}-{1 + (count % 12):00}",
+            2 => $"{2000 + count}-01-01",
+            3 or 4 => FormattableString.Invariant($"{noise}"),
+            _ => $"{count}",
+        };
 
     private static string[] Names(IEnumerable<ColumnName> columns) => [.. columns.Select(column => column.Name)];
 }

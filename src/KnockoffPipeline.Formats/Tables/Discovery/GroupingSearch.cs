@@ -1,18 +1,10 @@
+using static KnockoffPipeline.Formats.GroupingSuspects;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Finds the columns that group the rows: around the clusters, inside them, or across them.</summary>
 internal sealed class GroupingSearch
 {
-    // With fewer groups there can be no level, and a factor in the model does all that a grouping would.
-    private const int FewestGroups = 10;
-    private const int MostOrdinaryLabels = 20;
-    private const int MostUsableLabels = 100;
-    private const int MostSuspects = 300;
-    private const int RowsForScreening = 20_000;
-
-    // Groups that seldom have a second member are another id of the members.
-    private const double MostGroupsAMember = 0.8;
-
     private readonly List<Seen> columns;
     private readonly List<(Seen Column, Partition Rows)> nesting = [];
     private readonly List<Partition> crossed = [];
@@ -53,49 +45,9 @@ internal sealed class GroupingSearch
             suspects.RemoveAll(column => !IsLikely(column) && !first.Exists(finding => ReferenceEquals(finding.Column, column)));
         }
 
-        return new GroupingSearch(all, named, rows).Search(suspects);
+        var search = new GroupingSearch(all, named, rows);
+        return suspects.Count == 0 ? search : search.Search(suspects);
     }
-
-    private static bool IsLabels(SurveyedColumn column) => column.Column.Categories is not null;
-
-    private static bool IsAmount(SurveyedColumn column) => !IsLabels(column) && !column.Profile.AllWhole;
-
-    private static bool IsSuspect(SurveyedColumn column, List<Partition> named) =>
-        column is { IsFree: true, Plan.Type: not DeclaredType.Numeric, Typed.Kind: not ColumnKind.Dates, Profile.Varies: true }
-        && !(column.Role == Role.Adjust && IsLabels(column))
-        && (
-            IsAmount(column)
-                ? column.Plan.IsInUse && named.Count > 0 && named[0].Fixes(column.Column.Values)
-                : column.Profile.Most - column.Profile.Least + 1 >= FewestGroups
-        )
-        && (column.Profile.IsConstantInClusters || !TimeSearch.IsPlainlyTime(column));
-
-    private static bool IsLikely(SurveyedColumn column) =>
-        !IsAmount(column)
-        && (
-            column.Profile.IsConstantInClusters
-            || column.Column.Categories?.Count > MostOrdinaryLabels
-            || ColumnNames.IsId(column.Name)
-        );
-
-    // Of columns that group the rows alike, the one most like an id names the groups and the others describe them.
-    private static int Likeness(SurveyedColumn column) =>
-        IsAmount(column)
-            ? -1
-            : (ColumnNames.IsId(column.Name) || ColumnNames.IsGroup(column.Name) ? 4 : 0)
-                + (IsLabels(column) ? 2 : 0)
-                + (column.Profile.Least is 0 or 1 ? 1 : 0);
-
-    // The most values that a column which is constant in clusters can have and still pass for a predictor without other signs.
-    private static int MostOrdinary(SurveyedColumn column) =>
-        (IsLabels(column), ColumnNames.IsId(column.Name), ColumnNames.IsGroup(column.Name)) switch
-        {
-            _ when IsAmount(column) => int.MaxValue,
-            (true, false, false) => MostOrdinaryLabels,
-            (true, _, _) or (false, true, _) => FewestGroups - 1,
-            (false, false, true) => 30,
-            _ => int.MaxValue,
-        };
 
     // The finest first, so that a school is judged on its classes and a school's size on the schools.
     private GroupingSearch Search(List<SurveyedColumn> suspects)
@@ -103,7 +55,7 @@ internal sealed class GroupingSearch
         var seen = suspects.ConvertAll(suspect => columns.Find(column => ReferenceEquals(column.Survey, suspect))!);
         foreach (
             var column in seen.OrderBy(column => IsAmount(column.Survey))
-                .ThenByDescending(column => Partition.Of(column.Values).Count)
+                .ThenByDescending(column => ColumnKinds.DistinctNumbers(column.Values, int.MaxValue).Count)
         )
         {
             if (

@@ -5,7 +5,8 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Counts the rows that repeat an earlier one, as a careless merge leaves them.</summary>
 internal static class RepeatedRows
 {
-    private const int ColumnsForScreening = 8;
+    private const int ColumnsForScreening = 6;
+    private const int RowsForScreening = 100_000;
 
     /// <summary>0 if chance explains them, as it does among a few columns with few values each.</summary>
     public static int Count(List<SurveyedColumn> columns)
@@ -17,8 +18,13 @@ internal static class RepeatedRows
             && (column.IsInModel || column.Find(Concern.NoPredictor)?.Clause != ColumnAdvice.RowNumbers)
         );
         var rows = columns[0].Column.Values.Length;
-        if (telling.Count > ColumnsForScreening && Ties(telling[..ColumnsForScreening], rows).Repeats == 0)
+        if (
+            telling.Count > ColumnsForScreening
+            && Ties(telling[..ColumnsForScreening], rows, 1 + (rows / RowsForScreening)).Repeats == 0
+        )
+        {
             return 0;
+        }
         var (repeats, pairs) = Ties(telling, rows);
         if (repeats == 0)
             return 0;
@@ -43,7 +49,8 @@ internal static class RepeatedRows
     }
 
     // By a 64-bit hash of each row. Rows that are mostly gaps are equal for no other reason, and are not counted.
-    private static (int Repeats, long Pairs) Ties(List<SurveyedColumn> columns, int rows)
+    // A sample is taken by the hash, so that equal rows are in it together.
+    private static (int Repeats, long Pairs) Ties(List<SurveyedColumn> columns, int rows, int oneIn = 1)
     {
         var (hashes, gaps) = (new long[rows], new int[rows]);
         foreach (var values in columns.Select(column => column.Column.Values))
@@ -57,11 +64,13 @@ internal static class RepeatedRows
             }
         }
 
-        var (seen, repeats, pairs) = (new Dictionary<long, int>(rows), 0, 0L);
+        var (seen, repeats, pairs) = (new Dictionary<long, int>(rows / oneIn), 0, 0L);
         for (var row = 0; row < rows; row++)
         {
             var earlier =
-                3 * gaps[row] > columns.Count ? 0 : CollectionsMarshal.GetValueRefOrAddDefault(seen, hashes[row], out _)++;
+                3 * gaps[row] > columns.Count || (uint)hashes[row] % oneIn != 0
+                    ? 0
+                    : CollectionsMarshal.GetValueRefOrAddDefault(seen, hashes[row], out _)++;
             (repeats, pairs) = (repeats + Math.Min(1, earlier), pairs + earlier);
         }
 

@@ -18,7 +18,7 @@ internal static partial class WeightSigns
         {
             return null;
         }
-        if (SurveyName().IsMatch(column.Name) || (column.Column.Label is { } label && SurveyName().IsMatch(label)))
+        if (IsSurveyName(column.Name) || IsSurveyName(column.Column.Label ?? ""))
         {
             return new Finding(
                 column,
@@ -44,6 +44,10 @@ internal static partial class WeightSigns
             )
             : null;
     }
+
+    // The letter spares most runs the start-up of the pattern.
+    private static bool IsSurveyName(string name) =>
+        name.Contains('w', StringComparison.OrdinalIgnoreCase) && SurveyName().IsMatch(name);
 
     // Such as pweight, final_wgt, survey weight, W_FSTUWT, WTMEC2YR, PERWT, pspwght and TOTWGT.
     [GeneratedRegex(

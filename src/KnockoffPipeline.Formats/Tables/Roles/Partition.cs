@@ -54,8 +54,11 @@ internal sealed class Partition
         var (least, most, whole) = (double.PositiveInfinity, double.NegativeInfinity, true);
         foreach (var value in values)
         {
-            if (!double.IsNaN(value))
-                (least, most, whole) = (Math.Min(least, value), Math.Max(most, value), whole && double.IsInteger(value));
+            if (value < least)
+                least = value;
+            if (value > most)
+                most = value;
+            whole &= value == Math.Floor(value) || double.IsNaN(value);
         }
 
         var codes = new int[values.Length];
