@@ -10,37 +10,47 @@ namespace KnockoffPipeline.Numerics;
 /// </summary>
 internal sealed class CoxLikelihood : ILikelihood
 {
-    private readonly double[] events;
     private readonly ParallelOptions parallel;
 
-    // The rows from the last time to the first, and where each distinct time's rows and steps start.
+    // The rows from the last time to the first, which is their order in all the fields; and each row's place among them.
     private readonly int[] order,
-        timeStarts,
+        places;
+
+    // Where each distinct time's rows and steps start.
+    private readonly int[] timeStarts,
         stepStarts;
 
-    // By step: its weight, l/d, and the sum of its risk set.
-    private readonly double[] stepWeights,
-        fractions;
-    private double[] riskSums = [];
-
-    // By row: exp(η) up to a factor, that times its weight, and its expected events.
+    // By row: the design's columns, the events and the weights; then exp(η) up to a factor, and that times the weight.
+    private readonly double[][] columns;
+    private readonly double[] events;
+    private readonly double[]? weights;
     private double[] risks = [],
         weightedRisks = [],
         expected = [];
 
+    // By step: its weight, l/d, the sum of its risk set, and x̄.
+    private readonly double[] stepWeights,
+        fractions,
+        riskSums;
+    private readonly double[][] means;
+
     public CoxLikelihood(LikelihoodProblem problem, ClusteredDesign design, double[]? weights, ParallelOptions parallel)
     {
         (Design, Weights, this.parallel) = (design, weights, parallel);
-        events = problem.Events ?? Vectors.Filled(design.Rows, 1);
-        order = [.. Enumerable.Range(0, design.Rows)];
+        (order, places) = ([.. Enumerable.Range(0, design.Rows)], new int[design.Rows]);
         var keys = Array.ConvertAll(problem.Response, time => -time);
         Array.Sort(keys, order);
+        for (var i = 0; i < order.Length; i++)
+            places[order[i]] = i;
         timeStarts = [.. Enumerable.Range(0, keys.Length).Where(i => i == 0 || keys[i] != keys[i - 1]), keys.Length];
-        var sorted = Matrices.Pick(events, order);
-        var ties = Sums(sorted, null, timeStarts);
-        var tiedWeights = Sums(sorted, weights is null ? null : Matrices.Pick(weights, order), timeStarts);
+        columns = [.. design.RowColumns.Concat(design.ClusterColumns.Select(design.Spread)).Select(x => Matrices.Pick(x, order))];
+        events = problem.Events is null ? Vectors.Filled(design.Rows, 1) : Matrices.Pick(problem.Events, order);
+        this.weights = weights is null ? null : Matrices.Pick(weights, order);
+
+        var (ties, tiedWeights) = (Sums(events, null, timeStarts), Sums(events, this.weights, timeStarts));
         var steps = (int)Vectors.Sum(ties);
         (stepStarts, stepWeights, fractions) = (new int[timeStarts.Length], new double[steps], new double[steps]);
+        (riskSums, means) = (new double[steps], Matrices.Zeros(steps, design.Width));
         for (var t = 0; t < ties.Length; t++)
         {
             stepStarts[t + 1] = stepStarts[t] + (int)ties[t];
@@ -59,13 +69,13 @@ internal sealed class CoxLikelihood : ILikelihood
 
     public double Evaluate(double[] theta)
     {
-        var eta = Design.Apply(theta);
+        var eta = Matrices.Pick(Design.Apply(theta), order);
         Vectors.Shift(eta, -eta.Max());
         risks = Array.ConvertAll(eta, Math.Exp);
-        weightedRisks = Times(risks, Weights);
-        riskSums = OverRiskSets(weightedRisks);
+        weightedRisks = Times(risks, weights);
+        SumRiskSets(null, riskSums);
         expected = Expected(Vectors.Filled(riskSums.Length, 1));
-        var value = Vectors.Dot(Times(events, Weights), eta) - Vectors.Dot(stepWeights, Array.ConvertAll(riskSums, Math.Log));
+        var value = Vectors.Dot(Times(events, weights), eta) - Vectors.Dot(stepWeights, Array.ConvertAll(riskSums, Math.Log));
         return double.IsFinite(value + Vectors.Sum(expected)) ? value : double.NaN;
     }
 
@@ -73,9 +83,8 @@ internal sealed class CoxLikelihood : ILikelihood
     {
         var residuals = (double[])events.Clone();
         Vectors.AddScaled(residuals, -1, expected);
-        var information = new Curvature(Design, expected, []).Weighted(Weights).Total(parallel);
-        var means = new double[Design.Width][];
-        Parallel.For(0, means.Length, parallel, k => means[k] = StepMeans(ByRow(k)));
+        var information = new Curvature(Design, Matrices.Pick(expected, places), []).Weighted(Weights).Total(parallel);
+        FindMeans();
         var lost = means.Length == 0 ? [] : CrossProducts.Gram(means, stepWeights, null, parallel);
         for (var k = 0; k < means.Length; k++)
         {
@@ -85,7 +94,7 @@ internal sealed class CoxLikelihood : ILikelihood
                 information[k][k] = 0;
         }
 
-        return (Design.ApplyTransposed(Times(residuals, Weights)), information);
+        return (Matrices.ApplyTransposed(columns, Times(residuals, weights)), information);
     }
 
     /// <summary>
@@ -96,51 +105,54 @@ internal sealed class CoxLikelihood : ILikelihood
     {
         var (scores, deviations) = (new double[Design.Width][], new double[Design.Width][]);
         var rowStarts = Design.RowStarts(unitStarts);
+        FindMeans();
         Parallel.For(0, scores.Length, parallel, k =>
         {
-            var x = ByRow(k);
-            var means = StepMeans(x);
-            var (deviation, score, atTimes) = (Expected(means), new double[x.Length], Sums(means, null, stepStarts));
+            var (x, atTimes) = (columns[k], Sums(means[k], null, stepStarts));
+            var (drift, deviation, score) = (Expected(means[k]), new double[x.Length], new double[x.Length]);
             for (var t = 0; t < atTimes.Length; t++)
             {
-                foreach (var i in order.AsSpan(timeStarts[t]..timeStarts[t + 1]))
+                for (var i = timeStarts[t]; i < timeStarts[t + 1]; i++)
                 {
-                    deviation[i] = expected[i] > 0 ? x[i] - deviation[i] / expected[i] : 0;
                     var observed = events[i] > 0 ? x[i] - atTimes[t] / (stepStarts[t + 1] - stepStarts[t]) : 0;
-                    score[i] = observed - expected[i] * deviation[i];
+                    score[order[i]] = observed - (expected[i] * x[i] - drift[i]);
+                    deviation[order[i]] = expected[i] > 0 ? x[i] - drift[i] / expected[i] : 0;
                 }
             }
 
             (scores[k], deviations[k]) = (Sums(score, Weights, rowStarts), deviation);
         });
-        return new(scores, new Curvature(new(deviations, [], Design.Starts), expected, []), expected, 1);
+        var byRow = Matrices.Pick(expected, places);
+        return new(scores, new Curvature(new(deviations, [], Design.Starts), byRow, []), byRow, 1);
     }
 
-    private double[] ByRow(int k) => k < Design.RowColumns.Length ? Design.Column(k) : Design.Spread(Design.Column(k));
-
-    private double[] StepMeans(double[] x)
+    private void FindMeans()
     {
-        var means = OverRiskSets(Times(x, weightedRisks));
-        for (var s = 0; s < means.Length; s++)
-            means[s] /= riskSums[s];
-        return means;
+        var reciprocals = Array.ConvertAll(riskSums, sum => 1 / sum);
+        Parallel.For(0, means.Length, parallel, k =>
+        {
+            SumRiskSets(columns[k], means[k]);
+            Vectors.ShiftAndMultiply(means[k], means[k], 0, reciprocals);
+        });
     }
 
-    // For each step, the sum of the rows' values over its risk set.
+    // For each step, the sum over its risk set of x times the weighted risk. A null x is 1.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] OverRiskSets(double[] values)
+    private void SumRiskSets(double[]? x, double[] sums)
     {
-        var (sums, atRisk) = (new double[fractions.Length], 0.0);
+        var atRisk = 0.0;
         for (var t = 0; t < timeStarts.Length - 1; t++)
         {
             var tied = 0.0;
-            foreach (var i in order.AsSpan(timeStarts[t]..timeStarts[t + 1]))
-                (atRisk, tied) = (atRisk + values[i], tied + events[i] * values[i]);
+            for (var i = timeStarts[t]; i < timeStarts[t + 1]; i++)
+            {
+                var value = x is null ? weightedRisks[i] : x[i] * weightedRisks[i];
+                (atRisk, tied) = (atRisk + value, tied + events[i] * value);
+            }
+
             for (var s = stepStarts[t]; s < stepStarts[t + 1]; s++)
                 sums[s] = atRisk - fractions[s] * tied;
         }
-
-        return sums;
     }
 
     // For each row, the sum of the steps' values, each times the events that the row is expected to have in that step.
@@ -157,7 +169,7 @@ internal sealed class CoxLikelihood : ILikelihood
                 (hazard, spared) = (hazard + jump, spared + fractions[s] * jump);
             }
 
-            foreach (var i in order.AsSpan(timeStarts[t]..timeStarts[t + 1]))
+            for (var i = timeStarts[t]; i < timeStarts[t + 1]; i++)
                 sums[i] = risks[i] * (hazard - events[i] * spared);
         }
 
