@@ -57,6 +57,10 @@ internal static class ExitStatus
                 $"The disk is full, or your quota is used up ({full.Message}). Free some space and run the same command again. "
                     + "Results that were already saved are intact."
             ),
+            _ when Causes(failure).Any(DiskSpace.FileTooLarge) => (
+                Failed,
+                "A file has reached the largest size that its disk, or your limit on file size, allows. Write to another disk, or raise the limit."
+            ),
             AggregateException { InnerException: { } inner } => Describe(inner, interrupted),
             PluginException or IOException or UnauthorizedAccessException => (Failed, failure.Message),
             _ => (Failed, $"This is a bug in knockoff: {failure.Message} Set KNOCKOFF_DEBUG=1 for the details to report."),

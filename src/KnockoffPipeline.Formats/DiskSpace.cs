@@ -10,4 +10,8 @@ internal static class DiskSpace
         : [28, 69];
 
     public static bool RanOut(Exception failure) => failure is IOException && Codes.Contains((uint)failure.HResult);
+
+    /// <summary>A file beyond the file system's or the user's limit on size, which .NET reports as a faulty argument.</summary>
+    public static bool FileTooLarge(Exception failure) =>
+        failure is ArgumentOutOfRangeException && failure.Message.Contains("too large for the file system", StringComparison.Ordinal);
 }
