@@ -5,8 +5,9 @@ using KnockoffPipeline.Reporting;
 
 namespace KnockoffPipeline.Hosting;
 
-/// <summary>A pipeline with its plugins and its data, all checked. Disposing it ends the plugins.</summary>
-internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings, LoadedTable loaded) : IDisposable
+/// <summary>A pipeline with its plugins and its data, all checked. Disposing it ends the plugins, and frees any disk.</summary>
+internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings, LoadedTable loaded, Room? room = null)
+    : IDisposable
 {
     /// <summary>Reads a pipeline and its data. All that is wrong with the YAML or with its names comes in one exception.</summary>
     /// <param name="document">The pipeline.</param>
@@ -29,20 +30,26 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
             problems,
             needsFile: fromMemory is null
         );
+        var room = new Room
+        {
+            Obstacle = settings is null ? null : MemoryBudget.Obstacle(settings),
+            Progress = execution.Progress,
+        };
         try
         {
             if (fromMemory is null && load.File is null)
                 problems.ThrowIfAny();
             var loaded = fromMemory is null
-                ? TableLoader.Load(load, problems, execution.ThreadCount, execution.Cancellation)
+                ? TableLoader.Load(load, problems, execution.ThreadCount, execution.Cancellation, room)
                 : fromMemory(load, problems);
             problems.ThrowIfAny();
             string[] folders = [.. pluginFolders.Select(Path.GetFullPath).Union(settings!.PluginFolders)];
-            return new Analysis(catalog, settings with { Seed = seed ?? settings.Seed, PluginFolders = folders }, loaded);
+            return new Analysis(catalog, settings with { Seed = seed ?? settings.Seed, PluginFolders = folders }, loaded, room);
         }
         catch
         {
             catalog.Dispose();
+            room.Dispose();
             throw;
         }
     }
@@ -83,10 +90,21 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
 
     public DecoyVerdict[] CheckWithDecoys(int runs, Execution execution)
     {
+        if (room?.Spill is not null)
+        {
+            throw new InputException(
+                "The data do not fit in memory, which a check with decoys needs. Check a sample of the clusters."
+            );
+        }
+
         var doubled = loaded.Table with { Predictors = [.. loaded.Table.Predictors, .. loaded.Table.Predictors] };
         MemoryBudget.Check(doubled, settings, 1, execution.ThreadCount);
         return [.. Decoys.check(execution.Context(settings.Seed, catalog, explain: false), settings, runs, loaded.Table)];
     }
 
-    public void Dispose() => catalog.Dispose();
+    public void Dispose()
+    {
+        catalog.Dispose();
+        room?.Dispose();
+    }
 }

@@ -1,3 +1,4 @@
+using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Hosting;
@@ -5,17 +6,33 @@ namespace KnockoffPipeline.Hosting;
 /// <summary>Refuses work that cannot fit in memory before it starts. The estimates are of the largest arrays only.</summary>
 internal static class MemoryBudget
 {
+    /// <summary>What in a pipeline cannot work on data that are on disk; null if all can.</summary>
+    public static string? Obstacle(PipelineSettings settings) =>
+        settings switch
+        {
+            { Load.Family: not Family.Gaussian and var family } => $"the family '{family.ToString().ToLowerInvariant()}'",
+            { Load.Missing.Rule: MissingRule.Impute } => "'missing: impute'",
+            { Load.Terms.Interactions.Count: > 0 } or { Load.Terms.ModifiersOf: not null } =>
+                "a product of columns under 'terms'",
+            _ when settings.All.Any(level => level.Serial) => "'serial: true'",
+            _ when settings.All.FirstOrDefault(DrawsRows)?.Method is { } method =>
+                $"the method '{method.Generator?.Info.Name}{(method.Generator is null ? "" : "' with '")}{method.Selector.Info.Name}', unlike the default,",
+            _ => null,
+        };
+
     /// <param name="table">The data.</param>
     /// <param name="settings">The pipeline.</param>
     /// <param name="threads">The draws that run at once.</param>
     /// <param name="copies">The analyses that run at once.</param>
     public static void Check(Table table, PipelineSettings settings, int threads, int copies = 1)
     {
-        var (columns, widest, advice) = (0.0, 50, "Use fewer predictors, draws or threads.");
+        var (columns, gappy, widest, advice) = (0.0, 0.0, 50, "Use fewer predictors, draws or threads.");
         foreach (var column in table.Predictors.Concat(table.Adjust))
         {
             var categories = column.Categories?.Count ?? 2;
             columns += Math.Max(1, categories - 1);
+            if (settings.Load.Missing.Rule == MissingRule.Impute && column.Values.AsSpan().Contains(double.NaN))
+                gappy += Math.Max(1, categories - 1);
             if (categories > widest)
             {
                 (widest, advice) = (
@@ -25,7 +42,13 @@ internal static class MemoryBudget
             }
         }
 
-        Require(copies * Doubles(table.Response.Values.Length, columns, settings, threads), advice);
+        var (rows, isOnDisk) = (table.Response.Rows, table.Response.Store.Held is null);
+        if (gappy > 0 && widest == 50)
+            advice = "Use fewer imputations, predictors or threads.";
+        var doubles = isOnDisk
+            ? ((double)rows * Room.BytesPerRow / sizeof(double)) + Summaries(columns, settings, 1)
+            : Doubles(rows, columns, gappy, settings, threads);
+        Require(copies * doubles, advice);
     }
 
     public static void Check(Scenario scenario, IEnumerable<StudyMethod> methods, int threads)
@@ -35,18 +58,28 @@ internal static class MemoryBudget
             ? Math.Clamp(Math.Exp(log + sizes.LogSd * sizes.LogSd / 2), sizes.Least, sizes.Most)
             : (sizes.Least + (double)sizes.Most) / 2;
         var (rows, columns) = (scenario.Clusters * meanSize, scenario.Predictors.Sum(one => (one.Shares?.Count ?? 2) - 1.0));
-        var analysis = methods.Select(method => Doubles(rows, columns, method.Settings, 1)).DefaultIfEmpty().Max();
+        var analysis = methods
+            .Select(method =>
+                Doubles(rows, columns, method.Settings.Load.Missing.Rule == MissingRule.Impute ? columns : 0, method.Settings, 1)
+            )
+            .DefaultIfEmpty()
+            .Max();
         Require(threads * (3 * rows * columns + analysis), $"Make the scenario '{scenario.Name}' smaller, or use fewer threads.");
     }
 
-    private static double Doubles(double rows, double columns, PipelineSettings settings, int threads)
+    private static bool DrawsRows(LevelSettings level) => !level.Method.SamplesMoments && level.Rule != Rule.TTest;
+
+    // Each imputation keeps its own copy of the columns with gaps, and while it is drawn about three of all columns.
+    private static double Doubles(double rows, double columns, double gappy, PipelineSettings settings, int threads)
     {
-        LevelSettings[] levels = [.. settings.All];
-        var rowCopies = 2 + (levels.All(level => level.Method.SamplesMoments) ? 0 : 2 + threads);
-        var imputations = settings.Load.Missing.Rule == MissingRule.Impute ? settings.Load.Missing.Imputations : 1;
-        var draws = (double)imputations * levels.Max(level => level.Draws ?? level.Method.DefaultDraws);
-        return rowCopies * rows * columns + 24 * columns * columns + 4 * draws * columns;
+        var imputations = gappy > 0 ? settings.Load.Missing.Imputations : 1;
+        var working = Math.Max(settings.All.Any(DrawsRows) ? 2 + threads : 0, gappy > 0 ? 3 * Math.Min(threads, imputations) : 0);
+        return rows * (((2 + working) * columns) + (imputations * gappy)) + Summaries(columns, settings, imputations);
     }
+
+    private static double Summaries(double columns, PipelineSettings settings, double imputations) =>
+        ((22 + (2 * imputations)) * columns * columns)
+        + (4 * imputations * settings.All.Max(level => level.Draws ?? level.Method.DefaultDraws) * columns);
 
     private static void Require(double doubles, string advice)
     {

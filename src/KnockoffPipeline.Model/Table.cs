@@ -2,13 +2,25 @@ namespace KnockoffPipeline.Model;
 
 /// <summary>A typed column.</summary>
 /// <param name="Name">The header as it stands in the file, trimmed.</param>
-/// <param name="Values">Finite numbers, or indices into <paramref name="Categories"/>; NaN where missing.</param>
+/// <param name="Store">Finite numbers, or indices into <paramref name="Categories"/>; NaN where missing.</param>
 /// <param name="Categories">
 /// The labels, or null for numbers. Their order does not depend on the order of the rows. The first is the reference:
 /// of two, the one that means "no", if one does.
 /// </param>
-internal sealed record Column(string Name, double[] Values, IReadOnlyList<string>? Categories = null)
+internal sealed record Column(string Name, ValueStore Store, IReadOnlyList<string>? Categories = null)
 {
+    public Column(string Name, double[] Values, IReadOnlyList<string>? Categories = null)
+        : this(Name, ValueStore.Of(Values), Categories) { }
+
+    /// <summary>All rows, not to be written to. Of a table on disk, only a few columns' may be held at once. New ones go where the old are.</summary>
+    public double[] Values
+    {
+        get => Store.Whole();
+        init => Store = Store.Beside(value);
+    }
+
+    public int Rows => Store.Length;
+
     /// <summary>The variable's label, if its file gives one.</summary>
     public string? Label { get; init; }
 

@@ -95,7 +95,9 @@ internal sealed class RunCommand
     )
     {
         OutputFolder.CheckForRun(folder);
-        using var analysis = options.Open(document, parsed, execution, table);
+        using var analysis = ProgressLine.While(progress =>
+            options.Open(document, parsed, execution with { Progress = progress }, table)
+        );
         var result = ProgressLine.While(progress => analysis.Run(execution with { Progress = progress }));
         execution.Cancellation.ThrowIfCancellationRequested();
         Analysis.Save(result, folder);

@@ -92,7 +92,10 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
         Table(
             (if scenario.IsClustered then idColumn Scenario.ClusterColumn layout.Clusters else null),
             outcome.Response,
-            Array.map2 (fun one values -> Column(one.Predictor.Name, values, labels one.Predictor)) drawn observed,
+            Array.map2
+                (fun one (values: float[]) -> Column(one.Predictor.Name, values, labels one.Predictor))
+                drawn
+                observed,
             [||],
             Outer = ids (List.rev layout.Outer),
             Crossed = ids layout.Crossed,

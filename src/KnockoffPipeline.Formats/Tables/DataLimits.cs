@@ -19,9 +19,6 @@ internal static class DataLimits
 
     private const long AlwaysUnpackedBytes = 64L << 20;
 
-    // An analysis holds the numbers, one working copy of them, and a little more.
-    private const double BytesPerCell = 2.5 * sizeof(double);
-
     public static void CheckUnpacked(string file, long packedBytes, long unpackedBytes)
     {
         var limit = Math.Clamp(packedBytes * PackingRatio, AlwaysUnpackedBytes, UnpackedBytes);
@@ -30,21 +27,6 @@ internal static class DataLimits
             throw new InputException(
                 $"{file}: unpacks to more than {limit >> 20:N0} MB, the limit for a compressed file of its size. "
                     + "If it is a real table, save it as plain CSV."
-            );
-        }
-    }
-
-    public static void CheckSize(string file, long rows, int columns)
-    {
-        if (rows > Rows)
-            throw new InputException($"{file}: has {rows:N0} rows, and the limit is {Rows:N0}.");
-        var needed = rows * BytesPerCell * columns;
-        var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (needed > available)
-        {
-            throw new InputException(
-                $"{file}: {rows:N0} rows of {columns:N0} columns need about {needed / (1 << 20):N0} MB of memory, and there "
-                    + $"are {available >> 20:N0} MB. List fewer columns under 'predictors', or use a larger machine."
             );
         }
     }

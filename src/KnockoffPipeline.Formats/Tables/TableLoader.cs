@@ -10,20 +10,32 @@ internal static class TableLoader
 {
     private const int RowsForThreads = 50_000;
 
-    public static LoadedTable Load(LoadSettings load, Problems problems, int threads, CancellationToken cancellation)
+    /// <summary>A table that goes to disk can be used until its room is disposed.</summary>
+    public static LoadedTable Load(
+        LoadSettings load,
+        Problems problems,
+        int threads,
+        CancellationToken cancellation,
+        Room? room = null
+    )
     {
-        using var source = Open(load, problems, cancellation);
         using var abandoned = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         var token = abandoned.Token;
-        var hash = Task.Factory.StartNew(
-            () => TableFiles.Sha256(load.File!, token),
-            token,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+        Task<string> Hash() =>
+            Task.Factory.StartNew(
+                () => TableFiles.Sha256(load.File!, token),
+                token,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
         try
         {
-            return Survey(source, load, problems, threads, cancellation).ToTable(hash.GetAwaiter().GetResult());
+            // A pipe has no length, and is refused before anything waits on it.
+            var early = File.Exists(load.File) && new FileInfo(load.File) is { LinkTarget: null, Length: > 0 } ? Hash() : null;
+            using var source = Open(load, problems, cancellation);
+            var hash = early ?? Hash();
+            return Survey(source, load, problems, room ?? new Room(), threads, cancellation)
+                .ToTable(hash.GetAwaiter().GetResult());
         }
         finally
         {
@@ -39,7 +51,15 @@ internal static class TableLoader
     )
     {
         using var source = new MemorySource(columns);
-        return Survey(source, load, problems, 1, CancellationToken.None).ToTable(null);
+        return Survey(
+                source,
+                load,
+                problems,
+                new Room { Obstacle = "a table that a program hands over" },
+                1,
+                CancellationToken.None
+            )
+            .ToTable(null);
     }
 
     /// <summary>The settings with the names in <c>terms</c> as the table spells them, which is how the stages look for them.</summary>
@@ -61,7 +81,7 @@ internal static class TableLoader
     {
         var problems = new Problems();
         using var source = Open(load, problems, cancellation);
-        return Survey(source, WideTable.Adopt(source, load), problems, Environment.ProcessorCount, cancellation);
+        return Survey(source, WideTable.Adopt(source, load), problems, new Room(), Environment.ProcessorCount, cancellation);
     }
 
     private static TableSource Open(LoadSettings load, Problems problems, CancellationToken cancellation)
@@ -89,6 +109,7 @@ internal static class TableLoader
         TableSource source,
         LoadSettings load,
         Problems problems,
+        Room room,
         int threads,
         CancellationToken cancellation
     )
@@ -100,18 +121,18 @@ internal static class TableLoader
         }
 
         var header = new Header(source, source.Headers);
-        var wide = load.Wide.Count > 0 ? WideTable.Of(source, header, load, problems) : null;
+        var wide = load.Wide.Count > 0 ? WideTable.Of(source, header, load, problems, room) : null;
         var plans = new ColumnPlanner(wide?.Header ?? header, load, problems).Plan();
         problems.ThrowIfAny();
         if (load.Response is null)
             throw new InputException("The pipeline names no response. Set 'response' under 'load'.");
 
         var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
-        var reader = new ColumnReader(source, load, problems, parallel);
+        var reader = new ColumnReader(source, load, problems, parallel, room);
         List<TypedColumn> Read(bool inUse, Func<List<ColumnPlan>, List<TypedColumn>> read) =>
             plans.FindAll(plan => plan.IsInUse == inUse) is var some && wide is null ? read(some) : wide!.Read(some, read);
         var typed = Read(inUse: true, reader.Read);
-        typed.AddRange(Read(inUse: false, new Bystanders(source, load, reader.DecimalMark, parallel).Read));
+        typed.AddRange(Read(inUse: false, new Bystanders(source, load, reader.DecimalMark, parallel, room.Spill).Read));
 
         var sheet = new Sheet(source.Name, typed, row => source.PlaceOfRow(row / (wide?.Periods ?? 1)), problems);
         IdColumns.Mend(sheet);

@@ -15,7 +15,7 @@ internal sealed record SurveyedColumn(TypedColumn Typed, ColumnProfile Profile, 
 
     public Role Role => Plan.Role;
 
-    public int Missing => Column.Values.Length - Profile.Filled;
+    public int Missing => Column.Rows - Profile.Filled;
 
     /// <summary>Whether the pipeline has given it no part in the design.</summary>
     public bool IsFree => Plan.IsPredictor || Role == Role.Adjust || !Plan.IsInUse;

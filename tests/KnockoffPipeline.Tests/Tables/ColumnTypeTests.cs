@@ -189,7 +189,7 @@ public class ColumnTypeTests
         Assert.Contains("1,001 categories, and the limit is 1,000", Refusal(text, Usual with { Predictors = Names("x") }));
         Assert.Contains(
             "MB of memory",
-            Assert.Throws<InputException>(() => DataLimits.CheckSize("data.csv", 900_000_000, 40_000)).Message
+            Assert.Throws<InputException>(() => new Room { Memory = 1 << 30 }.Reserve("data.csv", 900_000_000, 40_000)).Message
         );
     }
 }

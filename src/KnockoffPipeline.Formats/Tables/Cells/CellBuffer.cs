@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 
@@ -21,15 +22,17 @@ internal sealed class Word(string text, int row)
 internal sealed class CellBuffer
 {
     private const long WordTag = 0x7FFC_0000_0000_0000;
-    private readonly bool asText;
+    private readonly SpilledValues? spilled;
     private readonly char? decimalMark;
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> wordNumbers = new Dictionary<string, int>(
         StringComparer.Ordinal
     ).GetAlternateLookup<ReadOnlySpan<char>>();
 
     private readonly Word?[] firstWithMarks = new Word?[(int)Marks.CommaOrThousands + 1];
+
+    // All rows, or those that are still to be spilled.
     private double[] values;
-    private int rows;
+    private int filled;
     private char? unit;
 
     // A bit for each kind of marks that has been noted already and is read at face value.
@@ -38,16 +41,19 @@ internal sealed class CellBuffer
     /// <param name="capacity">The likely number of rows.</param>
     /// <param name="asText">Every cell is a word, however it looks.</param>
     /// <param name="decimalMark">Null takes either mark as decimal, and notes which were seen.</param>
-    public CellBuffer(int capacity, bool asText, char? decimalMark)
+    /// <param name="spill">Takes the values, if they are not to stay in memory.</param>
+    public CellBuffer(int capacity, bool asText, char? decimalMark, SpillFile? spill = null)
     {
-        values = GC.AllocateUninitializedArray<double>(capacity);
-        (this.asText, this.decimalMark) = (asText, decimalMark);
+        values = GC.AllocateUninitializedArray<double>(spill?.ChunkRows ?? capacity);
+        (AsText, this.decimalMark, spilled) = (asText, decimalMark, spill is null ? null : new SpilledValues(spill));
     }
+
+    public bool AsText { get; }
 
     /// <summary>Whether 12.3 p is read as 12.3.</summary>
     public bool DropsFlags { get; init; }
 
-    public int Rows => rows;
+    public int Rows => filled + (spilled?.Length ?? 0);
 
     public List<Word> Words { get; } = [];
 
@@ -69,11 +75,32 @@ internal sealed class CellBuffer
 
     public Word? FirstWith(Marks marks) => firstWithMarks[(int)marks];
 
-    /// <summary>The buffer's own array, cut to the rows read.</summary>
-    public double[] TakeValues()
+    /// <summary>The rows read. No more can be added.</summary>
+    public ValueStore TakeValues()
     {
-        Array.Resize(ref values, rows);
-        return values;
+        Array.Resize(ref values, filled);
+        if (spilled is null)
+            return ValueStore.Of(values);
+        spilled.Append(values);
+        (values, filled) = ([], 0);
+        return spilled;
+    }
+
+    /// <summary>Whether plain numbers with these kinds of marks, a bit for each, have nothing new to say about the column.</summary>
+    public bool TakesAtFaceValue(int kindsOfMarks) => !AsText && (kindsOfMarks & ~routineMarks) == 0;
+
+    /// <summary>Adds numbers that it takes at face value, and NaN for empty cells.</summary>
+    public void AddPlain(ReadOnlySpan<double> numbers)
+    {
+        while (!numbers.IsEmpty)
+        {
+            if (filled == values.Length)
+                MakeRoom();
+            var count = Math.Min(numbers.Length, values.Length - filled);
+            numbers[..count].CopyTo(values.AsSpan(filled));
+            numbers = numbers[count..];
+            filled += count;
+        }
     }
 
     public void AddText(ReadOnlySpan<char> cell)
@@ -97,16 +124,16 @@ internal sealed class CellBuffer
         if (double.IsNaN(value))
             Append(double.NaN);
         else
-            Append(asText || double.IsInfinity(value) ? Intern(NumberText.Format(value)) : value);
+            Append(AsText || double.IsInfinity(value) ? Intern(NumberText.Format(value)) : value);
     }
 
     /// <summary>As text it keeps every digit, as an id must.</summary>
-    public void AddWhole(long value) => Append(asText ? Intern(value.ToString(CultureInfo.InvariantCulture)) : value);
+    public void AddWhole(long value) => Append(AsText ? Intern(value.ToString(CultureInfo.InvariantCulture)) : value);
 
     /// <summary>As text it has only the digits of single precision.</summary>
     public void AddSingle(float value)
     {
-        if (asText && float.IsFinite(value))
+        if (AsText && float.IsFinite(value))
             AddText(CellText.Of(value));
         else
             AddNumber(value);
@@ -117,9 +144,9 @@ internal sealed class CellBuffer
     {
         if (value is double number)
             AddNumber(number);
-        else if (!asText && value is float or decimal or long or ulong or int or uint or short or ushort or byte or sbyte)
+        else if (!AsText && value is float or decimal or long or ulong or int or uint or short or ushort or byte or sbyte)
             AddNumber(Convert.ToDouble(value, CultureInfo.InvariantCulture));
-        else if (!asText && value is TimeSpan span)
+        else if (!AsText && value is TimeSpan span)
             AddNumber(span.TotalDays);
         else
             AddText(CellText.Of(value));
@@ -128,9 +155,21 @@ internal sealed class CellBuffer
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Append(double value)
     {
-        if (rows == values.Length)
-            Array.Resize(ref values, rows + (rows / 4) + 16);
-        values[rows++] = value;
+        if (filled == values.Length)
+            MakeRoom();
+        values[filled++] = value;
+    }
+
+    private void MakeRoom()
+    {
+        if (spilled is null)
+        {
+            Array.Resize(ref values, filled + (filled / 4) + 16);
+            return;
+        }
+
+        spilled.Append(values);
+        filled = 0;
     }
 
     private double Interpret(ReadOnlySpan<char> cell)
@@ -140,7 +179,7 @@ internal sealed class CellBuffer
             return double.NaN;
         if (wordNumbers.TryGetValue(cell, out var index))
             return Repeat(index);
-        if (asText)
+        if (AsText)
             return Intern(cell);
         if (DropsFlags)
             cell = FlaggedNumbers.WithoutFlag(cell);
@@ -156,13 +195,13 @@ internal sealed class CellBuffer
 
     private double Note(SpelledNumber number, ReadOnlySpan<char> cell)
     {
-        firstWithMarks[(int)number.Marks] ??= new Word(cell.ToString(), rows);
+        firstWithMarks[(int)number.Marks] ??= new Word(cell.ToString(), Rows);
         if (number.IsCode)
-            FirstCode ??= new Word(cell.ToString(), rows);
+            FirstCode ??= new Word(cell.ToString(), Rows);
         if (number.Unit is not null)
         {
             unit = number.Unit;
-            WithUnit ??= new Word(cell.ToString(), rows) { Count = 0 };
+            WithUnit ??= new Word(cell.ToString(), Rows) { Count = 0 };
             WithUnit.Count++;
         }
 
@@ -177,7 +216,7 @@ internal sealed class CellBuffer
     {
         if (wordNumbers.TryGetValue(cell, out var index))
             return Repeat(index);
-        var word = new Word(cell.ToString(), rows);
+        var word = new Word(cell.ToString(), Rows);
         wordNumbers.Dictionary.Add(word.Text, Words.Count);
         Words.Add(word);
         return Box(Words.Count - 1);

@@ -32,7 +32,7 @@ internal static class PlainDecimal
     private const int MostWholeDigits = 15;
     private const ulong LargestExact = 1UL << 53;
 
-    private static ReadOnlySpan<double> PowersOfTen =>
+    public static ReadOnlySpan<double> PowersOfTen =>
         [
             1e0,
             1e1,

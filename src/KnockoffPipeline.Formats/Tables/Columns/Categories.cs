@@ -47,24 +47,29 @@ internal static class Categories
 
         var ofWords = column.Words.ConvertAll(word => Add(CellText.Tidy(word.Text), word.Count));
         var ofNumbers = new Dictionary<long, Category>();
-        foreach (var bits in ColumnKinds.DistinctNumbers(column.Values, int.MaxValue))
+        foreach (var bits in ColumnKinds.DistinctNumbers(column.Store, int.MaxValue))
             ofNumbers.Add(bits, Add(NumberText.Format(BitConverter.Int64BitsToDouble(bits)), 1));
         var sorted = Sort([.. byText.Values]);
         for (var index = 0; index < sorted.Count; index++)
             sorted[index].Index = index;
 
-        foreach (ref var value in ofNumbers.Count > 0 ? column.Values.AsSpan() : [])
+        void ReplaceNumbers(double[] values)
         {
-            if (!double.IsNaN(value))
-                value = ofNumbers[BitConverter.DoubleToInt64Bits(value + 0.0)].Index;
+            foreach (ref var value in values.AsSpan())
+            {
+                if (!double.IsNaN(value))
+                    value = ofNumbers[BitConverter.DoubleToInt64Bits(value + 0.0)].Index;
+            }
         }
 
+        if (ofNumbers.Count > 0)
+            column.Store.Edit(ReplaceNumbers);
         var meanings = new double[ofWords.Count];
         for (var word = 0; word < meanings.Length; word++)
             meanings[word] = ofWords[word].Index;
         column.ReplaceWords(meanings);
         Warn(column, sorted, warnings);
-        return new Column(column.Plan.Name, column.Values, sorted.ConvertAll(category => category.Label));
+        return new Column(column.Plan.Name, column.Store, sorted.ConvertAll(category => category.Label));
     }
 
     private static List<Category> Sort(List<Category> categories)

@@ -58,8 +58,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Partition? clusters)
 
     private string? TextClause(int labels)
     {
-        var mostlyDifferent =
-            labels * 2L > profile.Filled && (labels >= FewestIds || profile.Filled * 2L < typed.Column.Values.Length);
+        var mostlyDifferent = labels * 2L > profile.Filled && (labels >= FewestIds || profile.Filled * 2L < typed.Column.Rows);
         return mostlyDifferent || (labels > MostLabels && !profile.IsConstantInClusters)
             ? $"it looks like ids or free text (filled cells: {profile.Filled:N0}, different values: {labels:N0})"
             : null;

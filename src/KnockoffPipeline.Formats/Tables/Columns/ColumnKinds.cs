@@ -32,7 +32,7 @@ internal static class ColumnKinds
 
         if (
             column.Words is [.., { Count: 1 } last]
-            && last.Row == column.Values.Length - 1
+            && last.Row == column.Store.Length - 1
             && Totals.Contains(last.Text.TrimEnd(':').ToLowerInvariant())
         )
         {
@@ -73,19 +73,19 @@ internal static class ColumnKinds
     }
 
     /// <summary>Whether a column's numbers could be labels, and not measurements.</summary>
-    public static bool AreFewWholeNumbers(double[] values) =>
+    public static bool AreFewWholeNumbers(RowCursor values) =>
         DistinctNumbers(values, MostNumbersAsLabels) is { Count: <= MostNumbersAsLabels } numbers
         && numbers.All(bits => double.IsInteger(BitConverter.Int64BitsToDouble(bits)));
 
     /// <summary>The first different numbers of a column, up to one more than <paramref name="most"/>.</summary>
-    public static HashSet<long> DistinctNumbers(double[] values, int most)
+    public static HashSet<long> DistinctNumbers(RowCursor values, int most)
     {
         // As bits, since the runtime comes with a compiled set of integers but would have to compile one of doubles.
         var seen = new HashSet<long>();
         for (var row = 0; row < values.Length && seen.Count <= most; row++)
         {
-            if (!double.IsNaN(values[row]))
-                seen.Add(BitConverter.DoubleToInt64Bits(values[row] + 0.0));
+            if (values[row] is not double.NaN and var value)
+                seen.Add(BitConverter.DoubleToInt64Bits(value + 0.0));
         }
 
         return seen;
@@ -105,7 +105,7 @@ internal static class ColumnKinds
         // Numbers with the wrong decimal mark or unit.
         if (words.Count > MostNumbersAsLabels && words.Take(200).All(word => NumberText.ValueOf(word.Text) is not null))
             return false;
-        var numbers = DistinctNumbers(column.Values, Math.Max(words.Count, MostNumbersAsLabels)).Count;
+        var numbers = DistinctNumbers(column.Store, Math.Max(words.Count, MostNumbersAsLabels)).Count;
         if (numbers == 0)
             return true;
         if (words.Exists(word => StrayWords.IsInfinite(word.Text)))
@@ -128,11 +128,11 @@ internal static class ColumnKinds
 
     // 01, 23, 46 and 7p; or 1, 2, 3a and 3b. A slip such as 1O is rare, and a word such as "refused" may be a gap.
     private static bool AreCodes(RawColumn column) =>
-        AreFewWholeNumbers(column.Values)
+        AreFewWholeNumbers(column.Store)
         && column.Words.Count <= MostNumbersAsLabels
         && column.Words.TrueForAll(word =>
             IsRange(word.Text)
             || (word.Text.Length <= LongestCode && word.Text.All(char.IsLetterOrDigit) && word.Text.Any(char.IsAsciiDigit))
         )
-        && column.Words.Exists(word => word.Count >= FewestRepeats && word.Count * 100L >= column.Values.Length);
+        && column.Words.Exists(word => word.Count >= FewestRepeats && word.Count * 100L >= column.Store.Length);
 }

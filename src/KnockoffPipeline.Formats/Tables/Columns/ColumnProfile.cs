@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
@@ -5,14 +7,15 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Facts about a column's values. Most come from one quick pass; the others are worked out when asked for.</summary>
 internal sealed class ColumnProfile
 {
-    private readonly double[] values;
+    private const int BlockRows = 4096;
+    private readonly ValueStore values;
     private readonly Partition? clusters;
     private bool? isConstantInClusters;
     private bool? allWhole;
 
     public ColumnProfile(Column column, Partition? clusters)
     {
-        (values, this.clusters) = (column.Values, clusters);
+        (values, this.clusters) = (column.Store, clusters);
         (Filled, Least, Most) = Range(values);
     }
 
@@ -25,7 +28,7 @@ internal sealed class ColumnProfile
 
     public bool Varies => Least < Most;
 
-    public bool AllWhole => allWhole ??= Array.TrueForAll(values, value => double.IsNaN(value) || double.IsInteger(value));
+    public bool AllWhole => allWhole ??= All(double.IsInteger);
 
     /// <summary>The number of different values, counted up to one more than <paramref name="most"/>.</summary>
     public int Distinct(int most) => ColumnKinds.DistinctNumbers(values, most).Count;
@@ -34,7 +37,7 @@ internal sealed class ColumnProfile
     public bool AllDifferent()
     {
         var seen = new HashSet<long>();
-        return Array.TrueForAll(values, value => double.IsNaN(value) || seen.Add(BitConverter.DoubleToInt64Bits(value)));
+        return All(value => seen.Add(BitConverter.DoubleToInt64Bits(value)));
     }
 
     /// <summary>Whether there are clusters, and no cluster has two different values.</summary>
@@ -47,7 +50,7 @@ internal sealed class ColumnProfile
     public static double BetweenShare(Column column, Column cluster)
     {
         var rows = Enumerable
-            .Range(0, column.Values.Length)
+            .Range(0, column.Rows)
             .Where(row => !double.IsNaN(column.Values[row] + cluster.Values[row]))
             .ToList();
         double Squares(IEnumerable<int> group)
@@ -66,18 +69,52 @@ internal sealed class ColumnProfile
         return Math.Clamp(1 - (rows.GroupBy(row => (int)cluster.Values[row]).Sum(Squares) / Squares(rows)), 0, 1);
     }
 
-    private static (int Filled, double Least, double Most) Range(double[] values)
+    private static (int Filled, double Least, double Most) Range(ValueStore values)
     {
-        var (filled, least, most) = (0, double.PositiveInfinity, double.NegativeInfinity);
-        foreach (var value in values)
+        var block = new double[Math.Min(values.Length + 1, BlockRows)];
+        var (filled, least, most) = (
+            Vector128<long>.Zero,
+            Vector128.Create(double.PositiveInfinity),
+            Vector128.Create(double.NegativeInfinity)
+        );
+        for (var first = 0; first < values.Length; first += BlockRows)
         {
-            filled += double.IsNaN(value) ? 0 : 1;
-            if (value < least)
-                least = value;
-            if (value > most)
-                most = value;
+            var count = Math.Min(BlockRows, values.Length - first);
+            values.CopyTo(first, block.AsSpan(0, count));
+            block.AsSpan(count, count % 2).Fill(double.NaN);
+            Extend(block.AsSpan(0, count + (count % 2)), ref filled, ref least, ref most);
         }
 
-        return (filled, least, most);
+        return ((int)Vector128.Sum(filled), Math.Min(least[0], least[1]), Math.Max(most[0], most[1]));
+    }
+
+    private static void Extend(
+        ReadOnlySpan<double> block,
+        ref Vector128<long> filled,
+        ref Vector128<double> least,
+        ref Vector128<double> most
+    )
+    {
+        var (count, low, high) = (filled, least, most);
+        foreach (var pair in MemoryMarshal.Cast<double, Vector128<double>>(block))
+        {
+            count -= (~Vector128.IsNaN(pair)).AsInt64();
+            if ((Vector128.LessThan(pair, low) | Vector128.GreaterThan(pair, high)).ExtractMostSignificantBits() != 0)
+                (low, high) = (Vector128.MinNumber(pair, low), Vector128.MaxNumber(pair, high));
+        }
+
+        (filled, least, most) = (count, low, high);
+    }
+
+    private bool All(Predicate<double> holds)
+    {
+        RowCursor rows = values;
+        for (var row = 0; row < rows.Length; row++)
+        {
+            if (rows[row] is not double.NaN and var value && !holds(value))
+                return false;
+        }
+
+        return true;
     }
 }

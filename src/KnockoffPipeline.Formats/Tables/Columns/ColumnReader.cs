@@ -18,7 +18,7 @@ internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Ki
 }
 
 /// <summary>Reads the body of a table and gives each column in use its type.</summary>
-internal sealed class ColumnReader(TableSource source, LoadSettings load, Problems problems, ParallelOptions parallel)
+internal sealed class ColumnReader(TableSource source, LoadSettings load, Problems problems, ParallelOptions parallel, Room room)
 {
     private readonly CellNotes notes = new();
     private readonly DateColumns dates = new(problems);
@@ -31,7 +31,7 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
 
     public List<TypedColumn> Read(List<ColumnPlan> plans)
     {
-        DataLimits.CheckSize(source.Name, source.LikelyRows, plans.Count);
+        room.Reserve(source.Name, source.LikelyRows, plans.Count);
         var buffers = ReadCells(plans, plan => NeedsLabels(plan) && source.SettledAt(plan.Index) is null);
         if (buffers[0].Rows == 0)
             throw new InputException($"{source.Name}: has a header but no rows.");
@@ -101,7 +101,7 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         if (misread.Count == 0)
             return;
         var again = ReadCells(misread.ConvertAll(column => column.Plan), asText);
-        if (again[0].Rows != columns[0].Values.Length)
+        if (again[0].Rows != columns[0].Store.Length)
             throw new InputException($"{source.Name}: changed while it was being read. Run again once it is saved.");
         for (var at = 0; at < misread.Count; at++)
             columns[columns.IndexOf(misread[at])] = new RawColumn(misread[at].Plan, again[at], source, load);
@@ -112,7 +112,7 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         var buffers = new CellBuffer?[source.Headers.Length];
         foreach (var plan in plans)
         {
-            buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText(plan), DecimalMark)
+            buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText(plan), DecimalMark, room.Spill)
             {
                 DropsFlags = flagged.Contains(plan.Index),
             };
@@ -128,7 +128,7 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
         var isLabels = kind == ColumnKind.Labels;
         if (!isLabels)
             column.ReplaceWords(kind == ColumnKind.Dates ? dates.Days(column) : []);
-        var values = isLabels ? Categories.Encode(column, load.MatchCase, warnings) : new Column(column.Plan.Name, column.Values);
+        var values = isLabels ? Categories.Encode(column, load.MatchCase, warnings) : new Column(column.Plan.Name, column.Store);
         return new TypedColumn(column.Plan, values, kind, isLabels ? null : column.Cells.FirstCode?.Text, warnings)
         {
             CodesFound = column.CodesFound,

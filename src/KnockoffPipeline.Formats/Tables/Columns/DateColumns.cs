@@ -21,10 +21,10 @@ internal sealed class DateColumns(Problems problems)
         var (days, other) =
             dayFirst.Count(double.IsNaN) <= monthFirst.Count(double.IsNaN) ? (dayFirst, monthFirst) : (monthFirst, dayFirst);
 
-        var numberRow = Array.FindIndex(column.Values, double.IsFinite);
+        var numberRow = Array.FindIndex(column.Store.Whole(), double.IsFinite);
         var stray =
             numberRow >= 0
-                ? new Word(NumberText.Format(column.Values[numberRow]), numberRow)
+                ? new Word(NumberText.Format(column.Store.Whole()[numberRow]), numberRow)
                 : column.Words.ElementAtOrDefault(Array.FindIndex(days, double.IsNaN));
         if (stray is not null)
         {

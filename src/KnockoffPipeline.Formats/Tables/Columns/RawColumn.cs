@@ -9,8 +9,9 @@ internal sealed class RawColumn
 
     public RawColumn(ColumnPlan plan, CellBuffer cells, TableSource source, LoadSettings load)
     {
-        (Plan, Cells, this.source, Values) = (plan, cells, source, cells.TakeValues());
-        CodesFound = MissingNumbers.Remove(Values, plan.MissingCodes);
+        (Plan, Cells, this.source, Store) = (plan, cells, source, cells.TakeValues());
+        if (plan.MissingCodes.Count > 0)
+            Store.Edit(values => CodesFound.AddRange(MissingNumbers.Remove(values, plan.MissingCodes)));
         bool IsKept(Word word) => load.NotMissing.Any(kept => CellText.Alike(kept, word.Text));
         var usual = new List<Word>();
         foreach (var word in cells.Words)
@@ -40,7 +41,7 @@ internal sealed class RawColumn
     public CellBuffer Cells { get; }
 
     /// <summary>Numbers, NaN, and the NaNs that stand for words.</summary>
-    public double[] Values { get; }
+    public ValueStore Store { get; }
 
     /// <summary>The words that do not mean "missing", in order of appearance.</summary>
     public List<Word> Words { get; } = [];
@@ -52,7 +53,7 @@ internal sealed class RawColumn
     public List<Word> Marked { get; } = [];
 
     /// <summary>The user's missing codes that match a cell.</summary>
-    public List<string> CodesFound { get; }
+    public List<string> CodesFound { get; } = [];
 
     /// <summary>A word such as NA that is taken for a cluster's id.</summary>
     public Word? IdLikeGap { get; }
@@ -67,7 +68,7 @@ internal sealed class RawColumn
     public int CountNumbers()
     {
         var count = 0;
-        foreach (var value in Values)
+        foreach (var value in Store.Whole())
             count += double.IsNaN(value) ? 0 : 1;
         return count;
     }
@@ -81,11 +82,14 @@ internal sealed class RawColumn
         var byIndex = new double[Cells.Words.Count];
         for (int index = 0, next = 0; index < byIndex.Length; index++)
             byIndex[index] = next < Words.Count && Words[next] == Cells.Words[index] ? meanings[next++] : double.NaN;
-        foreach (ref var value in Values.AsSpan())
+        Store.Edit(values =>
         {
-            if (CellBuffer.WordIndex(value) is >= 0 and var index)
-                value = byIndex[index];
-        }
+            foreach (ref var value in values.AsSpan())
+            {
+                if (CellBuffer.WordIndex(value) is >= 0 and var index)
+                    value = byIndex[index];
+            }
+        });
     }
 
     private static bool IsFlagged(Word word) =>
@@ -98,7 +102,7 @@ internal sealed class RawColumn
     {
         if (!Words.TrueForAll(word => GapMarks.MayBeGap(word.Text) || IsFlagged(word)) || CountNumbers() == 0)
             return;
-        var measured = !ColumnKinds.AreFewWholeNumbers(Values);
+        var measured = !ColumnKinds.AreFewWholeNumbers(Store);
         bool IsGap(Word word) => GapMarks.IsMarkAmongNumbers(word.Text) && (measured || word.Text.Length > 1) && !isKept(word);
         Marked.AddRange(Words.Where(IsGap));
         Words.RemoveAll(IsGap);

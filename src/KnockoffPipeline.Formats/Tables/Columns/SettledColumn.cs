@@ -27,8 +27,8 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
         "no contesta",
     ];
 
-    private readonly double[] values = cells.TakeValues();
     private readonly List<string> codesFound = [];
+    private double[] values = [];
 
     /// <summary>After <see cref="Convert"/>: a label such as "Refused" whose code has stayed among amounts.</summary>
     public string? LabelledGap { get; private set; }
@@ -36,6 +36,19 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
     /// <param name="asLabels">The pipeline needs categories.</param>
     /// <param name="problems">Gets the cells that do not fit.</param>
     public TypedColumn Convert(bool asLabels, Problems problems)
+    {
+        var (store, kind, labels) = (cells.TakeValues(), default(ColumnKind), default(List<string>));
+        store.Edit(numbers =>
+        {
+            values = numbers;
+            kind = Settle(asLabels, problems);
+            labels = kind == ColumnKind.Labels ? Encode() : null;
+        });
+        var column = new Column(plan.Name, store, labels);
+        return new TypedColumn(plan, column, kind, null, []) { IsSettled = true, CodesFound = [.. codesFound.Distinct()] };
+    }
+
+    private ColumnKind Settle(bool asLabels, Problems problems)
     {
         RemoveInfinities(problems);
         RemoveMissingCodes();
@@ -48,8 +61,7 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
             ReadLabelsAsNumbers(problems);
         else if (kind == ColumnKind.Numbers && settled.Kind == ColumnKind.Labels)
             LabelledGap = Distinct().Select(settled.LabelOf).FirstOrDefault(MeansGap);
-        var column = new Column(plan.Name, values, kind == ColumnKind.Labels ? Encode() : null);
-        return new TypedColumn(plan, column, kind, null, []) { IsSettled = true, CodesFound = [.. codesFound.Distinct()] };
+        return kind;
     }
 
     private string PlaceOf(int row) => $"{source.PlaceOfRow(row)}, column {CellText.Show(plan.Name)}";

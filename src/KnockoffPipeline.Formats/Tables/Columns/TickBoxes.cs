@@ -40,7 +40,7 @@ internal static class TickBoxes
         if (!column.Words.TrueForAll(word => IsRising(Boxes(word.Text))))
             return false;
         var numbers = ColumnKinds
-            .DistinctNumbers(column.Values, MostBoxes * MostBoxes)
+            .DistinctNumbers(column.Store, MostBoxes * MostBoxes)
             .Select(BitConverter.Int64BitsToDouble)
             .ToList();
         List<int[]> lists =

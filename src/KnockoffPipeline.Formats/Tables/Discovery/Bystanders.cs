@@ -3,7 +3,13 @@ using KnockoffPipeline.Model;
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Reads the columns that a pipeline does not use, since they may show its design. Nothing in them is ever an error.</summary>
-internal sealed class Bystanders(TableSource source, LoadSettings load, char? decimalMark, ParallelOptions parallel)
+internal sealed class Bystanders(
+    TableSource source,
+    LoadSettings load,
+    char? decimalMark,
+    ParallelOptions parallel,
+    SpillFile? spill
+)
 {
     // They must not cost much beside the columns in use.
     private const int MostColumns = 500;
@@ -26,7 +32,7 @@ internal sealed class Bystanders(TableSource source, LoadSettings load, char? de
             return [];
         var buffers = new CellBuffer?[source.Headers.Length];
         foreach (var plan in plans)
-            buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText: false, decimalMark);
+            buffers[plan.Index] = new CellBuffer((int)source.LikelyRows, asText: false, decimalMark, spill);
         var said = source.Warnings.Count;
         try
         {
@@ -60,7 +66,7 @@ internal sealed class Bystanders(TableSource source, LoadSettings load, char? de
         {
             // Labels stay in the order of their first rows: sorting a million notes would take longer than reading them.
             raw.ReplaceWords([.. raw.Words.Select((_, index) => isLabels ? index : double.NaN)]);
-            column = new Column(plan.Name, raw.Values, isLabels ? raw.Words.ConvertAll(word => word.Text) : null);
+            column = new Column(plan.Name, raw.Store, isLabels ? raw.Words.ConvertAll(word => word.Text) : null);
         }
 
         return new TypedColumn(plan, column, isLabels ? ColumnKind.Labels : ColumnKind.Numbers, cells.FirstCode?.Text, [])

@@ -40,7 +40,7 @@ internal sealed class DesignWarnings(TableSurvey survey)
             )
             .OfType<string>();
 
-    private int Rows => survey.Response.Column.Values.Length;
+    private int Rows => survey.Response.Column.Rows;
 
     private static string Fate(SurveyedColumn column, Remark remark) =>
         column switch

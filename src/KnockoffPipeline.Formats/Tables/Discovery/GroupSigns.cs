@@ -1,3 +1,5 @@
+using KnockoffPipeline.Model;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>The signs that the values of a column name groups, and are not an amount or an ordinary factor.</summary>
@@ -18,7 +20,7 @@ internal sealed class GroupSigns(Partition groups, Partition members, bool isNum
     /// </summary>
     /// <param name="values">The other column.</param>
     /// <param name="outer">What holds the groups, if anything. Differences between its units are no sign.</param>
-    public bool Describes(double[] values, Partition? outer)
+    public bool Describes(RowCursor values, Partition? outer)
     {
         if (!groups.Fixes(values))
             return false;
@@ -40,7 +42,7 @@ internal sealed class GroupSigns(Partition groups, Partition members, bool isNum
     }
 
     /// <summary>Whether a property of the groups tells most of them apart, as an amount does and a coarser factor does not.</summary>
-    public bool Measures(double[] values) =>
+    public bool Measures(RowCursor values) =>
         groups.FirstRows.Select(row => values[row]).Distinct().Count() >= Math.Min(groups.Count / 2, 20);
 
     /// <summary>

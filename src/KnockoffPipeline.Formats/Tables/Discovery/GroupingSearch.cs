@@ -1,3 +1,4 @@
+using KnockoffPipeline.Model;
 using static KnockoffPipeline.Formats.GroupingSuspects;
 
 namespace KnockoffPipeline.Formats;
@@ -12,10 +13,7 @@ internal sealed class GroupingSearch
 
     private GroupingSearch(List<SurveyedColumn> all, List<Partition>? named, int rows)
     {
-        columns = all.ConvertAll(column => new Seen(
-            column,
-            rows < column.Column.Values.Length ? column.Column.Values[..rows] : column.Column.Values
-        ));
+        columns = all.ConvertAll(column => new Seen(column, FirstRows(column.Column.Store, rows)));
         response = columns.Find(column => column.Survey.Role == Role.Response)!.Values;
         foreach (var column in columns.Where(column => column.Survey.Role == Role.Cluster))
             nesting.Add((column, named?[nesting.Count] ?? Partition.Of(column.Values)));
@@ -35,7 +33,7 @@ internal sealed class GroupingSearch
     /// <param name="named">The rows of the pipeline's nested groupings, outermost first.</param>
     public static GroupingSearch Run(List<SurveyedColumn> all, List<Partition> named)
     {
-        var rows = all[0].Column.Values.Length;
+        var rows = all[0].Column.Rows;
         var suspects = all.Where(column => IsSuspect(column, named)).OrderByDescending(Likeness).Take(MostSuspects).ToList();
 
         // In a large table, a column that is probably an amount must first show a sign in the first rows.
@@ -47,6 +45,15 @@ internal sealed class GroupingSearch
 
         var search = new GroupingSearch(all, named, rows);
         return suspects.Count == 0 ? search : search.Search(suspects);
+    }
+
+    private static ValueStore FirstRows(ValueStore values, int rows)
+    {
+        if (rows == values.Length)
+            return values;
+        var first = new double[rows];
+        values.CopyTo(0, first);
+        return ValueStore.Of(first);
     }
 
     // The finest first, so that a school is judged on its classes and a school's size on the schools.
@@ -89,7 +96,7 @@ internal sealed class GroupingSearch
             return remark;
         }
 
-        var members = depth < nesting.Count ? nesting[depth].Rows : Partition.OfRows(column.Values.Length);
+        var members = depth < nesting.Count ? nesting[depth].Rows : Partition.OfRows(column.Store.Length);
         var nested =
             depth > 0 ? Inside(column, groups, members, depth)
             : nesting.Count > 0 ? Around(column, groups, members)
@@ -226,7 +233,7 @@ internal sealed class GroupingSearch
                 && !ReferenceEquals(other, column)
                 && !(amountsOnly && IsLabels(other.Survey))
             )
-            .Where(other => signs.Describes(other.Values, outer) && (!amountsOnly || signs.Measures(other.Values)))
+            .Where(other => signs.Describes(other.Store, outer) && (!amountsOnly || signs.Measures(other.Store)))
             .Take(3)
             .Select(other => other.Survey.Shown)
             .ToList();
@@ -245,5 +252,8 @@ internal sealed class GroupingSearch
     ) => new(concern, sign is null ? what : $"{what}; {sign}") { Disqualifies = isBeyondOrdinary || !IsLabels(column) };
 
     /// <summary>A column with its values in the rows that are searched.</summary>
-    private sealed record Seen(SurveyedColumn Survey, double[] Values);
+    private sealed record Seen(SurveyedColumn Survey, ValueStore Store)
+    {
+        public double[] Values => Store.Whole();
+    }
 }

@@ -1,3 +1,5 @@
+using KnockoffPipeline.Model;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Which columns could name groups, by what is quick to tell of each.</summary>
@@ -22,13 +24,13 @@ internal static class GroupingSuspects
         && !(column.Role == Role.Adjust && IsLabels(column))
         && (
             IsAmount(column)
-                ? column.Plan.IsInUse && named.Count > 0 && IsShared(column.Column.Values, named[0])
+                ? column.Plan.IsInUse && named.Count > 0 && IsShared(column.Column, named[0])
                 : column.Profile.Most - column.Profile.Least + 1 >= FewestGroups
         )
         && (column.Profile.IsConstantInClusters || !TimeSearch.IsPlainlyTime(column));
 
     // Whether an amount belongs to the units, and the first of them often have the same.
-    private static bool IsShared(double[] values, Partition units)
+    private static bool IsShared(RowCursor values, Partition units)
     {
         var first = new double[Math.Min(units.Count, RowsForScreening / 10)];
         for (var unit = 0; unit < first.Length; unit++)

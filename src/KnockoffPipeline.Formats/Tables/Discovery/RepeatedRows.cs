@@ -17,7 +17,7 @@ internal static class RepeatedRows
             && column.Find(Concern.Copy) is null
             && (column.IsInModel || column.Find(Concern.NoPredictor)?.Clause != ColumnAdvice.RowNumbers)
         );
-        var rows = columns[0].Column.Values.Length;
+        var rows = columns[0].Column.Rows;
         if (
             telling.Count > ColumnsForScreening
             && Ties(telling[..ColumnsForScreening], rows, 1 + (rows / RowsForScreening)).Repeats == 0

@@ -1,3 +1,5 @@
+using KnockoffPipeline.Model;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Finds columns that hold the response over again: that of a neighbouring row, or under another coding.</summary>
@@ -26,7 +28,7 @@ internal static class ResponseEchoes
 
         // A lag may have been rounded apart from the response.
         var (values, tolerance) = (response.Column.Values, 1e-3 * Math.Min(response.Profile.Most - response.Profile.Least, 400));
-        bool Echoes(double[] other, int lag)
+        bool Echoes(RowCursor other, int lag)
         {
             var (changes, misses) = (0, 0);
             for (var at = Math.Max(0, lag); at < rows.Length + Math.Min(0, lag) && misses <= 3 + (changes / 10); at++)
@@ -48,7 +50,7 @@ internal static class ResponseEchoes
         {
             var lag = Enumerable
                 .Range(1, LongestLag)
-                .FirstOrDefault(lag => Echoes(column.Column.Values, lag) || Echoes(column.Column.Values, -lag));
+                .FirstOrDefault(lag => Echoes(column.Column, lag) || Echoes(column.Column, -lag));
             if (lag > 0)
             {
                 yield return new Finding(
@@ -69,12 +71,12 @@ internal static class ResponseEchoes
         var units = response.Profile.IsConstantInClusters ? clusters!.Count : response.Profile.Filled;
         if (units < FewestUnits || response.Profile.Distinct(MostValues) > MostValues)
             return [];
-        return open.Where(column => Decides(column.Column.Values, values) || Decides(values, column.Column.Values))
+        return open.Where(column => Decides(column.Column, values) || Decides(values, column.Column))
             .Select(column => new Finding(column, new Remark(Concern.Copy, "it is the response under another coding")));
     }
 
     // Whether each of a few values always comes with the same one of the others, of which at least two are common.
-    private static bool Decides(double[] few, double[] others)
+    private static bool Decides(RowCursor few, RowCursor others)
     {
         var (partners, counts) = (new Dictionary<long, long>(), new Dictionary<long, long>());
         for (var row = 0; row < few.Length; row++)

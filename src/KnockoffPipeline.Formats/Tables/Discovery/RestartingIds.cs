@@ -1,3 +1,5 @@
+using KnockoffPipeline.Model;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Finds a column in each of whose groups the clusters' ids start again, as patients' numbers do at each site.</summary>
@@ -12,12 +14,12 @@ internal static class RestartingIds
     /// </summary>
     public static Finding? Find(List<SurveyedColumn> open, double[] response, Partition ids, string name)
     {
-        var ofIds = new Lazy<int>(() => open.Count(column => ids.Fixes(column.Column.Values)));
+        var ofIds = new Lazy<int>(() => open.Count(column => ids.Fixes(column.Column)));
         foreach (
             var column in open.Where(column => column.Column.Categories is not null || column.Profile.AllWhole).Take(MostSuspects)
         )
         {
-            var values = column.Column.Values;
+            RowCursor values = column.Column;
             var isSorted = ComesInBlocks(values);
             if (
                 !(isSorted || (values.Length <= MostRowsUnsorted && ofIds.Value == 0))
@@ -27,7 +29,7 @@ internal static class RestartingIds
             {
                 continue;
             }
-            var groups = Partition.Of(values);
+            var groups = Partition.Of(column.Column.Values);
             var cells = groups.Cross(ids);
             if (ids.Count < 3 || cells.Count < 1.3 * ids.Count || cells.Filled < 1.5 * cells.Count)
                 continue;
@@ -36,7 +38,7 @@ internal static class RestartingIds
             if (!(Moments.ScoreOfDifferences(Moments.ByGroup(ids.Count, byCell, cell => ids.Codes[cells.FirstRows[cell]])) < 3))
                 continue;
             var signs = new GroupSigns(cells, Partition.OfRows(values.Length), isNumbers: false);
-            var ofCells = open.FindAll(other => signs.Describes(other.Column.Values, ids) && !groups.Fixes(other.Column.Values));
+            var ofCells = open.FindAll(other => signs.Describes(other.Column, ids) && !groups.Fixes(other.Column));
             var (hasProperty, areAlike) = (
                 ofCells.Count > ofIds.Value,
                 ofIds.Value == 0 && Moments.ScoreOfDifferences(byCell) > 4
@@ -56,7 +58,7 @@ internal static class RestartingIds
     }
 
     // Whether no value comes back once another has followed it, but for a few.
-    private static bool ComesInBlocks(double[] values)
+    private static bool ComesInBlocks(RowCursor values)
     {
         var (seen, returns) = (new HashSet<long>(), 0);
         for (var row = 1; row < values.Length && returns <= 2 + (seen.Count / 10); row++)

@@ -1,3 +1,5 @@
+using KnockoffPipeline.Model;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>The column that orders the rows of a cluster.</summary>
@@ -16,7 +18,7 @@ internal static class TimeSearch
         ColumnNames.IsTime(column.Name) || AreYears(column) || IsCalendar(column);
 
     /// <summary>Whether it goes up from each row of a cluster to the next, mostly by 1, through periods that clusters share.</summary>
-    public static bool CountsRows(double[] values, Partition clusters)
+    public static bool CountsRows(RowCursor values, Partition clusters)
     {
         var (rows, steps, ones) = (clusters.RowsByGroup, 0, 0);
         for (var at = 1; at < rows.Length; at++)
@@ -41,7 +43,7 @@ internal static class TimeSearch
         var suspects = new List<(SurveyedColumn Column, double[] Times, string Sign, int Rank)>();
         foreach (var column in open)
         {
-            if (Sign(column, clusters) is not var (sign, rank) || clusters.Fixes(column.Column.Values))
+            if (Sign(column, clusters) is not var (sign, rank) || clusters.Fixes(column.Column))
                 continue;
             var times = (TimeScale.Of(column.Typed)?.Column ?? column.Column).Values;
             var isOnceEach = clusters.Cross(Partition.Of(times)) is var cells && cells.Count >= 0.98 * cells.Filled;
@@ -76,8 +78,7 @@ internal static class TimeSearch
         if (ColumnNames.IsTime(column.Name))
             return ("its name says so and it changes within clusters", 1);
         var counts =
-            column is { Plan.Type: not DeclaredType.Numeric, Column.Categories: null }
-            && CountsRows(column.Column.Values, clusters);
+            column is { Plan.Type: not DeclaredType.Numeric, Column.Categories: null } && CountsRows(column.Column, clusters);
         return counts ? ("it counts up through each cluster's rows", 0) : null;
     }
 
@@ -116,7 +117,7 @@ internal static class TimeSearch
     // Experience or age that goes up with the year puts a trend in the model.
     private static bool KeepsStep(SurveyedColumn column, double[] times, Partition clusters) =>
         column.Column.Categories is null
-        && clusters.Fixes([.. column.Column.Values.Select((value, row) => Math.Round(value - times[row], 6))]);
+        && clusters.Fixes(column.Column.Values.Select((value, row) => Math.Round(value - times[row], 6)).ToArray());
 
     // A trend, or means that differ between periods.
     private static bool Moves(double[] times, double[] response, Partition clusters)

@@ -1,3 +1,5 @@
+using KnockoffPipeline.Model;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Gives a value that is written only on its cluster's first row to the cluster's other rows.</summary>
@@ -17,9 +19,9 @@ internal static class FirstRowValues
             )
         )
         {
-            var values = typed.Column.Values;
-            if (nesting.Find(level => IsOnFirstRows(values, level)) is not { } groups)
+            if (nesting.Find(level => IsOnFirstRows(typed.Column, level)) is not { } groups)
                 continue;
+            var values = typed.Column.Values;
             sheet.Replace(
                 typed,
                 typed.Column with
@@ -39,7 +41,7 @@ internal static class FirstRowValues
         }
     }
 
-    private static bool IsOnFirstRows(double[] values, Partition groups)
+    private static bool IsOnFirstRows(RowCursor values, Partition groups)
     {
         var (filled, withMoreRows) = (0, 0);
         for (var row = 0; row < values.Length; row++)

@@ -16,7 +16,7 @@ internal static partial class IdColumns
             var column = ids.Column;
             if (HeadsItsRows(column.Values, outer))
             {
-                var (values, latest) = (new double[column.Values.Length], double.NaN);
+                var (values, latest) = (new double[column.Rows], double.NaN);
                 for (var row = 0; row < values.Length; row++)
                     values[row] = latest = double.IsNaN(column.Values[row]) ? latest : column.Values[row];
                 column = sheet.Replace(ids, column with { Values = values }).Column;

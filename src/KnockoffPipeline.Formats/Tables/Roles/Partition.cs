@@ -1,3 +1,5 @@
+using KnockoffPipeline.Model;
+
 namespace KnockoffPipeline.Formats;
 
 /// <summary>The rows of a table in groups, which are numbered from 0 in the order of their values. No group is empty.</summary>
@@ -101,7 +103,7 @@ internal sealed class Partition
     }
 
     /// <summary>The first row whose value differs from an earlier one in its group, or -1. NaN differs from nothing.</summary>
-    public int FirstChange(double[] values)
+    public int FirstChange(RowCursor values)
     {
         double[]? seen = null;
         for (var row = 0; row < values.Length; row++)
@@ -123,7 +125,7 @@ internal sealed class Partition
     }
 
     /// <summary>Whether no group has two different values.</summary>
-    public bool Fixes(double[] values) => FirstChange(values) < 0;
+    public bool Fixes(RowCursor values) => FirstChange(values) < 0;
 
     /// <summary>The codes as a categorical column holds them.</summary>
     public double[] AsValues() => Array.ConvertAll(Codes, code => code < 0 ? double.NaN : code);

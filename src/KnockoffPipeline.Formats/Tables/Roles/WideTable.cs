@@ -50,7 +50,7 @@ internal sealed class WideTable
     public int Periods => periods.Count;
 
     /// <summary>Throws the problems so far if a variable's columns cannot be found.</summary>
-    public static WideTable Of(TableSource source, Header file, LoadSettings load, Problems problems)
+    public static WideTable Of(TableSource source, Header file, LoadSettings load, Problems problems, Room room)
     {
         var variables = load
             .Wide.Select(variable =>
@@ -72,7 +72,7 @@ internal sealed class WideTable
         }
         problems.ThrowIfAny();
         var wide = new WideTable(source, file, load, variables);
-        DataLimits.CheckSize(source.Name, source.LikelyRows * wide.Periods, wide.origins.Count);
+        room.Reserve(source.Name, source.LikelyRows * wide.Periods, wide.origins.Count, "'wide'");
         return wide;
     }
 
@@ -102,7 +102,7 @@ internal sealed class WideTable
         IEnumerable<int> Parts(ColumnPlan plan) => (origins[plan.Index] ?? []).Where(index => index >= 0).Distinct();
         var wanted = plans.SelectMany(plan => Parts(plan).Select(index => plan with { Index = index, Name = file.Names[index] }));
         var parts = read([.. wanted.DistinctBy(plan => plan.Index)]).ToDictionary(part => part.Plan.Index);
-        rows = parts.Values.FirstOrDefault()?.Column.Values.Length ?? rows;
+        rows = parts.Values.FirstOrDefault()?.Column.Rows ?? rows;
         return
         [
             .. plans

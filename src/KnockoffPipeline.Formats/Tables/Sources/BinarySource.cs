@@ -36,8 +36,15 @@ internal abstract class BinarySource(string path, string format, string remedy)
         catch (Exception failure)
         {
             stream?.Dispose();
-            if (failure is InputException or OperationCanceledException or OutOfMemoryException)
+            if (
+                failure is InputException or OperationCanceledException or OutOfMemoryException
+                || DiskSpace.RanOut(failure)
+                || DiskSpace.FileTooLarge(failure)
+            )
+            {
                 throw;
+            }
+
             var cause = failure is EndOfStreamException ? "it is cut short" : CellText.Tidy(failure.Message).TrimEnd('.');
             throw new InputException($"{part ?? Name}: cannot be read as {format} ({cause}). {remedy}");
         }

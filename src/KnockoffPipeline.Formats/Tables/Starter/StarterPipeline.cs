@@ -61,7 +61,7 @@ internal sealed class StarterPipeline
         else
         {
             var nesting = Names(Role.Cluster);
-            var sizes = $"{cluster.Categories!.Count:N0} clusters in {cluster.Values.Length:N0} rows";
+            var sizes = $"{cluster.Categories!.Count:N0} clusters in {cluster.Rows:N0} rows";
             Key("cluster", nesting is [var only] ? only : nesting, nesting.Count > 1 ? $"outermost first; {sizes}" : sizes);
         }
 
@@ -141,8 +141,15 @@ internal sealed class StarterPipeline
             Line($"  # missing-codes: {YamlText.Value(likely)}", "if these stand for missing values");
 
         var gappy = survey.Kept.Where(column => column.Missing > 0 && survey.ReasonToExclude(column) is null).ToList();
-        var rows = survey.Response.Column.Values.Length;
-        var lost = Enumerable.Range(0, rows).Count(row => gappy.Exists(column => double.IsNaN(column.Column.Values[row])));
+        var rows = survey.Response.Column.Rows;
+        var isLost = new bool[gappy.Count > 0 ? rows : 0];
+        foreach (var values in gappy.Select(column => column.Column.Values))
+        {
+            for (var row = 0; row < rows; row++)
+                isLost[row] |= double.IsNaN(values[row]);
+        }
+
+        var lost = isLost.AsSpan().Count(true);
         if (lost > 0)
             Line("  missing: drop", $"loses {lost:N0} of {rows:N0} rows; or impute, or fail");
     }

@@ -17,7 +17,7 @@ internal static class Fixtures
         var plans = source
             .Headers.Select((name, index) => new ColumnPlan(index, name, name.Length == 0, Role.Predictor, DeclaredType.None, []))
             .Where(plan => !except.Contains(plan.Name));
-        return new ColumnReader(source, load, new Problems(), new ParallelOptions { MaxDegreeOfParallelism = 1 })
+        return new ColumnReader(source, load, new Problems(), new ParallelOptions { MaxDegreeOfParallelism = 1 }, new Room())
             .Read([.. plans])
             .ConvertAll(typed => typed.Column);
     }

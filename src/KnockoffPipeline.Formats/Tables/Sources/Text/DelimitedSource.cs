@@ -1,6 +1,5 @@
 using System.Text;
 using KnockoffPipeline.Model;
-using nietras.SeparatedValues;
 
 namespace KnockoffPipeline.Formats;
 
@@ -11,6 +10,9 @@ internal sealed class DelimitedSource : TableSource
     private const int LongestRow = 16_000_000;
     private const int CellsForAThread = 500_000;
     private const int MostThreads = 6;
+
+    // With fewer, compiling the quick way takes longer than it saves.
+    private const int CellsForPlainRows = 200_000;
     private readonly TextFile file;
     private readonly Dialect dialect;
     private readonly TableLayout layout;
@@ -45,105 +47,41 @@ internal sealed class DelimitedSource : TableSource
 
     protected override string LineWord => "line";
 
-    // Splitting rows costs a fraction of reading their cells. So each thread splits the whole file and reads a range of
-    // the columns: all meet the same faults, and no column has to be pieced together.
     protected override void ReadBody(CellBuffer?[] buffers, ParallelOptions parallel)
     {
-        var used = new List<int>();
-        for (var column = 0; column < buffers.Length; column++)
+        using var text = file.OpenAt(HeaderLine!.Value);
+        var (blocks, relay) = (new TextBlocks(text, dialect.Quotes), new Relay());
+        var rows = new DelimitedRows(dialect, shape, buffers, layout.LastHeadLine, NoteLine) { NextLine = HeaderLine.Value };
+        var cells = LikelyRows * buffers.Length;
+        var threads = (int)Math.Clamp(cells / CellsForAThread, 1, Math.Min(parallel.MaxDegreeOfParallelism, MostThreads));
+        void Share(int _)
         {
-            if (buffers[column] is not null)
-                used.Add(column);
+            var (block, plain, isPlain) = (new TextBlock(), new PlainRows(dialect, buffers), false);
+            relay.Run(
+                () => blocks.TryFill(block),
+                () => isPlain = cells >= CellsForPlainRows && plain.TryParse(block),
+                () =>
+                {
+                    parallel.CancellationToken.ThrowIfCancellationRequested();
+                    rows.Add(block, isPlain ? plain : null);
+                }
+            );
         }
 
-        var most = Math.Min(Math.Min(parallel.MaxDegreeOfParallelism, MostThreads), used.Count);
-        var threads = (int)Math.Clamp(LikelyRows * used.Count / CellsForAThread, 1, most);
-        int Edge(int part) =>
-            part == 0 ? 0
-            : part == threads ? buffers.Length
-            : used[part * used.Count / threads];
-        Threads.For(threads, threads > 1, parallel, part =>
-            ReadColumns(buffers, Edge(part), Edge(part + 1), parallel.CancellationToken)
-        );
-    }
-
-    private void ReadColumns(CellBuffer?[] buffers, int first, int end, CancellationToken cancellation)
-    {
-        long nextLine = HeaderLine!.Value;
         try
         {
-            using var text = OpenAt(HeaderLine.Value);
-            using var reader = dialect.Open(text);
-            var (notes, swallowed) = (new Footnotes(buffers.Length), new List<(long First, long Last)>());
-            var (rows, afterBlank) = (0, false);
-            void Count(long line)
-            {
-                if (first == 0)
-                    NoteLine(rows, line);
-                rows++;
-            }
-
-            bool TryHold(SepReader.Row row, long line)
-            {
-                var (cells, fault) = (Dialect.Cells(row, (int)line), shape.Fault(row, line));
-                return notes.TryHold(cells, afterBlank, () =>
-                {
-                    Count(fault is null ? cells.Line : throw fault);
-                    for (var column = first; column < end; column++)
-                        buffers[column]?.AddText(cells.At(column));
-                });
-            }
-
-            while (reader.MoveNext())
-            {
-                var row = reader.Current;
-                var line = nextLine;
-                nextLine += Dialect.LinesIn(row);
-                var blank = line <= layout.LastHeadLine || IsBlank(row);
-                if (!blank && !(rows > 0 && MayBeNote(row) && TryHold(row, line)))
-                {
-                    notes.Release();
-                    if (row.ColCount != buffers.Length || nextLine != line + 1 || row.Span.Length > DataLimits.CellLength)
-                    {
-                        if (shape.Fault(row, line) is { } fault)
-                            throw fault;
-                        if (nextLine != line + 1 && shape.SwallowsRows(row))
-                            swallowed.Add((line, nextLine - 1));
-                    }
-
-                    cancellation.ThrowIfCancellationRequested();
-                    Count(line);
-                    AddCells(row, buffers, first, end);
-                }
-
-                afterBlank = blank;
-            }
-
-            if (first == 0)
-            {
-                Warn(layout.Skipped(Name, LineWord, notes.Held));
-                Warn(shape.Swallowed(swallowed));
-            }
+            Threads.For(threads, threads > 1, parallel, Share);
         }
         catch (NotSupportedException)
         {
             throw new InputException(
-                $"{PlaceOfLine(nextLine)}: a row from here on is longer than the limit of {LongestRow:N0} characters. "
+                $"{PlaceOfLine(rows.NextLine)}: a row from here on is longer than the limit of {LongestRow:N0} characters. "
                     + "Look for a quotation mark that is never closed."
             );
         }
-    }
 
-    private static void AddCells(SepReader.Row row, CellBuffer?[] buffers, int first, int end)
-    {
-        var cells = row.ColCount;
-        for (var column = first; column < end; column++)
-        {
-            if (buffers[column] is not { } buffer)
-                continue;
-            var cell = column < cells ? row[column].Span : [];
-            buffer.AddText(cell is [.., '"' or ' '] ? Dialect.Unquote(cell) : cell);
-        }
+        Warn(layout.Skipped(Name, LineWord, rows.Notes.Held));
+        Warn(shape.Swallowed(rows.Swallowed));
     }
 
     // R's write.table leaves out the header of its row names. The sample's last row may be cut short.
@@ -162,49 +100,13 @@ internal sealed class DelimitedSource : TableSource
             ? delimiter
             : null;
 
-    private bool IsBlank(SepReader.Row row)
-    {
-        foreach (var letter in row.Span)
-        {
-            if (letter != dialect.Delimiter && letter is not ('"' or '\u001a') && !char.IsWhiteSpace(letter))
-                return false;
-        }
-
-        return true;
-    }
-
-    // A quick test that nearly every observation fails: a note is short of cells, and has no number after its first.
-    private bool MayBeNote(SepReader.Row row)
-    {
-        if (row.ColCount == Headers.Length && row[row.ColCount - 1].Span is not ([] or "\"\""))
-            return false;
-        for (var column = 1; row.ColCount == Headers.Length && column < row.ColCount; column++)
-        {
-            if (PlainDecimal.TryParse(row[column].Span, out _, out _))
-                return false;
-        }
-
-        return true;
-    }
-
-    private StreamReader OpenAt(int line)
-    {
-        var text = file.OpenText();
-        var passed = 1;
-        while (passed < line && text.Read() is >= 0 and var letter)
-        {
-            if (letter == '\n' || (letter == '\r' && text.Peek() != '\n'))
-                passed++;
-        }
-
-        while (text.Peek() == '\ufeff')
-            text.Read();
-        return text;
-    }
-
     private string ReadHead(int firstLine)
     {
-        using var text = OpenAt(firstLine);
+        using var text = new StreamReader(
+            file.OpenAt(firstLine),
+            new UTF8Encoding(false),
+            detectEncodingFromByteOrderMarks: false
+        );
         var head = new StringBuilder();
         var chunk = new char[4096];
         var lines = 0;

@@ -51,6 +51,9 @@ internal sealed record Dialect(char Delimiter, bool Quotes)
         return inside.Contains('"') ? inside.ToString().Replace("\"\"", "\"") : inside;
     }
 
+    /// <summary>The same, with a quick test first that most cells fail.</summary>
+    public static ReadOnlySpan<char> Content(ReadOnlySpan<char> cell) => cell is [.., '"' or ' '] ? Unquote(cell) : cell;
+
     /// <summary>The lines that a row takes up. Sep's own line numbers are off at the start of a table without a header.</summary>
     public static int LinesIn(SepReader.Row row) =>
         row.Span.ContainsAny('\r', '\n') ? 1 + row.Span.Count('\r') + row.Span.Count('\n') - row.Span.Count("\r\n") : 1;

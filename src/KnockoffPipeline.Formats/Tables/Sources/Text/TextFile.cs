@@ -64,7 +64,35 @@ internal sealed class TextFile
     /// <summary>Exact for bytewise encodings with one kind of line end, and otherwise near.</summary>
     public long Lines { get; private set; }
 
-    public StreamReader OpenText() => new(OpenBytes(), Encoding, detectEncodingFromByteOrderMarks: false, TableFiles.ChunkBytes);
+    /// <summary>The text in UTF-8, from the start of a line and past any byte order marks.</summary>
+    public Stream OpenAt(int line)
+    {
+        var text = OpenUtf8();
+        var chunk = new byte[4096];
+        for (var left = BytesBefore(line); left > 0; left -= chunk.Length)
+            text.ReadExactly(chunk, 0, (int)Math.Min(left, chunk.Length));
+        return text;
+    }
+
+    private long BytesBefore(int line)
+    {
+        using var text = new BufferedStream(OpenUtf8());
+        var (count, next) = (0L, text.ReadByte());
+        for (var passed = 1; passed < line && next >= 0; count++)
+        {
+            (var letter, next) = (next, text.ReadByte());
+            passed += letter == '\n' || (letter == '\r' && next != '\n') ? 1 : 0;
+        }
+
+        for (; next == 0xEF && text.ReadByte() == 0xBB && text.ReadByte() == 0xBF; next = text.ReadByte())
+            count += 3;
+        return count;
+    }
+
+    private Stream OpenUtf8() =>
+        Encoding is UTF8Encoding && Guess is null
+            ? OpenBytes()
+            : Encoding.CreateTranscodingStream(new BufferedStream(OpenBytes(), TableFiles.ChunkBytes), Encoding, Encoding.UTF8);
 
     private Stream OpenBytes() =>
         gzipped ? new GZipStream(TableFiles.OpenRead(path), CompressionMode.Decompress) : TableFiles.OpenRead(path);

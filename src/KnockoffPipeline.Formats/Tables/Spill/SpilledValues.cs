@@ -1,0 +1,62 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Formats;
+
+/// <summary>A column in a spill file, as chunks of one length but for the last.</summary>
+internal sealed class SpilledValues(SpillFile file) : ValueStore
+{
+    private readonly List<long> chunks = [];
+    private readonly WeakReference<double[]?> loaded = new(null);
+    private readonly Lock gate = new();
+    private int rows;
+
+    public override int Length => rows;
+
+    /// <summary>Adds rows, which must be whole chunks unless they are the last.</summary>
+    public void Append(ReadOnlySpan<double> values)
+    {
+        for (var at = 0; at < values.Length; at += file.ChunkRows)
+            chunks.Add(file.Append(values.Slice(at, Math.Min(file.ChunkRows, values.Length - at))));
+        rows += values.Length;
+    }
+
+    public override void CopyTo(int first, Span<double> target)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(first + target.Length, rows);
+        while (!target.IsEmpty)
+        {
+            var (chunk, inside) = Math.DivRem(first, file.ChunkRows);
+            var count = Math.Min(target.Length, file.ChunkRows - inside);
+            file.Read(chunks[chunk] + ((long)inside * sizeof(double)), target[..count]);
+            target = target[count..];
+            first += count;
+        }
+    }
+
+    public override double[] Whole()
+    {
+        lock (gate)
+        {
+            if (loaded.TryGetTarget(out var values))
+                return values;
+            CopyTo(0, values = GC.AllocateUninitializedArray<double>(rows));
+            loaded.SetTarget(values);
+            return values;
+        }
+    }
+
+    public override void Edit(Action<double[]> change)
+    {
+        var values = Whole();
+        change(values);
+        for (int chunk = 0, at = 0; at < rows; at += file.ChunkRows)
+            file.Write(chunks[chunk++], values.AsSpan(at, Math.Min(file.ChunkRows, rows - at)));
+    }
+
+    public override ValueStore Beside(double[] values)
+    {
+        var other = new SpilledValues(file);
+        other.Append(values);
+        return other;
+    }
+}
