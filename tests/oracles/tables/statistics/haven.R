@@ -68,7 +68,9 @@ readers <- list(dta = read_dta, sav = read_sav, zsav = read_sav, xpt = read_xpt)
 # haven leaves Stata's weeks, months and quarters as numbers.
 files <- setdiff(list.files(pattern = "[.](dta|z?sav|xpt)$"), "periods.dta")
 lines <- vapply(files, function(file) {
-  columns <- lapply(readers[[tools::file_ext(file)]](file), describe)
+  # haven loses the strLs of a little-endian file in format 119. Its twin has the same table.
+  source <- sub("119-little", "119-big", file, fixed = TRUE)
+  columns <- lapply(readers[[tools::file_ext(file)]](source), describe)
   paste0('"', file, '": ', jsonlite::toJSON(columns, auto_unbox = TRUE, digits = I(17), na = "null"))
 }, "")
 writeLines(c("{", paste(lines, collapse = ",\n"), "}"), "expected.json")

@@ -10,6 +10,7 @@ internal sealed class StataSource : StatisticsSource
     private static readonly double LeastMissingDouble = Math.ScaleB(1, 1023);
     private StataDictionary dictionary = null!;
     private Func<double, double>?[] toDays = [];
+    private int? variableBytes;
 
     private StataSource(string path, LoadSettings load)
         : base(path, "a Stata file", load) => Decode(ReadDictionary);
@@ -22,7 +23,7 @@ internal sealed class StataSource : StatisticsSource
     protected override void DecodeBody(CellBuffer?[] buffers, CancellationToken cancellation)
     {
         var variables = dictionary.Variables;
-        var longTexts = new Dictionary<(long, long), string> { [(0, 0)] = "" };
+        var longTexts = new Dictionary<(long, long), string>();
         var bytes = new byte[dictionary.RowBytes];
         Reader.Position = dictionary.DataAt;
         for (var row = 0; row < dictionary.Rows; row++)
@@ -107,15 +108,23 @@ internal sealed class StataSource : StatisticsSource
         return value < leastMissing ? value : double.NaN;
     }
 
-    private string LongText(ReadOnlySpan<byte> cell, Dictionary<(long, long), string> known, int row, int column)
-    {
-        var split = dictionary.Release switch
+    private (long Variable, long Row) KeyOf(ReadOnlySpan<byte> cell, int split) =>
+        (Reader.Unsigned(cell[..split]), Reader.Unsigned(cell[split..]));
+
+    // ReadStat, and so haven, writes the strLs of format 119 as those of 118. The first strL shows which way a file has them.
+    private int VariableBytes(ReadOnlySpan<byte> first, int row, int column) =>
+        dictionary.Release switch
         {
             117 => 4,
             118 => 2,
-            _ => 3,
+            _ => KeyOf(first, 2) == (column + 1, row + 1) || !dictionary.LongTexts.ContainsKey(KeyOf(first, 3)) ? 2 : 3,
         };
-        var key = (Reader.Unsigned(cell[..split]), Reader.Unsigned(cell[split..]));
+
+    private string LongText(ReadOnlySpan<byte> cell, Dictionary<(long, long), string> known, int row, int column)
+    {
+        if (!cell.ContainsAnyExcept((byte)0))
+            return "";
+        var key = KeyOf(cell, variableBytes ??= VariableBytes(cell, row, column));
         if (known.TryGetValue(key, out var text))
             return text;
         if (!dictionary.LongTexts.TryGetValue(key, out var place))
