@@ -47,7 +47,7 @@ internal sealed record LoadSettings
 
     public Family Family { get; init; }
 
-    /// <summary>For <c>init</c>: the user chose the family, so it stays even if it is the default.</summary>
+    /// <summary>The user chose the family, so no other is written or suggested, even if it is the default.</summary>
     public bool IsFamilyGiven { get; init; }
 
     public ColumnName? Event { get; init; }

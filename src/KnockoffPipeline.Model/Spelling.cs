@@ -13,7 +13,7 @@ internal static class Spelling
         if (names.Count == 0)
             return "There are none to choose from.";
         var nearest = names.MinBy(name => Distance(given, name))!;
-        if (Distance(given, nearest) <= Math.Max(2, given.Length / 3))
+        if (Distance(given, nearest) <= Math.Min(given.Length - 1, Math.Max(2, given.Length / 3)))
             return $"Did you mean '{nearest}'?";
         return names.Count <= MostListed ? $"Choose from: {string.Join(", ", names)}." : $"The nearest is '{nearest}'.";
     }

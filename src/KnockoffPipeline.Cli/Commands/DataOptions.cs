@@ -56,6 +56,7 @@ internal sealed class DataOptions
         "COLUMN",
         "A column that holds amounts, even if they look like ids"
     );
+    private readonly Option<string[]> wide = Repeated("--wide", "NAME", "A variable with a column for each period");
     private readonly Option<string[]> codes = Repeated(
         "--missing-codes",
         "VALUE",
@@ -100,6 +101,7 @@ internal sealed class DataOptions
             exclude,
             categorical,
             numeric,
+            wide,
             codes,
             sheet,
             encoding,
@@ -131,6 +133,7 @@ internal sealed class DataOptions
             Exclude = Named(exclude),
             Categorical = Named(categorical),
             Numeric = Named(numeric),
+            Wide = [.. Named(wide).Select(name => new WideVariable(name, []))],
             MissingCodes = Split(codes),
             Sheet = parsed.GetValue(sheet),
             Encoding = parsed.GetValue(encoding),

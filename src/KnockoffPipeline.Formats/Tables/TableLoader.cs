@@ -135,6 +135,7 @@ internal static class TableLoader
         typed.AddRange(Read(inUse: false, new Bystanders(source, load, reader.DecimalMark, parallel, room.Spill).Read));
 
         var sheet = new Sheet(source.Name, typed, row => source.PlaceOfRow(row / (wide?.Periods ?? 1)), problems);
+        SummaryRows.Refuse(sheet);
         IdColumns.Mend(sheet);
         DesignColumns.Fit(sheet);
         ResponseColumns.Fit(sheet, load);

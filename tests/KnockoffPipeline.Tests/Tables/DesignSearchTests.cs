@@ -1,5 +1,6 @@
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
+using static KnockoffPipeline.Tests.Loading;
 
 namespace KnockoffPipeline.Tests;
 
@@ -22,7 +23,7 @@ public class DesignSearchTests
 
         var (text, load, loaded) = data.Init();
 
-        Assert.Equal(["g", "id"], Names(load.Nesting));
+        Assert.Equal(["g", "id"], NamesOf(load.Nesting));
         Assert.Contains("'g' was found in the data: it looks like a higher grouping, with the 300 clusters in 30 groups", text);
         Assert.Empty(loaded.Warnings.Concat(loaded.Doubts));
         foreach (
@@ -47,7 +48,31 @@ public class DesignSearchTests
         data.With("y", data.Noise()).With("x", data.Noise()).With("id", row => 7 * (row / 3)).With("a", data.Noise(3));
         data.With("mid", row => 3 * (row / 12)).With("b", data.Noise(12)).With("top", row => row / 48).With("c", data.Noise(48));
 
-        Assert.Equal(["top", "mid", "id"], Names(data.Init(given).Load.Nesting));
+        Assert.Equal(["top", "mid", "id"], NamesOf(data.Init(given).Load.Nesting));
+    }
+
+    [Theory]
+    [InlineData("", true)]
+    [InlineData("k", false)]
+    public void A_few_groups_with_amounts_of_their_own_are_found_unless_a_factor_absorbs_them(string prefix, bool isFound)
+    {
+        var data = new MadeUp(720);
+        data.With("id", row => row / 3).With("y", data.Noise()).With("g", row => $"{prefix}{101 + (3 * (row / 90))}");
+        data.With("v", data.Noise(90)).With("beds", row => 200 + (row / 90 * 37 % 101));
+
+        Assert.Equal(isFound ? ["g", "id"] : ["id"], NamesOf(data.Init().Load.Nesting));
+        Assert.Equal(isFound ? 1 : 0, data.Load().Doubts.Count);
+        Assert.Single(data.Load("cluster: id, exclude: g").Doubts);
+    }
+
+    [Fact]
+    public void The_arms_of_a_trial_with_their_doses_are_no_grouping()
+    {
+        var data = new MadeUp(540);
+        data.With("id", row => row / 3).With("y", data.Noise()).With("arm", row => row / 90);
+        data.With("a", row => 2.5 * (row / 90 % 2)).With("b", row => 10 * (row / 90 % 3)).With("rank", row => row / 90 * 1.5);
+
+        Assert.Empty(data.Load().Doubts);
     }
 
     [Fact]
@@ -130,9 +155,45 @@ public class DesignSearchTests
 
         var (_, load, loaded) = data.Init();
 
-        Assert.Equal(restart ? ["g", "id"] : ["id"], Names(load.Nesting));
+        Assert.Equal(restart ? ["g", "id"] : ["id"], NamesOf(load.Nesting));
         Assert.Equal(restart ? 160 : 40, loaded.Table.Cluster!.Categories!.Count);
         Assert.Equal(restart ? 1 : 0, data.Load().Doubts.Count);
+    }
+
+    [Fact]
+    public void An_amount_that_changes_now_and_then_in_each_cluster_starts_no_ids_again()
+    {
+        var data = new MadeUp(1200);
+        var (noise, level) = (data.Noise(), data.Noise(4));
+        data.With("id", row => row / 40).With("y", row => noise(row) + level(row)).With("w", data.Noise(4));
+        data.With("pop", row => 50_000 + (97 * (row / 4)));
+
+        Assert.DoesNotContain("start again", data.Init().Text);
+    }
+
+    [Fact]
+    public void The_two_sides_of_a_few_subjects_are_not_taken_for_further_subjects()
+    {
+        var restarts = Enumerable
+            .Range(0, 40)
+            .Count(seed =>
+            {
+                var data = new MadeUp(100, seed);
+                var (noise, side, subject) = (data.Noise(), data.Noise(5), data.Noise());
+                data.With("s", row => row < 50 ? "L" : "R").With("id", row => row / 5 % 10).With("x", data.Noise());
+                return data.With("y", row => noise(row) + side(row) + (2.5 * subject(row / 5 % 10))).Load().Doubts.Count > 0;
+            });
+
+        Assert.InRange(restarts, 0, 4);
+    }
+
+    [Fact]
+    public void The_sampling_units_of_a_survey_start_again_in_each_stratum()
+    {
+        var data = new MadeUp(300);
+        data.With("SDMVPSU", row => 1 + (row % 2)).With("SDMVSTRA", row => 75 + (row % 15)).With("y", data.Noise());
+
+        Assert.Equal(["SDMVSTRA", "SDMVPSU"], NamesOf(data.With("x", data.Noise()).Init("cluster: SDMVPSU").Load.Nesting));
     }
 
     [Fact]
@@ -147,68 +208,10 @@ public class DesignSearchTests
 
         var (_, load, loaded) = data.Init();
 
-        Assert.Equal(["q"], Names(load.Crossed));
+        Assert.Equal(["q"], NamesOf(load.Crossed));
         Assert.Equal((Family.Gaussian, "k"), (load.Family, Assert.Single(loaded.Table.Predictors).Name));
         Assert.Contains("grouped by 'q'", Assert.Single(data.Load("cluster: id, exclude: q").Doubts));
-        Assert.Equal(["q"], Names(data.Init("cluster: id, family: binomial").Load.Adjust));
-    }
-
-    [Theory]
-    [InlineData("{0}-{1:00}")]
-    [InlineData("{0}{1:00}")]
-    [InlineData("{0}-{1:00}-01")]
-    [InlineData("{2}")]
-    public void Time_is_found_and_doubted_where_it_is_ignored(string format)
-    {
-        var data = new MadeUp(720);
-        var noise = data.Noise();
-        data.With("id", row => row / 36)
-            .With("y", row => noise(row) + (row % 36 / 10.0))
-            .With("x", data.Noise())
-            .With("m", row => string.Format(null, format, 2010 + (row % 36 / 12), 1 + (row % 12), row % 36));
-
-        var (_, load, loaded) = data.Init();
-
-        Assert.Equal("m", load.Time!.Name);
-        Assert.Empty(loaded.Warnings);
-        Assert.Contains("time in 'm'", Assert.Single(data.Load("cluster: id, predictors: x").Doubts));
-    }
-
-    [Fact]
-    public void A_lag_of_the_response_is_noticed_whatever_the_order_of_the_rows()
-    {
-        var data = new MadeUp(600);
-        var (y, before) = (data.Noise(), data.Noise());
-        static int Shuffled(int row) => row * 7 % 600;
-        data.With("id", row => Shuffled(row) / 6)
-            .With("t", row => Shuffled(row) % 6)
-            .With("y", row => y(Shuffled(row)))
-            .With("x", data.Noise())
-            .With("p", row => Shuffled(row) % 6 == 0 ? before(row) : y(Shuffled(row) - 1));
-
-        var (_, load, loaded) = data.Init();
-
-        Assert.Contains("'p' is a lag of the response", Assert.Single(data.Load("cluster: id, time: t").Doubts));
-        Assert.Equal(["p"], Names(load.Exclude));
-        Assert.Empty(loaded.Doubts);
-        Assert.Contains("'p' (it is the response lagged by one row", Assert.Single(loaded.Warnings));
-    }
-
-    [Fact]
-    public void Init_excludes_the_response_under_another_coding_and_writes_binomial()
-    {
-        var data = new MadeUp(300);
-        var score = data.Noise();
-        data.With("id", row => row / 3)
-            .With("y", row => score(row) > 0)
-            .With("x", data.Noise())
-            .With("c", row => score(row) > 1 ? "a"
-                : score(row) > 0 ? "b"
-                : "c");
-
-        var load = data.Init().Load;
-
-        Assert.Equal((Family.Binomial, "c"), (load.Family, Assert.Single(load.Exclude).Name));
+        Assert.Equal(["q"], NamesOf(data.Init("cluster: id, family: binomial").Load.Adjust));
     }
 
     [Fact]
@@ -254,29 +257,6 @@ public class DesignSearchTests
 
         Assert.Equal(isOffered, text.Contains($"# sampling-weights: {name}"));
         Assert.Empty(load.Exclude);
-    }
-
-    [Theory]
-    [InlineData("count", "# family: poisson")]
-    [InlineData("scale", "# family: ordinal")]
-    [InlineData("time", "# event: d")]
-    public void Init_points_out_other_families(string response, string line)
-    {
-        var data = new MadeUp(300);
-        var (noise, other) = (data.Noise(), data.Noise());
-        double Cell(int row) =>
-            response switch
-            {
-                "count" => Math.Floor(Math.Exp(1 + noise(row))),
-                "scale" => Math.Clamp(Math.Round(3 + noise(row)), 1, 5),
-                _ => Math.Min(2, Math.Exp(noise(row))),
-            };
-        data.With("id", row => row / 3)
-            .With("y", Cell)
-            .With("x", data.Noise())
-            .With("d", row => noise(row) < 0.6 && other(row) < 1 && (response == "time" || row % 2 == 0) ? 1 : 0);
-
-        Assert.Contains(line, data.Init(response == "time" ? "cluster: id" : "cluster: id, exclude: d").Text);
     }
 
     [Fact]
@@ -338,6 +318,4 @@ public class DesignSearchTests
             3 or 4 => FormattableString.Invariant($"{noise}"),
             _ => $"{count}",
         };
-
-    private static string[] Names(IEnumerable<ColumnName> columns) => [.. columns.Select(column => column.Name)];
 }

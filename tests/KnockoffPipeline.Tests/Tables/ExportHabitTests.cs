@@ -29,6 +29,18 @@ public class ExportHabitTests
         Assert.Equal(areCodes ? 1 : 0, loaded.Warnings.Count);
     }
 
+    [Theory]
+    [InlineData(1, -2, true)]
+    [InlineData(1, 98, true)]
+    [InlineData(0, -1, false)]
+    public void A_lone_code_beside_a_short_scale_is_pointed_out(int first, int code, bool isCode)
+    {
+        var data = new MadeUp(300);
+        data.With("id", row => row / 3).With("y", data.Noise()).With("x", row => row % 41 == 0 ? code : first + (row * 7 % 5));
+
+        Assert.Equal(isCode, data.Load().Warnings.Any(warning => warning.Contains("code for a missing value")));
+    }
+
     [Fact]
     public void Init_writes_only_ASCII_and_a_code_that_matches_nothing_is_warned_of()
     {
@@ -132,6 +144,49 @@ public class ExportHabitTests
         Assert.Equal((120, 40), (table.Response.Values.Length, table.Cluster!.Categories!.Count));
         Assert.Contains("set 'wide: [\"y\", x]'", Refusal(() => data.Load("match-case: false")));
         Assert.Contains("looks wide", Assert.Single(data.Load("response: w3_y").Warnings));
+    }
+
+    [Theory]
+    [InlineData("y (2010)", "y (2012)", 2010, 2012)]
+    [InlineData("y_bl", "y_6m", 0, 6)]
+    [InlineData("2010", "2012", 2010, 2012)]
+    [InlineData("X2010", "X2012", 2010, 2012)]
+    [InlineData("2010 [YR2010]", "2012 [YR2012]", 2010, 2012)]
+    public void Periods_are_read_from_many_kinds_of_header(string first, string second, double start, double end)
+    {
+        var table = FromText(
+            $"id,z,{first},{second}\na,5,1,2\nb,6,3,4\n",
+            RoleTests.Settings("wide: [y], cluster: id, time: t")
+        ).Table;
+
+        Assert.Equal([1, 2, 3, 4], table.Response.Values);
+        Assert.Equal([start, end, start, end], table.Time!.Values);
+    }
+
+    [Fact]
+    public void Init_takes_the_waves_and_leaves_the_items()
+    {
+        var data = new MadeUp(40);
+        foreach (var name in new[] { "r1bmi", "r2bmi", "r3bmi", "inc1", "inc2", "inc3", "q1", "q2" })
+            data.With(name, data.Noise());
+
+        Assert.Contains("wide: [bmi] ", data.Init("response: bmi").Text);
+        Assert.Contains("wide: [inc] ", data.Init("response: inc").Text);
+    }
+
+    [Fact]
+    public void Columns_that_are_named_after_years_are_recognised()
+    {
+        var data = new MadeUp(40);
+        foreach (var name in new[] { "z", "2010", "2011", "2012" })
+            data.With(name, data.Noise());
+        using var scratch = new Scratch();
+        scratch.Write("data.csv", data.Text);
+
+        Assert.Contains("set 'wide: [gdp]'", Refusal(() => data.Load("response: gdp")));
+        Assert.Contains("looks wide", Assert.Single(data.Load("response: \"2012\"").Warnings));
+        var init = Tool.Run(scratch.Folder, "init", "data.csv", "--response", "gdp", "--wide", "gdp");
+        Assert.Contains("40 clusters in 120 rows", init.Output);
     }
 
     [Fact]

@@ -74,6 +74,21 @@ public class InitTests
     }
 
     [Fact]
+    public void The_table_of_columns_names_the_level_of_each()
+    {
+        var data = new MadeUp(1200);
+        var ofItem = data.Noise();
+        data.With("g", row => row / 60).With("id", row => row / 12).With("q", row => row % 12).With("y", data.Noise());
+        data.With("a", data.Noise(60)).With("b", data.Noise(12)).With("c", row => ofItem(row % 12));
+        using var scratch = new Scratch();
+        scratch.Write("d.csv", data.Text);
+
+        var init = Tool.Run(scratch.Folder, "init d.csv --cluster g --cluster id --crossed q --response y".Split(' '));
+
+        Assert.Matches(@"\ny +numeric +within .*\na +numeric +g .*\nb +numeric +between .*\nc +numeric +q ", init.Errors);
+    }
+
+    [Fact]
     public void A_wrong_name_prints_no_pipeline()
     {
         var init = Tool.Run(Repository.Root, "init", "pipelines/data/males.csv", "--cluster", "nr", "--response", "wages");

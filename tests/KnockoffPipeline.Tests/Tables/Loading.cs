@@ -11,6 +11,8 @@ internal static class Loading
 
     public static ColumnName[] Names(params string[] names) => [.. names.Select(name => new ColumnName(name))];
 
+    public static string[] NamesOf(IEnumerable<ColumnName> columns) => [.. columns.Select(column => column.Name)];
+
     public static LoadedTable FromFile(string path, LoadSettings? load = null, int threads = 2) =>
         TableLoader.Load((load ?? Usual) with { File = path }, new Problems(), threads, CancellationToken.None);
 

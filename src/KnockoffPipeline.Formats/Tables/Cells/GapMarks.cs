@@ -54,6 +54,7 @@ internal static class GapMarks
             ':' => text.Length == 1 || FlaggedNumbers.IsFlag(text.AsSpan(1).TrimStart()),
             '#' => text is "#NV" or "#N/D" or "#N/B"
                 || (text is [_, _, _, .., '!' or '?'] && text.Length <= 12 && !text.Any(char.IsLower)),
+            'E' => text is ['E', 'r', 'r', ':', '5', _, _],
             _ => false,
         };
 

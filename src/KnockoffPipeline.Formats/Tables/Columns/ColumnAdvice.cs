@@ -50,6 +50,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Partition? clusters)
     {
         var clause =
             profile.Filled == 0 ? "it is empty"
+            : plan.Role != Role.Predictor && ColumnNames.IsPandasIndex(plan.Name) ? "it is an index that pandas wrote"
             : typed.Column.Categories is { } labels ? TextClause(labels.Count)
             : IdClause();
         var isNameless = plan.Role != Role.Predictor && (plan.Unnamed || ColumnNames.IsPlaceholder(plan.Name));

@@ -93,6 +93,16 @@ internal static class ColumnNames
         "round",
         "trial",
         "t",
+        "jahr",
+        "welle",
+        "monat",
+        "année",
+        "annee",
+        "vague",
+        "año",
+        "anno",
+        "ano",
+        "jaar",
     ];
 
     /// <summary>school_id, SchoolID and schoolid, but not paid or lipid.</summary>
@@ -122,6 +132,10 @@ internal static class ColumnNames
     /// <summary>The names that R, readr and pandas give a column without one.</summary>
     public static bool IsPlaceholder(string name) =>
         name is "...1" or "rownames" or "row.names" || name.StartsWith("Unnamed: ", StringComparison.Ordinal);
+
+    /// <summary>The name under which pandas stores a level of an index that has none.</summary>
+    public static bool IsPandasIndex(string name) =>
+        name.StartsWith("__index_level_", StringComparison.Ordinal) && name.EndsWith("__", StringComparison.Ordinal);
 
     // Split at signs and at a capital after a small letter; in lower case.
     private static List<string> Words(string name)

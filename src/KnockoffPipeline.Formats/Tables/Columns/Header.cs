@@ -55,6 +55,12 @@ internal sealed class Header
     {
         if (source.HeaderLine is not null && Names.Length == 1)
             return $"Its header reads as one column, {CellText.Show(Names[0])}: set 'delimiter' or 'header-line'.";
+        if (Names.Count(name => WideNames.Bare(name) is not null) > 2)
+        {
+            return $"If the columns that are named after periods hold it, set 'wide: [{YamlText.Value(wanted)}]' and 'time: year' (for init: --wide). "
+                + Spelling.Hint(wanted, Names.Where(name => name.Length <= 200 && WideNames.Bare(name) is null));
+        }
+
         if (source.HeaderLine is not null && Names.Count(name => NumberText.ValueOf(name) is not null) * 2 >= Names.Length)
             return $"Its header reads as {CellText.ShowSome(Names)}: add a row of names, or set 'header-line'.";
         if (WideNames.Suggest(Names, wanted) is { Count: > 0 } stems)

@@ -88,11 +88,17 @@ internal static class LikelyCodes
         // A negative code among values that are never negative stands out however widely they spread. A short scale ends
         // abruptly, where a count thins out.
         var (spread, isScale) = (most - least, most <= 6 && double.IsInteger(most) && atTop >= Math.Max(10, count / 20));
+        var skipsZero = isScale && least == 1 && most > -2 * low.FirstOrDefault();
         var lowFits =
-            low.Count == 0 || ((low[0] <= -9 || least - floor >= 7) && (least - floor > spread || (least >= 0 && count >= 20)));
+            low.Count == 0
+            || ((low[0] <= -9 || least - floor >= 7 || skipsZero) && (least - floor > spread || (least >= 0 && count >= 20)));
         var highFits =
             high.Count == 0
-            || (ceiling > 9 ? ceiling - most > spread && high is not [< 99] : high[0] >= 9 && isScale && ceiling - most >= 3);
+            || (
+                ceiling > 9
+                    ? ceiling - most > spread && (isScale || high is not [< 99])
+                    : high[0] >= 9 && isScale && ceiling - most >= 3
+            );
         return lowFits && highFits;
     }
 }

@@ -15,7 +15,17 @@ internal static class StrayWords
     /// <summary>Adds a problem for each word that is the first of some columns.</summary>
     public static void Report(IEnumerable<RawColumn> numeric, Problems problems)
     {
-        foreach (var group in numeric.Where(column => column.Words.Count > 0).GroupBy(column => column.Words[0].Text))
+        var stray = numeric.Where(column => column.Words.Count > 0).ToList();
+        if (stray.Find(column => column.Words[0].Text == column.Plan.Name) is { } headed)
+        {
+            problems.Add(
+                headed.PlaceOf(headed.Words[0]),
+                "the header stands here again, as where files were joined. Remove each such row."
+            );
+            return;
+        }
+
+        foreach (var group in stray.GroupBy(column => column.Words[0].Text))
         {
             var first = group.First();
             List<string> others = [.. group.Skip(1).Select(column => column.Plan.Name)];

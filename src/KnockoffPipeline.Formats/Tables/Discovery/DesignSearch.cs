@@ -53,15 +53,20 @@ internal static class DesignSearch
         }
 
         var (times, moves) = (columns.Find(column => column.Role == Role.Time)?.Column.Values, false);
-        if (clusters is not null && times is null && TimeSearch.Find(Open(), response.Column.Values, clusters) is { } time)
+        var time =
+            times is not null ? null
+            : clusters is not null ? TimeSearch.Find(Open(), response.Column.Values, clusters)
+            : names.Count == 0 ? TimeSearch.OfSeries(Open(), response.Column.Values)
+            : null;
+        if (time is not null)
         {
             Claim([time.Finding]);
             (times, moves) = (time.Values, time.MovesResponse);
         }
 
+        Claim(ResponseCopies.Find(Open(), response, clusters));
         if (clusters is not null)
-            Claim(ResponseEchoes.Lags(Open(), response, clusters, times));
-        Claim(ResponseEchoes.Copies(Open(), response, clusters));
+            Claim(ResponseLags.Find(Open(), response, clusters, times));
         if (!columns.Exists(column => column.Role is Role.RowWeights or Role.ClusterWeights))
             Claim(Open().Select(WeightSigns.Find));
 

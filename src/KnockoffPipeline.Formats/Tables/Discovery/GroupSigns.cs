@@ -32,7 +32,7 @@ internal sealed class GroupSigns(Partition groups, Partition members, bool isNum
             (turns, direction) = (turns + (step * direction < 0 ? 1 : 0), step == 0 ? direction : step);
         }
 
-        if (isNumbers && turns < Math.Max(3, rows.Length / 8))
+        if (isNumbers && turns < (groups.Count < GroupingSuspects.FewestGroups ? 2 : Math.Max(3, rows.Length / 8)))
             return false;
         int[] sorted = outer is null ? rows : [.. rows.OrderBy(row => outer.Codes[row])];
         var neighbours = sorted.Zip(sorted.Skip(1)).Where(pair => outer?.Codes[pair.First] == outer?.Codes[pair.Second]).ToList();
@@ -44,6 +44,9 @@ internal sealed class GroupSigns(Partition groups, Partition members, bool isNum
     /// <summary>Whether a property of the groups tells most of them apart, as an amount does and a coarser factor does not.</summary>
     public bool Measures(RowCursor values) =>
         groups.FirstRows.Select(row => values[row]).Distinct().Count() >= Math.Min(groups.Count / 2, 20);
+
+    /// <summary>Whether a property of the groups tells them all apart, as the doses that make up the arms of a trial do not.</summary>
+    public bool Identifies(RowCursor values) => groups.FirstRows.Select(row => values[row]).Distinct().Count() == groups.Count;
 
     /// <summary>
     /// Whether the numbers run from 0 or 1 without a gap although many come only once. An amount would then have left some

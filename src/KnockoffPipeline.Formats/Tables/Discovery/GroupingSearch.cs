@@ -65,15 +65,11 @@ internal sealed class GroupingSearch
                 .ThenByDescending(column => ColumnKinds.DistinctNumbers(column.Values, int.MaxValue).Count)
         )
         {
-            if (
-                Partition.Of(column.Values) is { Count: >= FewestGroups } groups
-                && groups.Count < groups.Filled
-                && !crossed.Exists(other => other.Fixes(column.Values))
-            )
-            {
-                if (Judge(column, groups) is { } remark)
-                    Findings.Add(new Finding(column.Survey, remark));
-            }
+            var groups = Partition.Of(column.Values);
+            if (groups.Count == groups.Filled || crossed.Exists(other => other.Fixes(column.Values)))
+                continue;
+            if ((groups.Count >= FewestGroups ? Judge(column, groups) : Few(column, groups)) is { } remark)
+                Findings.Add(new Finding(column.Survey, remark));
         }
 
         return this;
@@ -104,6 +100,29 @@ internal sealed class GroupingSearch
         if (nested?.Concern is Concern.Nested or Concern.UnnamedGrouping)
             nesting.Insert(depth, (column, groups));
         return nested;
+    }
+
+    // A few groups have no level, but unless a factor absorbs them their properties are judged as if each cluster had its own.
+    private Remark? Few(Seen column, Partition groups)
+    {
+        if (groups.Count < FewestAbsorbed || IsAmount(column.Survey) || nesting is not [var (_, members), ..])
+            return null;
+        bool Absorbs(Seen other) =>
+            other.Survey is { IsInModel: true, IsFree: true, Column.Categories: not null }
+            && Partition.Of(other.Values).Fixes(column.Values);
+        if (members.Count < 3 * groups.Count || !members.Fixes(column.Values))
+            return null;
+
+        var signs = new GroupSigns(groups, members, !IsLabels(column.Survey));
+        var names = Others(column)
+            .Where(other => !IsLabels(other.Survey) && signs.Describes(other.Store, null) && signs.Identifies(other.Store))
+            .Take(3)
+            .ToList();
+        if (names.Count < (groups.Count < 6 || IsLabels(column.Survey) ? 2 : 1) || columns.Exists(Absorbs))
+            return null;
+        var what = $"it looks like a higher grouping, with the {members.Count:N0} {Units(0)} in {groups.Count:N0} groups";
+        nesting.Insert(0, (column, groups));
+        return Grouping(Concern.Nested, column.Survey, what, AreConstant(names));
     }
 
     private string Units(int depth) =>
@@ -227,20 +246,25 @@ internal sealed class GroupingSearch
     // A factor with one amount of its own, such as a degree with its years of study, is still a factor.
     private string? Properties(Seen column, GroupSigns signs, Partition? outer, bool amountsOnly)
     {
-        var names = columns
-            .Where(other =>
-                other.Survey is { IsFree: true, Profile.Varies: true, Plan.Unnamed: false }
-                && !ReferenceEquals(other, column)
-                && !(amountsOnly && IsLabels(other.Survey))
-            )
+        var names = Others(column)
+            .Where(other => !(amountsOnly && IsLabels(other.Survey)))
             .Where(other => signs.Describes(other.Store, outer) && (!amountsOnly || signs.Measures(other.Store)))
             .Take(3)
-            .Select(other => other.Survey.Shown)
             .ToList();
         var needed =
             amountsOnly && column.Survey is { Plan.IsInUse: true, Column.Categories.Count: <= MostOrdinaryLabels } ? 2 : 1;
-        return names.Count < needed ? null : $"{string.Join(", ", names)} {(names.Count == 1 ? "is" : "are")} constant in each";
+        return names.Count < needed ? null : AreConstant(names);
     }
+
+    private IEnumerable<Seen> Others(Seen column) =>
+        columns.Where(other =>
+            other.Survey is { IsFree: true, Profile.Varies: true, Plan.Unnamed: false }
+            && !ReferenceEquals(other, column)
+            && !ColumnNames.IsPandasIndex(other.Survey.Name)
+        );
+
+    private static string AreConstant(List<Seen> properties) =>
+        $"{string.Join(", ", properties.Select(other => other.Survey.Shown))} {(properties.Count == 1 ? "is" : "are")} constant in each";
 
     // Labels can stay a predictor, whose effects absorb the groups. Numbers that name groups cannot.
     private static Remark Grouping(

@@ -7,6 +7,7 @@ internal static class GroupingSuspects
 {
     // With fewer groups there can be no level, and a factor in the model does all that a grouping would.
     public const int FewestGroups = 10;
+    public const int FewestAbsorbed = 4;
     public const int MostOrdinaryLabels = 20;
     public const int MostUsableLabels = 100;
     public const int MostSuspects = 300;
@@ -25,7 +26,8 @@ internal static class GroupingSuspects
         && (
             IsAmount(column)
                 ? column.Plan.IsInUse && named.Count > 0 && IsShared(column.Column, named[0])
-                : column.Profile.Most - column.Profile.Least + 1 >= FewestGroups
+                : column.Profile.Most - column.Profile.Least + 1 is var span
+                    && (span >= FewestGroups || (span >= FewestAbsorbed && column.Profile.IsConstantInClusters))
         )
         && (column.Profile.IsConstantInClusters || !TimeSearch.IsPlainlyTime(column));
 

@@ -14,6 +14,12 @@ internal static class RestartingIds
     /// </summary>
     public static Finding? Find(List<SurveyedColumn> open, double[] response, Partition ids, string name)
     {
+        if (name.Contains("psu", StringComparison.OrdinalIgnoreCase) && open.Find(column => IsStratum(column, ids)) is { } strata)
+        {
+            var cells = Partition.Of(strata.Column.Values).Cross(ids).Count;
+            return Restart(strata, ids, name, cells, "surveys number their sampling units within strata");
+        }
+
         var ofIds = new Lazy<int>(() => open.Count(column => ids.Fixes(column.Column)));
         foreach (
             var column in open.Where(column => column.Column.Categories is not null || column.Profile.AllWhole).Take(MostSuspects)
@@ -31,31 +37,47 @@ internal static class RestartingIds
             }
             var groups = Partition.Of(column.Column.Values);
             var cells = groups.Cross(ids);
-            if (ids.Count < 3 || cells.Count < 1.3 * ids.Count || cells.Filled < 1.5 * cells.Count)
+            if (ids.Count < 3 || cells.Count < Math.Max(1.3 * ids.Count, 1.5 * groups.Count) || cells.Filled < 1.5 * cells.Count)
                 continue;
 
             var byCell = Moments.ByGroup(cells, Moments.Centred(groups, response));
-            if (!(Moments.ScoreOfDifferences(Moments.ByGroup(ids.Count, byCell, cell => ids.Codes[cells.FirstRows[cell]])) < 3))
+            var shared = Moments.ScoreOfDifferences(Moments.ByGroup(ids.Count, byCell, cell => ids.Codes[cells.FirstRows[cell]]));
+            if (!(shared < 3))
                 continue;
             var signs = new GroupSigns(cells, Partition.OfRows(values.Length), isNumbers: false);
             var ofCells = open.FindAll(other => signs.Describes(other.Column, ids) && !groups.Fixes(other.Column));
+
+            // In a few cells, even much that the left and the right side of each subject share gives only a low score.
             var (hasProperty, areAlike) = (
                 ofCells.Count > ofIds.Value,
-                ofIds.Value == 0 && Moments.ScoreOfDifferences(byCell) > 4
+                ofIds.Value == 0 && (shared < 1.5 || cells.Count >= 60) && Moments.ScoreOfDifferences(byCell) > 4
             );
             if (isSorted ? hasProperty || areAlike : hasProperty && areAlike)
             {
                 var sign = hasProperty
                     ? $"{ofCells[0].Shown} is constant in each of these, and not in an id"
                     : "the response is alike in each of these, and not in an id";
-                var clause =
-                    $"the {ids.Count:N0} ids in {CellText.Show(name)} seem to start again in each of its {groups.Count:N0} groups, which makes {cells.Count:N0} units; {sign}";
-                return new Finding(column, new Remark(Concern.Restart, clause));
+                return Restart(column, ids, name, cells.Count, sign);
             }
         }
 
         return null;
     }
+
+    // The units of a survey differ too little for the response to give them away.
+    private static bool IsStratum(SurveyedColumn column, Partition ids) =>
+        column.Name.Contains("stra", StringComparison.OrdinalIgnoreCase)
+        && !ids.Fixes(column.Column)
+        && column.Profile.Distinct(ids.Count) > ids.Count;
+
+    private static Finding Restart(SurveyedColumn column, Partition ids, string name, int units, string sign) =>
+        new(
+            column,
+            new Remark(
+                Concern.Restart,
+                $"the {ids.Count:N0} ids in {CellText.Show(name)} seem to start again in each of its {column.Profile.Distinct(int.MaxValue):N0} groups, which makes {units:N0} units; {sign}"
+            )
+        );
 
     // Whether no value comes back once another has followed it, but for a few.
     private static bool ComesInBlocks(RowCursor values)

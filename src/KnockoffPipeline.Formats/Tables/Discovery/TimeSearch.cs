@@ -12,23 +12,25 @@ internal sealed record FoundTime(Finding? Finding, double[] Values, bool MovesRe
 internal static class TimeSearch
 {
     private const int MostLabels = 50_000;
+    private const int FewestUnorderedPeriods = 10;
 
     /// <summary>Dates, periods of the calendar or a name of time: whatever groups it makes, they are periods.</summary>
     public static bool IsPlainlyTime(SurveyedColumn column) =>
         ColumnNames.IsTime(column.Name) || AreYears(column) || IsCalendar(column);
 
-    /// <summary>Whether it goes up from each row of a cluster to the next, mostly by 1, through periods that clusters share.</summary>
+    /// <summary>Whether it goes up, or else down, from each row of a cluster to the next, mostly by 1, through periods that clusters share.</summary>
     public static bool CountsRows(RowCursor values, Partition clusters)
     {
-        var (rows, steps, ones) = (clusters.RowsByGroup, 0, 0);
+        var (rows, steps, ones, direction) = (clusters.RowsByGroup, 0, 0, 0);
         for (var at = 1; at < rows.Length; at++)
         {
             var step = values[rows[at]] - values[rows[at - 1]];
             if (clusters.Codes[rows[at]] != clusters.Codes[rows[at - 1]] || double.IsNaN(step))
                 continue;
-            if (step <= 0)
+            direction = direction == 0 ? Math.Sign(step) : direction;
+            if (step * direction <= 0)
                 return false;
-            (steps, ones) = (steps + 1, ones + (step == 1 ? 1 : 0));
+            (steps, ones) = (steps + 1, ones + (step == direction ? 1 : 0));
         }
 
         if (steps < 20)
@@ -59,6 +61,12 @@ internal static class TimeSearch
         var periods = ColumnKinds.DistinctNumbers(values, int.MaxValue).Count;
         if (score % 10 == 0 && !moves && clusters.Filled < 0.8 * periods * clusters.Count)
             return null;
+
+        // Nor is it time if it would leave nothing to judge, as the number of each cell of an experiment would.
+        var cellsOfCount = Partition.Of(values);
+        var others = open.FindAll(other => other.IsInModel && other.Plan.IsPredictor && !ReferenceEquals(other, best));
+        if (score % 10 == 0 && others.Count > 0 && others.TrueForAll(other => cellsOfCount.Fixes(other.Column)))
+            return null;
         var isAllowedFor =
             best.Role == Role.Adjust
             || (!best.IsInModel && open.Exists(other => other.IsInModel && KeepsStep(other, values, clusters)));
@@ -69,17 +77,71 @@ internal static class TimeSearch
         );
     }
 
+    /// <summary>Without clusters: dates or periods by which the file is sorted, or that could be no predictor.</summary>
+    public static FoundTime? OfSeries(List<SurveyedColumn> open, double[] response)
+    {
+        if (open.Exists(column => column.Role == Role.Adjust && IsPlainlyTime(column)))
+            return null;
+        foreach (var column in open.Where(column => IsCalendar(column) || (AreYears(column) && ColumnNames.IsTime(column.Name))))
+        {
+            var times = TimeScale.Of(column.Typed)!.Column.Values;
+            double[] steps = [.. times.Zip(times.Skip(1), (first, second) => second - first).Where(step => Math.Abs(step) > 0)];
+            var isSorted = steps.Length >= 10 && Array.TrueForAll(steps, step => step * steps[0] > 0);
+            if (!isSorted && (column.IsInModel || column.Column.Categories is null))
+                continue;
+            var remark = new Remark(Concern.Time, "it looks like time, since it holds dates or periods of the calendar");
+            return new FoundTime(new Finding(column, remark), times, Trends(times, response));
+        }
+
+        return null;
+    }
+
+    private static bool Trends(double[] times, double[] response)
+    {
+        var all = Partition.Of(new double[times.Length]);
+        var products = Moments.Centred(all, times).Zip(Moments.Centred(all, response), (first, second) => first * second);
+        double[] filled = [.. products.Where(double.IsFinite)];
+        return Math.Abs(filled.Sum()) > 2.5 * Math.Sqrt(filled.Sum(product => product * product));
+    }
+
     private static (string Sign, int Rank)? Sign(SurveyedColumn column, Partition clusters)
     {
         if (IsCalendar(column))
             return ("it holds dates or periods of the calendar", 3);
         if (AreYears(column) && (ColumnNames.IsTime(column.Name) || IsInOrder(column.Column.Values, clusters)))
             return ("it holds years", 2);
+        if (column.Column.Categories is { Count: > 2 and <= DataLimits.Categories } texts && texts.All(HasYear))
+            return ("each of its labels has a year", 2);
         if (ColumnNames.IsTime(column.Name))
             return ("its name says so and it changes within clusters", 1);
+        if (column.Plan.Type == DeclaredType.Numeric || ColumnNames.IsPandasIndex(column.Name))
+            return null;
+
+        // Such as "Welle 3" and "FY2019".
         var counts =
-            column is { Plan.Type: not DeclaredType.Numeric, Column.Categories: null } && CountsRows(column.Column, clusters);
-        return counts ? ("it counts up through each cluster's rows", 0) : null;
+            column.Column.Categories is not { } labels ? column.Column
+            : labels.Count <= MostLabels
+            && labels.All(label => label.Any(char.IsAsciiDigit))
+            && column.Plan.Type == DeclaredType.None
+                ? TimeScale.OfLabels(column.Column, isOrdered: false)?.Column
+            : null;
+        return counts is not null && CountsRows(counts, clusters) ? ("it counts through each cluster's rows", 0)
+            : column.Column.Categories is null && FillsClusters(column, clusters)
+                ? ("each cluster has each of its numbers once", 0)
+            : null;
+    }
+
+    // In rows of any order. The arms of a crossover trial are so too, but fewer.
+    private static bool FillsClusters(SurveyedColumn column, Partition clusters)
+    {
+        var periods = column.Profile.Most - column.Profile.Least + 1;
+        return periods >= FewestUnorderedPeriods
+            && clusters.Count >= 3
+            && column.Profile.Filled >= 0.8 * periods * clusters.Count
+            && column.Profile.Filled <= periods * clusters.Count
+            && column.Profile.AllWhole
+            && clusters.Cross(Partition.Of(column.Column.Values)) is var cells
+            && cells.Count == cells.Filled;
     }
 
     private static bool IsCalendar(SurveyedColumn column) =>
@@ -91,6 +153,12 @@ internal static class TimeSearch
                     : IsPacked(column.Profile)
             ) && TimeScale.Of(column.Typed) is { IsCalendar: true }
         );
+
+    // Such as "März 2010" and "2010H2", in whatever language.
+    private static bool HasYear(string label) =>
+        new string([.. label.Select(letter => char.IsAsciiDigit(letter) ? letter : ' ')])
+            .Split(' ')
+            .Any(digits => digits is ['1', '9', _, _] or ['2', '0', _, _]);
 
     private static bool IsPacked(ColumnProfile profile) =>
         profile

@@ -51,7 +51,7 @@ internal static partial class WeightSigns
 
     // Such as pweight, final_wgt, survey weight, W_FSTUWT, WTMEC2YR, PERWT, pspwght and TOTWGT.
     [GeneratedRegex(
-        @"^(p|d|an|ip|samp|sampl(e|ing)|svy|survey|design|final|fnl|fin|person|per|hh|household|pop|population|psp|tot|sen|hou|sch|stu|student|base|post.?strat\w*|panel|cross|long)[ _.-]?(weights?|wgh?t|wt)[ _.-]?[0-9]*$|^w_\w+wt[0-9]*$|^wt(mec|int|ss|fa|final)\w*$|^ipw$",
+        @"^(p|d|an|ip|samp|sampl(e|ing)|svy|survey|design|final|fnl|fin|person|per|hh|household|pop|population|psp|tot|sen|hou|sch|stu|student|base|post.?strat\w*|panel|cross|long)[ _.-]?(weights?|wgh?t|wt)[ _.-]?[0-9]*$|^w_\w+wt[0-9]*$|^wt(mec|int|ss|fa|final)\w*$|^i?pw$",
         RegexOptions.IgnoreCase
     )]
     private static partial Regex SurveyName();

@@ -55,7 +55,7 @@ internal sealed class WideTable
         var variables = load
             .Wide.Select(variable =>
                 variable.Columns.Count == 0
-                    ? ByStem(file, variable.Name, problems)
+                    ? ByStem(file, variable.Name, ReferenceEquals(variable, load.Wide[0]), problems)
                     : AsListed(file, variable, load.Wide[0], problems)
             )
             .ToList();
@@ -76,21 +76,19 @@ internal sealed class WideTable
         return wide;
     }
 
-    /// <summary>For <c>init</c>: the settings that make a table long, if the response is no column but the stem of several.</summary>
+    /// <summary>For <c>init</c>: the settings that make a table long, if it is said to be wide or the response is the stem of several columns.</summary>
     public static LoadSettings Adopt(TableSource source, LoadSettings load)
     {
         var file = new Header(source, source.Headers);
-        if (
-            load is not { Wide.Count: 0, Response: { } response }
-            || file.Has(response.Name)
-            || WideNames.Suggest(file.Names, response.Name) is not { Count: > 0 } stems
-        )
-        {
+        var wide =
+            load is { Wide.Count: 0, Response: { } response } && !file.Has(response.Name)
+                ? [.. WideNames.Suggest(file.Names, response.Name).Select(stem => new WideVariable(new ColumnName(stem), []))]
+                : load.Wide;
+        if (wide.Count == 0)
             return load;
-        }
         return load with
         {
-            Wide = [.. stems.Select(stem => new WideVariable(new ColumnName(stem), []))],
+            Wide = wide,
             Cluster = load.Cluster ?? new ColumnName(RowColumn),
             Time = load.Time ?? new ColumnName(file.Has("wave") ? "wave of column" : "wave"),
         };
@@ -113,7 +111,8 @@ internal sealed class WideTable
         ];
     }
 
-    private static Dictionary<string, int> ByStem(Header file, ColumnName stem, Problems problems)
+    // Headers that are periods and nothing else can belong to one variable only.
+    private static Dictionary<string, int> ByStem(Header file, ColumnName stem, bool takesBare, Problems problems)
     {
         var columns = new Dictionary<string, int>(StringComparer.OrdinalIgnoreCase);
         for (var index = 0; index < file.Names.Length; index++)
@@ -129,6 +128,15 @@ internal sealed class WideTable
                     stem.Place,
                     $"{CellText.Show(file.Names[index])} and {CellText.Show(file.Names[columns[period]])} are of the same period. Rename one."
                 );
+            }
+        }
+
+        if (columns.Count == 0 && takesBare)
+        {
+            foreach (var (index, name) in file.Names.Index())
+            {
+                if (WideNames.Bare(name) is { } period && !columns.TryAdd(period, index))
+                    problems.Add(stem.Place, $"two columns are of the period {CellText.Show(period)}. Rename one.");
             }
         }
 

@@ -58,12 +58,16 @@ internal sealed class TableLayout
     // Nothing, a dash for "no unit", or the line that database tools draw under a name.
     private static bool IsRule(string cell) => !cell.AsSpan().ContainsAnyExcept("-–—=");
 
+    // Yearbooks number their columns (1), (2), (3), which accountants would read as negative.
+    private static bool NumbersColumns(SampleRow row) =>
+        row.Filled >= 3 && row.Cells.Where(cell => cell.Length > 0).Index().All(cell => cell.Item == $"({cell.Index + 1})");
+
     // Words over columns of numbers, no number, and nothing that an observation has too. One word beside an id is
     // more likely a slip, which must not be skipped.
     private static bool Describes(List<SampleRow> below, int index, LoadSettings load)
     {
         var row = below[index];
-        if (row.Cells.All(IsRule))
+        if (row.Cells.All(IsRule) || NumbersColumns(row))
             return true;
         if (row.Cells.Any(cell => cell.Length > 0 && (NumberText.ValueOf(cell) is not null || DateText.IsDate(cell))))
             return false;

@@ -14,7 +14,8 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
     public static Proposal For(LoadSettings given, CancellationToken cancellation)
     {
         var problems = new Problems();
-        new DesignRules(new Mapping("", []), given, problems).CheckRoles();
+        // A wide table gets its cluster and its time once its header is read.
+        new DesignRules(new Mapping("", []), given with { Wide = [] }, problems).CheckRoles();
         problems.ThrowIfAny();
         var (survey, reasons) = (TableLoader.Survey(given, cancellation), new Dictionary<string, string>());
         for (var round = 0; round < MostRounds && Adoptable(survey) is { Count: > 0 } found; round++)

@@ -84,7 +84,7 @@ internal sealed class StarterPipeline
             column.Name,
             isCoded ? $"{Sheet.TextOf(column, profile.Least)} counts as 0 and {Sheet.TextOf(column, profile.Most)} as 1" : null
         );
-        if (load.Family != Family.Gaussian)
+        if (load.Family != Family.Gaussian || load.IsFamilyGiven)
         {
             Key(
                 "family",

@@ -140,8 +140,8 @@ internal static class LoadKeys
                 "family",
                 Takes.Choice<Family>(),
                 "The model of the response. Default gaussian.",
-                (load, family) => load with { Family = family },
-                load => load.Family == Family.Gaussian ? null : load.Family
+                (load, family) => load with { Family = family, IsFamilyGiven = true },
+                load => load is { Family: Family.Gaussian, IsFamilyGiven: false } ? null : load.Family
             )
             .Key(
                 "event",

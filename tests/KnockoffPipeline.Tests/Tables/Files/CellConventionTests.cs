@@ -18,6 +18,7 @@ public class CellConventionTests
     [InlineData(".a")]
     [InlineData("n.a.")]
     [InlineData("#DIV/0!")]
+    [InlineData("Err:502")]
     [InlineData("#NAME?")]
     [InlineData("#WERT!")]
     public void A_mark_for_a_gap_is_missing_and_said_once(string mark)

@@ -16,6 +16,7 @@ public class ExportLayoutTests
     [InlineData("```csv\n", "", "```\n", "below the table (line 9: '```')")]
     [InlineData("", "-,-,mg,-\n", "", "under the header (line 2: '-')")]
     [InlineData("", "--,-,-,----\n", "\n(6 rows affected)\n", "under the header (line 2: '--'); the notes")]
+    [InlineData("", "(1),(2),(3),(4)\n", "", "under the header (line 2: '(1)')")]
     [InlineData("", ",,mg,\n", "", "under the header (line 2: 'mg')")]
     [InlineData("", "Who,\"How well,\nall told?\",How much?,Notes\n,points,mg,\n", "", "under the header (lines 2 to 4: 'Who')")]
     [InlineData(
@@ -48,6 +49,9 @@ public class ExportLayoutTests
     [InlineData(Header + "c,refused,refused,ok\n" + Body, "line 2, column 'y': 'refused' is not a number")]
     [InlineData(Header + Body + "\nSecond part\n" + Body, "line 9: the row 'Second part' has 1 cell")]
     [InlineData(Header + "a,1,2,o\0k\n" + Body, "line 2: has a zero byte")]
+    [InlineData(Header + Body + Header + Body, "line 8, column 'y': the header stands here again")]
+    [InlineData(Header + Body + Body + "Insgesamt,25,157,ok\n", "line 14, column 'y': this row holds the sum of all the others")]
+    [InlineData(Header + "World,25.5,160,ok\n" + Body + Body, "line 2, column 'y': this row holds the sum of all the others")]
     [InlineData(Header + Body + "d,1.", "line 8: the row 'd,1.' has 2 cells")]
     [InlineData(Header + Body + "\nd e,,,\nf,1,ten,ok\n", "line 10, column 'x': 'ten' is not a number")]
     public void A_broken_observation_is_never_skipped(string text, string expected) => Assert.Contains(expected, Refusal(text));

@@ -63,7 +63,7 @@ public class ParquetTests
             Enumerable.Range(0, 22_000).Select(row => row % 3 > 0 ? row % 1000 : double.NaN),
             Assert.Single(loaded.Table.Predictors).Values
         );
-        Assert.Equal(["column 4", "column 5"], loaded.SetAside.Select(column => column.Name));
+        Assert.Equal(["__index_level_0__", "__index_level_1__"], loaded.SetAside.Select(column => column.Name));
     }
 
     [Fact]

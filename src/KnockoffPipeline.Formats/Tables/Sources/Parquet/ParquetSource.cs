@@ -16,7 +16,7 @@ internal sealed class ParquetSource : BinarySource
         var first = parts[0];
         foreach (var part in parts)
             CheckAlike(first, part);
-        Headers = [.. first.Fields.Select(field => IsPandasIndex(field.Name) ? "" : field.Name.Trim())];
+        Headers = [.. first.Fields.Select(field => field.Name.Trim())];
         for (var column = 0; column < Headers.Length; column++)
             Declare(column, first.Fields[column].IsDate ? Settled.Dates : null, null);
         LikelyRows = parts.Sum(part => part.Rows);
@@ -82,10 +82,6 @@ internal sealed class ParquetSource : BinarySource
             });
         }
     }
-
-    // pandas stores each level of an index without a name under a name of its own.
-    private static bool IsPandasIndex(string name) =>
-        name.StartsWith("__index_level_", StringComparison.Ordinal) && name.EndsWith("__", StringComparison.Ordinal);
 
     private static List<Field> InOrderOf(Part first, Part part)
     {
