@@ -33,7 +33,7 @@ frequencies <- function(x, y) {
   pull <- solve(sigma, s)
   means <- x - x %*% pull
   noise <- chol(2 * s - s %*% pull)
-  cat("drawing\n")
+  cat("started\n")
   flush(stdout())
   before <- now()
   picks <- replicate(draws, {

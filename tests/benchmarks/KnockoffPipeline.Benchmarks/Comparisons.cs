@@ -1,189 +1,161 @@
-using System.Diagnostics;
-using System.Globalization;
-using KnockoffPipeline.Tests;
+using static KnockoffPipeline.Benchmarks.Rows;
+using static KnockoffPipeline.Benchmarks.Workloads;
 
 namespace KnockoffPipeline.Benchmarks;
 
-/// <summary>Whole processes against their yardsticks, on one thread unless said. Prints a Markdown table.</summary>
+/// <summary>Whole processes against their yardsticks, on one thread unless said.</summary>
 internal sealed class Comparisons(Bench bench)
 {
-    private const string PaperMethod = "knockoffs: {generator: gaussian}, select: {selector: lasso-cv}";
+    private readonly Workloads work = new(bench);
 
     /// <summary>Runs the named groups, or all.</summary>
     public void Run(string[] chosen)
     {
         (string Name, Action Run)[] groups =
         [
-            ("paper", Paper),
-            ("tall", Tall),
-            ("start", StartUp),
             ("large", Large),
+            ("huge", Huge),
             ("wide", Wide),
             ("threads", Threads),
+            ("start", StartUp),
+            ("paper", Paper),
+            ("tall", Tall),
+            ("logistic", Logistic),
         ];
         if (chosen.Except(groups.Select(group => group.Name)).Any())
             throw new ArgumentException($"The groups are {string.Join(", ", groups.Select(group => group.Name))}, and kernels.");
-        bench.Time(bench.Knockoff("simulate", PaperStudy("knockoffs: {}"), "--out", "paper"));
-        Console.WriteLine("| Work | Ours | Yardstick | Ratio | Target |\n|---|--:|--:|--:|---|");
+        Header();
         foreach (var (_, run) in groups.Where(group => chosen.Length == 0 || chosen.Contains(group.Name)))
             run();
     }
 
+    private void Large()
+    {
+        var threads = Environment.ProcessorCount;
+        var fread = Bench.R("fread.R", work.Large.File, threads) with { Setting = ("OMP_NUM_THREADS", $"{threads}") };
+        var (ours, release) = (
+            work.Run(work.Large, oneThread: false),
+            work.Run(work.Large, oneThread: false, tool: bench.Release)
+        );
+        var seconds = Bench.InTurn(
+            5,
+            () => bench.Time(ours).Seconds,
+            () => bench.Time(fread).Reported("fread"),
+            () => bench.Time(release).Seconds
+        );
+        AtMost(
+            "Default method, 1,000,000 × 50 in 100,000 clusters, all threads, against `fread` reading the file",
+            seconds[0],
+            seconds[1],
+            1.5
+        );
+        AtMost(
+            "Its peak memory, against the numbers as doubles",
+            bench.Time(ours, watchMemory: true).Peak,
+            51 * sizeof(double),
+            1.5,
+            "MB"
+        );
+        AtMost("Its time, against the release", seconds[0], seconds[2], 1.25);
+        var (tenth, longer) = (work.Made(10_000, 10, 50), work.Made(10_000, 100, 50));
+        Command[] sizes = [work.Run(tenth), work.Run(work.Large), work.Run(longer)];
+        var (times, peaks) = (bench.InTurn(3, sizes), Array.ConvertAll(sizes, size => bench.Time(size, watchMemory: true).Peak));
+        foreach (var (what, k) in new[] { ("clusters", 1), ("rows a cluster", 2) })
+        {
+            AtMost($"Ten times the {what}: time", times[k], times[0], 11);
+            AtMost($"Ten times the {what}: memory", peaks[k], peaks[0], 11, "MB");
+        }
+    }
+
+    private void Huge()
+    {
+        var data = work.Made(1_000_000, 10, 50, shuffled: true);
+        (Timing Timing, string Selection) Analyse(Command command) =>
+            (bench.Time(command, watchMemory: true), File.ReadAllText(bench.PathOf("out/selection.csv")));
+        var free = Analyse(work.Run(data, oneThread: false));
+        var capped = Analyse(
+            work.Run(data, oneThread: false) with
+            {
+                Setting = ("DOTNET_GCHeapHardLimit", $"0x{1_000_000_000:X}"),
+            }
+        );
+        File.Delete(bench.PathOf(data.File));
+        if (free.Selection != capped.Selection)
+            throw new InvalidOperationException("The selection under the cap differs from that without it.");
+        AtMost(
+            "10,000,000 × 50 in 1,000,000 clusters, shuffled, all threads, in a heap of 1 GB, against no cap",
+            capped.Timing.Seconds,
+            free.Timing.Seconds,
+            3
+        );
+        AtMost("Its peak memory, against no cap", capped.Timing.Peak, free.Timing.Peak, null, "MB");
+    }
+
+    private void Wide()
+    {
+        var seconds = bench.InTurn(3, work.Run(work.Wide), work.Run(work.Wide, tool: bench.Release));
+        Faster("Default method, 20,000 × 1,000, against the release", seconds[0], seconds[1], 2);
+        var (draw, note) = bench.TimeAtMost(Bench.R("baseline.R", work.Wide.File, 1), 4 * seconds[0]);
+        Faster($"The same, against one draw in R{note}", seconds[0], draw, 1);
+    }
+
+    private void Threads()
+    {
+        var seconds = Bench.InTurn(
+            3,
+            () => work.Study(100, 2),
+            () => work.Study(100, 1),
+            () => work.Study(100, 1, bench.Release)
+        );
+        Faster("A study of 100 replicates on two threads, against one", seconds[0], seconds[1], 1.8);
+        AtMost("On one thread, against the release", seconds[1], seconds[2], 1.25);
+    }
+
+    private void StartUp()
+    {
+        var seconds = bench.InTurn(
+            21,
+            work.Run(work.Paper, oneThread: false),
+            work.Run(work.Paper, oneThread: false, tool: bench.Release),
+            bench.Empty()
+        );
+        AtMost("Default method on the paper-size file, all threads, against the release", seconds[0], seconds[1], 1.5);
+        AtMost("The same, against an empty program", seconds[0], seconds[2], 10);
+    }
+
     private void Paper()
     {
-        var baseline = bench.Time(Baseline("paper/data.csv", 31));
-        var whole = Bench.Median(5, () => bench.Time(RunOn("paper/data.csv", PaperMethod)).Seconds);
-        Faster("Paper-size file, `gaussian` + `lasso-cv`, 31 draws, against R", whole, baseline.Seconds, 10);
+        var baseline = bench.Time(Bench.R("baseline.R", work.Paper.File, 31));
+        var seconds = bench.InTurn(5, work.Run(work.Paper, PaperMethod), work.Run(work.Paper, PaperMethod, tool: bench.Release));
+        Faster("Paper-size file, `gaussian` + `lasso-cv`, 31 draws, against R", seconds[0], baseline.Seconds, 10);
+        AtMost("The same, against the release", seconds[0], seconds[1], 1.25);
         Faster(
             "The same for each replicate of a study, against R's analysis alone",
-            Study(PaperMethod, 40, 1) / 40,
-            Reported(baseline.Output, "analysis"),
+            work.Study(40, 1) / 40,
+            baseline.Reported("analysis"),
             25
         );
     }
 
     private void Tall()
     {
-        DataFiles.Write(bench.PathOf("tall.csv"), 50_000, 1, 100);
-        double Draws(int count) =>
-            Bench.Median(3, () =>
-                bench.Time(RunOn("tall.csv", $"knockoffs: {{generator: gaussian, draws: {count}}}", clustered: false)).Seconds
-            );
+        var (ours, release) = (work.TallDraw(), work.TallDraw(bench.Release));
         Faster(
-            "50,000 × 100, the same method, each draw, against R",
-            (Draws(31) - Draws(1)) / 30,
-            Reported(bench.Time(Baseline("tall.csv", 2)).Output, "draws") / 2,
+            "50,000 × 100, `gaussian` + `lasso-cv`, each draw, against R",
+            ours,
+            bench.Time(Bench.R("baseline.R", work.Tall.File, 2)).Reported("draws") / 2,
             50
         );
+        AtMost("The same, against the release", ours, release, 1.25);
     }
 
-    private void StartUp()
+    private void Logistic()
     {
-        var seconds = Bench.InTurn(
-            21,
-            () => bench.Time(RunOn("paper/data.csv", "", oneThread: false)).Seconds,
-            () => bench.Time(bench.Empty).Seconds
-        );
-        AtMost("Default method on the paper-size file, all threads, against an empty program", seconds[0], seconds[1], 10, "s");
-    }
-
-    private void Large()
-    {
-        const double megabyte = 1e6;
-        (double Seconds, double Peak) Measure(string file, int clusters, int size)
-        {
-            DataFiles.Write(bench.PathOf(file), clusters, size, 50);
-            var runs = Enumerable.Range(0, 3).Select(_ => bench.Time(RunOn(file, ""), watchMemory: true)).ToList();
-            return (runs.Select(run => run.Seconds).Order().ElementAt(1), runs.Max(run => run.Peak) / megabyte);
-        }
-
-        var large = Measure("large.csv", 100_000, 10);
-        var seconds = Bench.InTurn(
-            5,
-            () => bench.Time(["dotnet", typeof(Bench).Assembly.Location, "parse", "large.csv"]).Seconds,
-            () => bench.Time(RunOn("large.csv", "", oneThread: false)).Seconds,
-            () => bench.Time(RunOn("large.csv", "")).Seconds
-        );
-        AtMost(
-            "Default method, 1,000,000 × 50 in 100,000 clusters, all threads, against parsing with Sep",
-            seconds[1],
-            seconds[0],
-            2,
-            "s"
-        );
-        AtMost("The same on one thread", seconds[2], seconds[0], 2, "s");
-        AtMost("Its peak memory, against the numbers as doubles", large.Peak, 1e6 * 51 * sizeof(double) / megabyte, 3, "MB");
-        var (tenth, longer) = (Measure("tenth.csv", 10_000, 10), Measure("large.csv", 10_000, 100));
-        foreach (var (what, tenfold) in new[] { ("clusters", large), ("rows a cluster", longer) })
-        {
-            AtMost($"Ten times the {what}: time", tenfold.Seconds, tenth.Seconds, 11, "s");
-            AtMost($"Ten times the {what}: memory", tenfold.Peak, tenth.Peak, 11, "MB");
-        }
-    }
-
-    // One draw in R takes so long that it is stopped once it has lost by a wide margin.
-    private void Wide()
-    {
-        const int patience = 4;
-        DataFiles.Write(bench.PathOf("wide.csv"), 20_000, 1, 1000);
-        var ours = bench.Time(RunOn("wide.csv", "", clustered: false)).Seconds;
-        using var baseline = bench.Start(Baseline("wide.csv", 1));
-        if (baseline.StandardOutput.ReadLine() != "drawing")
-            throw new InvalidOperationException(baseline.StandardError.ReadToEnd());
-        var clock = Stopwatch.StartNew();
-        var ended = baseline.WaitForExit(TimeSpan.FromSeconds(patience * ours));
-        baseline.Kill(entireProcessTree: true);
-        if (ended && baseline.ExitCode != 0)
-            throw new InvalidOperationException(baseline.StandardError.ReadToEnd());
-        Faster(
-            $"Default method, 20,000 × 1,000, 1001 draws, against one draw in R{(ended ? "" : " (stopped unfinished)")}",
-            ours,
-            clock.Elapsed.TotalSeconds,
-            1
-        );
-    }
-
-    private void Threads()
-    {
-        var seconds = Bench.InTurn(3, () => Study(PaperMethod, 100, 2), () => Study(PaperMethod, 100, 1));
-        Faster("A study on two threads, against one", seconds[0], seconds[1], 1.8);
-    }
-
-    private static string[] Baseline(string file, int draws) =>
-        ["Rscript", Repository.PathOf("tests/benchmarks/baseline.R"), file, $"{draws}"];
-
-    private static double Reported(string output, string name) =>
-        double.Parse(
-            output.Split('\n').Last(line => line.StartsWith(name + " ", StringComparison.Ordinal)).Split(' ')[1],
-            CultureInfo.InvariantCulture
-        );
-
-    private string[] RunOn(string file, string stages, bool clustered = true, bool oneThread = true)
-    {
-        var roles =
-            (clustered ? "cluster: cluster, " : "")
-            + (file.StartsWith("paper", StringComparison.Ordinal) ? "exclude: time, " : "");
-        File.WriteAllText(bench.PathOf("run.yaml"), $"{{load: {{{roles}file: {file}, response: y}}, {stages}}}");
-        return bench.Knockoff(["run", "run.yaml", "--out", "out", .. oneThread ? ["--threads", "1"] : Array.Empty<string>()]);
-    }
-
-    private string PaperStudy(string method)
-    {
-        var design = File.ReadAllText(Repository.PathOf("pipelines/paper-study.yaml")).Split("simulate:")[1].Split("scenarios:")[
-            0
-        ];
-        File.WriteAllText(
-            bench.PathOf("study.yaml"),
-            $"simulate:{design}scenarios: {{name: paper}}\nmethods: {{name: timed, {method}}}"
-        );
-        return "study.yaml";
-    }
-
-    private double Study(string method, int replicates, int threads) =>
-        bench
-            .Time(
-                bench.Knockoff(
-                    "study",
-                    PaperStudy(method),
-                    "--replicates",
-                    $"{replicates}",
-                    "--threads",
-                    $"{threads}",
-                    "--out",
-                    Path.GetRandomFileName()
-                )
-            )
-            .Seconds;
-
-    private static void Faster(string work, double ours, double yardstick, double target) =>
-        Row(work, ours, yardstick, "s", $"{yardstick / ours:0.00}× faster", $"at least {target}×", yardstick / ours >= target);
-
-    private static void AtMost(string work, double ours, double yardstick, double target, string unit) =>
-        Row(work, ours, yardstick, unit, $"{ours / yardstick:0.00}×", $"at most {target}×", ours / yardstick <= target);
-
-    private static void Row(string work, double ours, double yardstick, string unit, string ratio, string target, bool isMet)
-    {
-        string Amount(double value) => value.ToString(value >= 100 ? "0" : "G3", CultureInfo.InvariantCulture) + " " + unit;
-        Console.WriteLine($"| {work} | {Amount(ours)} | {Amount(yardstick)} | {ratio} | {target}{(isMet ? "" : ", missed")} |");
+        var (paper, linear) = (work.Logistic(work.Paper), work.Made(10_000, 10, 50));
+        var ours = bench.InTurn(5, work.Run(paper))[0];
+        var (glmer, note) = bench.TimeAtMost(Bench.R("glmer.R", paper.File), 50 * ours);
+        Faster($"Logistic analysis of the paper-size file, against one fit by `glmer`{note}", ours, glmer, 20);
+        var seconds = bench.InTurn(3, work.Run(work.Logistic(linear)), work.Run(linear));
+        AtMost("Logistic analysis of 100,000 × 50 in 10,000 clusters, against the linear one", seconds[0], seconds[1], 10);
     }
 }
