@@ -18,9 +18,10 @@ internal sealed record GramProblem(double[][] Gram, double[] Products, double Re
     }
 
     /// <summary>c − Gb: the products of the columns with the residuals.</summary>
-    public double[] Gradient(double[] coefficients)
+    public double[] Gradient(double[] coefficients, double[]? target = null)
     {
-        var gradient = Products.AsSpan().ToArray();
+        var gradient = target ?? new double[Size];
+        Products.CopyTo(gradient, 0);
         Vectors.AddCombination(gradient, -1, Gram, coefficients);
         return gradient;
     }

@@ -32,10 +32,10 @@ internal sealed class LassoHomotopy
     }
 
     /// <summary>Every knot from the largest λ down to a positive floor.</summary>
-    public static LassoPath Trace(GramProblem problem, double floor)
+    public static LassoPath Trace(GramProblem problem, double floor, Lease? lease = null)
     {
         var homotopy = new LassoHomotopy(problem);
-        var path = new LassoPath();
+        var path = new LassoPath(lease);
         path.Add(homotopy.lambda, homotopy.coefficients);
         for (var steps = 0; homotopy.lambda > floor && steps < 50 * problem.Size + 100; steps++)
         {

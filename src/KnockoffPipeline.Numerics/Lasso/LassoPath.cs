@@ -1,7 +1,7 @@
 namespace KnockoffPipeline.Numerics;
 
 /// <summary>Solutions at falling values of λ, joined by straight lines. The first is all zeros.</summary>
-internal sealed class LassoPath
+internal sealed class LassoPath(Lease? lease = null)
 {
     public List<double> Lambdas { get; } = [];
 
@@ -12,7 +12,8 @@ internal sealed class LassoPath
     public void Add(double lambda, double[] coefficients)
     {
         Lambdas.Add(lambda);
-        Coefficients.Add(coefficients.AsSpan().ToArray());
+        Coefficients.Add(lease?.Take(coefficients.Length) ?? new double[coefficients.Length]);
+        coefficients.CopyTo(Coefficients[^1], 0);
     }
 
     /// <summary>The solution at λ; past either end of the path, the solution at that end.</summary>
@@ -39,9 +40,10 @@ internal sealed class LassoPath
         // With e the residuals at a knot: own = e'e, and joint = e'(the residuals at the knot before).
         var own = new double[Lambdas.Count];
         var joint = new double[Lambdas.Count];
+        var gradient = new double[data.Size];
         for (var k = 0; k < own.Length; k++)
         {
-            var gradient = data.Gradient(Coefficients[k]);
+            data.Gradient(Coefficients[k], gradient);
             var withResponse = data.ResponseSquares - Vectors.Dot(data.Products, Coefficients[k]);
             own[k] = withResponse - Vectors.Dot(gradient, Coefficients[k]);
             joint[k] = withResponse - Vectors.Dot(gradient, Coefficients[Math.Max(k - 1, 0)]);

@@ -21,7 +21,8 @@ internal static class LinearNet
         double[][] all = [Vectors.Filled(y.Length, 1), .. columns, y];
         var shifts = Array.ConvertAll(all, column => Vectors.Mean(column));
         shifts[0] = 0;
-        var grams = CrossProducts.ByGroup(all, weights, shifts, folds.OfRow, folds.Count);
+        using var lease = new Lease();
+        var grams = CrossProducts.ByGroup(all, weights, shifts, folds.OfRow, folds.Count, lease);
         return CrossValidate(grams, [.. Enumerable.Range(1, columns.Length)], columns.Length + 1, options);
     }
 
@@ -57,10 +58,10 @@ internal static class LinearNet
     }
 
     /// <summary>The solutions of a standardised problem along a falling grid.</summary>
-    public static LassoPath Path(GramProblem problem, double[] grid, double alpha, double tolerance = 1e-6)
+    public static LassoPath Path(GramProblem problem, double[] grid, double alpha, double tolerance = 1e-6, Lease? lease = null)
     {
         if (alpha == 1 || !(problem.ResponseSquares > 0))
-            return LassoHomotopy.Trace(problem, grid[^1] * alpha);
+            return LassoHomotopy.Trace(problem, grid[^1] * alpha, lease);
         // glmnet scales y to unit variance before it applies the ridge, which this factor undoes.
         return CoordinateDescent.Path(problem, grid, alpha, (1 - alpha) / Math.Sqrt(problem.ResponseSquares), tolerance);
     }
@@ -80,8 +81,9 @@ internal static class LinearNet
         {
             Add(total, -1, folds[f], training);
             var scale = standardise(training);
-            var path = Path(scale.Problem(training), grid, alpha);
-            losses[f] = path.SquaredErrors(scale.Problem(folds[f]), grid);
+            using var lease = new Lease();
+            var path = Path(scale.Problem(training, lease), grid, alpha, lease: lease);
+            losses[f] = path.SquaredErrors(scale.Problem(folds[f], lease), grid);
             Vectors.Scale(losses[f], scale.Weight);
             converged &= path.Converged;
         }

@@ -32,20 +32,22 @@ internal sealed class Standardisation
     public double[] Scales { get; }
 
     /// <summary>The problem of these rows, or of other rows on this scale, divided by <see cref="Weight"/>.</summary>
-    public GramProblem Problem(double[][] gram)
+    public GramProblem Problem(double[][] gram, Lease? lease = null)
     {
         var sums = Matrices.Pick(gram[0], predictors);
         var standardised = new double[predictors.Length][];
         for (var j = 0; j < predictors.Length; j++)
-            standardised[j] = Centre(gram, predictors[j], means[j], Scales[j], sums);
+            standardised[j] = Centre(gram, predictors[j], means[j], Scales[j], sums, lease);
         var squares = gram[response][response] - responseMean * (2 * gram[0][response] - responseMean * gram[0][0]);
-        return new GramProblem(standardised, Centre(gram, response, responseMean, 1, sums), squares / Weight);
+        return new GramProblem(standardised, Centre(gram, response, responseMean, 1, sums, lease), squares / Weight);
     }
 
     // Σ w(x − mean x)(z − mean) for each predictor x and one column z, scaled.
-    private double[] Centre(double[][] gram, int column, double mean, double scale, double[] sums)
+    private double[] Centre(double[][] gram, int column, double mean, double scale, double[] sums, Lease? lease)
     {
-        var products = Matrices.Pick(gram[column], predictors);
+        var (products, source) = (lease?.Take(predictors.Length) ?? new double[predictors.Length], gram[column]);
+        for (var j = 0; j < products.Length; j++)
+            products[j] = source[predictors[j]];
         Vectors.AddScaled(products, -mean, sums);
         Vectors.AddScaled(products, mean * gram[0][0] - gram[0][column], means);
         Vectors.ShiftAndMultiply(products, products, 0, Scales);

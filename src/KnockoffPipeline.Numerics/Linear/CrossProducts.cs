@@ -37,8 +37,14 @@ internal static unsafe class CrossProducts
     }
 
     /// <summary>One Gram matrix for each group of rows, such as the folds of a cross-validation, in one pass.</summary>
-    public static double[][][] ByGroup(double[][] columns, double[]? weights, double[]? shifts, int[] groups, int groupCount) =>
-        ByGroup(columns, weights, shifts, groups, groupCount, Simd.Widest);
+    public static double[][][] ByGroup(
+        double[][] columns,
+        double[]? weights,
+        double[]? shifts,
+        int[] groups,
+        int groupCount,
+        Lease? lease = null
+    ) => ByGroup(columns, weights, shifts, groups, groupCount, Simd.Widest, null, lease);
 
     /// <summary>The same at a chosen register width, for some or all of the rows. Null groups put them in one.</summary>
     public static double[][][] ByGroup(
@@ -48,13 +54,14 @@ internal static unsafe class CrossProducts
         int[]? groups,
         int groupCount,
         SimdWidth width,
-        Range? someRows = null
+        Range? someRows = null,
+        Lease? lease = null
     )
     {
         var p = columns.Length;
         var grams = new double[groupCount][][];
         for (var g = 0; g < groupCount; g++)
-            grams[g] = Matrices.Zeros(p, p);
+            grams[g] = lease?.Zeros(p, p) ?? Matrices.Zeros(p, p);
         if (p == 0)
             return grams;
 
