@@ -106,9 +106,9 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
         {
             [_, 0, ..] => Encoding.Unicode,
             [0, ..] => Encoding.BigEndianUnicode,
-            _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
+            _ => Encodings.MendedUtf8,
         };
-        return encoding.GetString(bytes);
+        return encoding.GetString(bytes).TrimStart('\ufeff');
     }
 
     private string Place(Mark mark) => $"{Name}, line {mark.Line}";

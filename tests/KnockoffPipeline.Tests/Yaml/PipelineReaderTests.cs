@@ -6,6 +6,14 @@ namespace KnockoffPipeline.Tests;
 
 public class PipelineReaderTests
 {
+    [Fact]
+    public void One_bad_byte_spoils_no_other_letter()
+    {
+        using var scratch = new Scratch();
+        File.WriteAllBytes(scratch.PathOf("p.yaml"), [.. "\ufeffresponse: Größe # caf"u8, 0xE9]);
+        Assert.Equal("response: Größe # café", YamlDocument.Open(scratch.PathOf("p.yaml")).Text);
+    }
+
     private const string Load = "load: {file: a.csv, cluster: id, response: y}\n";
 
     [Theory]

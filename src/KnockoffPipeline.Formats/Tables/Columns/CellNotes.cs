@@ -7,7 +7,6 @@ internal enum CellNote
     CodedLabels,
     ListsAsLabels,
     ListsAsNumbers,
-    LabelledGap,
 }
 
 /// <summary>Collects the readings of cells that the user should know of, and says each kind once for all its columns.</summary>
@@ -44,12 +43,8 @@ internal sealed class CellNotes
             CellNote.ListsAsLabels =>
                 $"In {columns}, cells such as {example} are read as lists of ticked boxes, with a category for each combination. "
                     + "A yes/no column for each box is easier to interpret. If they are decimals, set 'decimal' to \",\".",
-            CellNote.ListsAsNumbers =>
-                $"In {columns}, cells such as {example} are read as decimals, but could be lists of ticked boxes. "
-                    + "List each such column under 'categorical' or 'numeric'.",
-            _ =>
-                $"In {columns}, values with labels such as {example} are analysed as amounts, since the file does not declare them missing. "
-                    + "If they are, list them under 'missing-codes'.",
+            _ => $"In {columns}, cells such as {example} are read as decimals, but could be lists of ticked boxes. "
+                + "List each such column under 'categorical' or 'numeric'.",
         };
     }
 }

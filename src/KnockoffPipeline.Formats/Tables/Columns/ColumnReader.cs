@@ -15,6 +15,9 @@ internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Ki
 
     /// <summary>Those of the plan's missing codes that match a cell.</summary>
     public IReadOnlyList<string> CodesFound { get; init; } = [];
+
+    /// <summary>Codes with a label such as "Refused" that have stayed among amounts, since the file does not declare them missing.</summary>
+    public IReadOnlyList<(double Code, string Label)> LabelledGaps { get; init; } = [];
 }
 
 /// <summary>Reads the body of a table and gives each column in use its type.</summary>
@@ -48,8 +51,6 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
 
             var column = new SettledColumn(plan, settled, buffers[at], source);
             typed[plan.Index] = column.Convert(NeedsLabels(plan), problems);
-            if (column.LabelledGap is { } label)
-                notes.Add(CellNote.LabelledGap, plan, label);
         }
 
         foreach (var column in Guess(open))

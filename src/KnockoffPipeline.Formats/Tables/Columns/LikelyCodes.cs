@@ -10,6 +10,12 @@ internal static class LikelyCodes
     {
         if (typed.Column.Categories is { } labels)
             return [.. labels.Where(SuggestsMissing).Take(MostCodes)];
+        var unlabelled = AtEnds(typed, profile).Except(typed.LabelledGaps.Select(gap => gap.Code));
+        return [.. typed.LabelledGaps.Select(gap => gap.Label), .. unlabelled.Select(NumberText.Format)];
+    }
+
+    private static List<double> AtEnds(TypedColumn typed, ColumnProfile profile)
+    {
         if (typed.Kind != ColumnKind.Numbers || !(IsLowCode(profile.Least) || IsHighCode(profile.Most)))
             return [];
 
@@ -24,7 +30,7 @@ internal static class LikelyCodes
             }
         }
 
-        return [.. low[..lows].Concat(high[..highs]).Order().Select(NumberText.Format)];
+        return [.. low[..lows].Concat(high[..highs]).Order()];
     }
 
     private static bool SuggestsMissing(string label) =>

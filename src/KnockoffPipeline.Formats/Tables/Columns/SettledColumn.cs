@@ -29,9 +29,7 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
 
     private readonly List<string> codesFound = [];
     private double[] values = [];
-
-    /// <summary>After <see cref="Convert"/>: a label such as "Refused" whose code has stayed among amounts.</summary>
-    public string? LabelledGap { get; private set; }
+    private (double, string)[] labelledGaps = [];
 
     /// <param name="asLabels">The pipeline needs categories.</param>
     /// <param name="problems">Gets the cells that do not fit.</param>
@@ -45,7 +43,12 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
             labels = kind == ColumnKind.Labels ? Encode() : null;
         });
         var column = new Column(plan.Name, store, labels);
-        return new TypedColumn(plan, column, kind, null, []) { IsSettled = true, CodesFound = [.. codesFound.Distinct()] };
+        return new TypedColumn(plan, column, kind, null, [])
+        {
+            IsSettled = true,
+            CodesFound = [.. codesFound.Distinct()],
+            LabelledGaps = labelledGaps,
+        };
     }
 
     private ColumnKind Settle(bool asLabels, Problems problems)
@@ -60,14 +63,14 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
         if (kind == ColumnKind.Numbers && settled.Indexed)
             ReadLabelsAsNumbers(problems);
         else if (kind == ColumnKind.Numbers && settled.Kind == ColumnKind.Labels)
-            LabelledGap = Distinct().Select(settled.LabelOf).FirstOrDefault(MeansGap);
+            labelledGaps = [.. Distinct().Where(MeansGap).Select(code => (code, TextOf(code)))];
         return kind;
     }
 
     private string PlaceOf(int row) => $"{source.PlaceOfRow(row)}, column {CellText.Show(plan.Name)}";
 
-    private static bool MeansGap(string? label) =>
-        label is not null && GapLabels.Any(words => label.Contains(words, StringComparison.OrdinalIgnoreCase));
+    private bool MeansGap(double code) =>
+        settled.LabelOf(code) is { } label && GapLabels.Any(words => label.Contains(words, StringComparison.OrdinalIgnoreCase));
 
     private string TextOf(double value) =>
         settled.LabelOf(value) ?? (settled.Kind == ColumnKind.Dates ? DateText.Format(value) : NumberText.Format(value));

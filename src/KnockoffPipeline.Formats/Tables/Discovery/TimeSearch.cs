@@ -12,7 +12,7 @@ internal sealed record FoundTime(Finding? Finding, double[] Values, bool MovesRe
 internal static class TimeSearch
 {
     private const int MostLabels = 50_000;
-    private const int FewestUnorderedPeriods = 10;
+    private const int ManyPeriods = 10;
 
     /// <summary>Dates, periods of the calendar or a name of time: whatever groups it makes, they are periods.</summary>
     public static bool IsPlainlyTime(SurveyedColumn column) =>
@@ -117,10 +117,10 @@ internal static class TimeSearch
         if (column.Plan.Type == DeclaredType.Numeric || ColumnNames.IsPandasIndex(column.Name))
             return null;
 
-        // Such as "Welle 3" and "FY2019".
+        // Such as "Welle 3" and "FY2019". A few may as well be the conditions of an experiment, and as a factor have an effect each.
         var counts =
             column.Column.Categories is not { } labels ? column.Column
-            : labels.Count <= MostLabels
+            : labels.Count is >= ManyPeriods and <= MostLabels
             && labels.All(label => label.Any(char.IsAsciiDigit))
             && column.Plan.Type == DeclaredType.None
                 ? TimeScale.OfLabels(column.Column, isOrdered: false)?.Column
@@ -135,7 +135,7 @@ internal static class TimeSearch
     private static bool FillsClusters(SurveyedColumn column, Partition clusters)
     {
         var periods = column.Profile.Most - column.Profile.Least + 1;
-        return periods >= FewestUnorderedPeriods
+        return periods >= ManyPeriods
             && clusters.Count >= 3
             && column.Profile.Filled >= 0.8 * periods * clusters.Count
             && column.Profile.Filled <= periods * clusters.Count

@@ -43,8 +43,11 @@ internal static class ResponseColumns
                 sheet.Refuse(
                     response,
                     $"the response has {labels.Count:N0} categories: {CellText.ShowSome(labels)}. It must be numbers or two categories. "
-                        + $"If they have an order, set 'family: ordinal' and {LabelOrder.Advice(labels)}. "
-                        + (typed.IsSettled ? "To analyse the codes behind the labels, list it under 'numeric'. " : "")
+                        + (
+                            typed.IsSettled
+                                ? "If that is their order, set 'family: ordinal'. To analyse the codes behind the labels, list it under 'numeric'. "
+                                : $"If they have an order, set 'family: ordinal' and {LabelOrder.Advice(labels)}. "
+                        )
                         + "Otherwise recode it, or list under 'missing-codes' any that mean a missing value."
                 );
                 break;

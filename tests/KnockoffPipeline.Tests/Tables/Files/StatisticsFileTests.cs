@@ -53,11 +53,11 @@ public class StatisticsFileTests
     {
         var load = Visits with { Predictors = Names("pain") };
         Assert.Contains(Load("haven-14.dta", load).Warnings, warning =>
-            warning.Contains("In 'pain', values with labels such as 'Refused'")
+            warning.Contains("In 'pain', 'Refused' may be a code for a missing value")
         );
         var mended = Load("haven-14.dta", load with { MissingCodes = ["refused"] });
         Assert.Equal("pain [] 0 1 2 10 NaN NaN", Show(mended.Table.Predictors));
-        Assert.DoesNotContain(mended.Warnings, warning => warning.Contains("values with labels"));
+        Assert.DoesNotContain(mended.Warnings, warning => warning.Contains("may be a code"));
         Assert.Equal(
             ["none", "1", "2", "worst", "Refused"],
             Load("haven-14.dta", load with { Categorical = Names("pain") }).Table.Predictors[0].Categories
