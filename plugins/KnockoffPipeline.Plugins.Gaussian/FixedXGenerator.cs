@@ -18,7 +18,7 @@ internal sealed class FixedXGenerator : IFixedXGenerator
                 + "The Annals of Statistics, 43(5), 2055–2085.",
         };
 
-    public double[] SolveS(double[][] gram, PluginContext context) => SOption.Solve(gram, context.Options);
+    public double[] SolveS(double[][] gram, PluginContext context) => SOption.Solve(gram, context);
 
     public IKnockoffSampler Prepare(Design design, PluginContext context)
     {
@@ -42,7 +42,7 @@ internal sealed class FixedXGenerator : IFixedXGenerator
             Array.ForEach(centred, project);
             var gram = CrossProducts.Gram(centred);
             var correlation = Matrices.ScaleBothSides(gram, Matrices.UnitScales(gram));
-            factors = new KnockoffFactors(correlation, SOption.Solve(correlation, context.Options)).ForColumnsOf(gram);
+            factors = new KnockoffFactors(correlation, SOption.Solve(correlation, context)).ForColumnsOf(gram);
         }
 
         public double[][] Draw(PluginContext context)

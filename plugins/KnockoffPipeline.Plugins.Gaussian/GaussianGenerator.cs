@@ -22,7 +22,7 @@ internal sealed class GaussianGenerator : IGenerator
         var correlation = Matrices.ScaleBothSides(gram, Matrices.UnitScales(gram));
         if (design.DegreesOfFreedom < 2 * correlation.Length || !new Cholesky(correlation).IsFullRank)
             Shrink(correlation, design.DegreesOfFreedom);
-        var factors = new KnockoffFactors(correlation, SOption.Solve(correlation, context.Options)).ForColumnsOf(gram);
+        var factors = new KnockoffFactors(correlation, SOption.Solve(correlation, context)).ForColumnsOf(gram);
 
         var means = Matrices.Copy(design.Columns);
         for (var j = 0; j < means.Length; j++)

@@ -13,12 +13,16 @@ internal static class SOption
             "How knockoffs are set apart from their variables: minimum variance, maximum entropy, equally, or by the largest sum."
         );
 
-    public static double[] Solve(double[][] correlation, OptionValues options) =>
-        options.Text(Declaration.Name) switch
+    public static double[] Solve(double[][] correlation, PluginContext context)
+    {
+        void OnLimit() =>
+            context.Warn("The search for S stopped at its limit. The knockoffs are valid, but may have less power.");
+        return context.Options.Text(Declaration.Name) switch
         {
-            "maxent" => SMatrix.MaximumEntropy(correlation),
+            "maxent" => SMatrix.MaximumEntropy(correlation, OnLimit),
             "equi" => SMatrix.Equicorrelated(correlation),
-            "sdp" => SMatrix.Semidefinite(correlation),
-            _ => SMatrix.MinimumVariance(correlation),
+            "sdp" => SMatrix.Semidefinite(correlation, OnLimit),
+            _ => SMatrix.MinimumVariance(correlation, OnLimit),
         };
+    }
 }

@@ -1,17 +1,6 @@
 using System.CommandLine;
 using System.Text;
 using KnockoffPipeline.Cli;
-using KnockoffPipeline.Hosting;
-
-// Before all else, and so before the arguments are parsed; a user who limits the threads gets no extra one.
-if (
-    args is ["run", ..]
-    && Environment.ProcessorCount > 1
-    && !Array.Exists(args, word => word.StartsWith("--threads", StringComparison.Ordinal))
-)
-{
-    WarmUp.Start();
-}
 
 Console.OutputEncoding = new UTF8Encoding(false);
 var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.");

@@ -1,48 +1,69 @@
-/// Deedle frames over our arrays. Frames carry the data between stages; loops over their columns do the arithmetic.
+/// The frames that stages hand on. Any frame of numbers will do; loops over its columns do the arithmetic.
 module internal KnockoffPipeline.Core.Frames
 
-
+open System.Collections.Generic
 open System.Collections.ObjectModel
 open Deedle
 open Deedle.Indices.Linear
 open Deedle.Vectors
 open Deedle.Vectors.ArrayVector
+open KnockoffPipeline.Numerics
 
-/// A column that is known to be complete. Deedle's own vector looks for missing values first, which on a large file
-/// takes longer than the whole selection.
-type private CompleteVector(values: float[]) =
-    let general () =
-        ArrayVectorBuilder.Instance.Create values
+/// A complete column that is worked out as it is read, such as deviations from cluster means. Deedle's own vector would
+/// store it and look for missing values first, which on a large file takes longer than the whole selection.
+type private ViewVector(view: ColumnView) =
+    let stored = lazy (ArrayVectorBuilder.Instance.Create(view.Whole()))
 
-    member _.Values: float[] = values
+    member _.View: ColumnView = view
 
     interface IVector<float> with
-        member _.GetValue address = OptionalValue values[int address]
+        member _.GetValue address = stored.Value.GetValue address
 
         member _.GetValueAtLocation location =
-            OptionalValue values[int location.Offset]
+            stored.Value.GetValueAtLocation location
 
-        member _.Data = VectorData.DenseList(ReadOnlyCollection values)
-        member _.Select change = general().Select change
-        member _.Convert(forward, back) = general().Convert(forward, back)
+        member _.Data = stored.Value.Data
+        member _.Select change = stored.Value.Select change
+        member _.Convert(forward, back) = stored.Value.Convert(forward, back)
 
     interface IVector with
         member _.ElementType = typeof<float>
-        member _.Length = int64 values.Length
+        member _.Length = int64 view.Length
         member _.SuppressPrinting = false
         member _.AddressingScheme = Addressing.LinearAddressingScheme.Instance
-        member _.ObjectSequence = values |> Seq.map (box >> OptionalValue)
-        member _.GetObject address = OptionalValue(box values[int address])
+        member _.ObjectSequence = stored.Value.ObjectSequence
+        member _.GetObject address = stored.Value.GetObject address
         member this.Invoke site = site.Invoke<float> this
 
-/// A frame of complete columns that shares their arrays. Deedle's usual constructors would align and copy each.
-let ofColumns (rows: int) (columns: (string * float[])[]) : Frame<int, string> =
+/// A frame that shares its columns. Deedle's usual constructors would align and copy each.
+let ofColumns (rowKeys: int[]) (columns: (string * ColumnView)[]) : Frame<int, string> =
     let indices, vectors = LinearIndexBuilder.Instance, ArrayVectorBuilder.Instance
-    let rowIndex = indices.Create(ReadOnlyCollection(Array.init rows id), Some true)
+    let rowIndex = indices.Create(ReadOnlyCollection rowKeys, None)
     let columnIndex = indices.Create(ReadOnlyCollection(Array.map fst columns), Some false)
-    let data = columns |> Array.map (fun (_, values) -> CompleteVector values :> IVector)
+    let data = columns |> Array.map (fun (_, view) -> ViewVector view :> IVector)
     Frame(rowIndex, columnIndex, vectors.Create data, indices, vectors)
 
-/// A column's own array, which must not be written to.
-let column (key: string) (frame: Frame<int, string>) : float[] =
-    (frame.GetColumn<float>(key).Vector :?> CompleteVector).Values
+/// A column as numbers, with NaN for a missing one. Ours are not copied.
+let view (frame: Frame<int, string>) (key: string) : ColumnView =
+    match frame.GetColumn<float>(key).Vector with
+    | :? ViewVector as own -> own.View
+    | other ->
+        other.DataSequence
+        |> Seq.map (fun value -> if value.HasValue then value.Value else nan)
+        |> Seq.toArray
+        |> ColumnView.Of
+
+/// A column's values, which must not be written to.
+let values (frame: Frame<int, string>) (key: string) : float[] = (view frame key).Whole()
+
+/// Gives out the keys of one frame: each as it is asked for, or with primes if a user's column has that name too.
+let keyMaker () : string -> string =
+    let taken = HashSet<string>()
+
+    fun wanted ->
+        let mutable key = wanted
+
+        while not (taken.Add key) do
+            key <- key + "'"
+
+        key

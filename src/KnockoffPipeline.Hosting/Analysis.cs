@@ -2,6 +2,7 @@ using KnockoffPipeline.Core;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
 using KnockoffPipeline.Reporting;
+using Microsoft.FSharp.Collections;
 
 namespace KnockoffPipeline.Hosting;
 
@@ -65,9 +66,8 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
     {
         MemoryBudget.Check(loaded.Table, settings, execution.ThreadCount);
         var context = execution.Context(settings.Seed, catalog, explain: true);
-        var completed = Pipeline.complete(context, settings.Load.Missing, loaded.Table);
-        var selections = Pipeline.select(context, settings, Pipeline.levels(settings, loaded.Table), completed);
-        LevelResult[] levels = [.. selections];
+        var analysed = Pipeline.run(context, settings, ListModule.OfSeq(loaded.Doubts), loaded.Table);
+        LevelResult[] levels = [.. analysed.Levels];
         var provenance = new Provenance(
             Execution.Version,
             settings.Seed,
@@ -77,10 +77,10 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
             PipelineWriter.Write(settings, loaded.Table, levels)
         );
         return new RunResult(
-            Summary.ofData(loaded, completed.Tables, completed.IsImputed),
+            Summary.ofData(loaded, analysed.Loaded, analysed.Decomposed.Head),
             levels,
-            Refit.fit(completed.Tables, selections),
-            [.. Warnings, .. completed.Warnings, .. levels.SelectMany(level => level.Warnings)],
+            Refit.fit(analysed.Loaded.Tables, analysed.Levels),
+            [.. Warnings, .. FindingWording.ofLoading(analysed.Loaded), .. levels.SelectMany(level => level.Warnings)],
             provenance
         );
     }
@@ -99,7 +99,8 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
 
         var doubled = loaded.Table with { Predictors = [.. loaded.Table.Predictors, .. loaded.Table.Predictors] };
         MemoryBudget.Check(doubled, settings, 1, execution.ThreadCount);
-        return [.. Decoys.check(execution.Context(settings.Seed, catalog, explain: false), settings, runs, loaded.Table)];
+        var context = execution.Context(settings.Seed, catalog, explain: false);
+        return [.. Decoys.check(context, settings, runs, Load.run(context, settings, loaded.Table))];
     }
 
     public void Dispose()

@@ -33,7 +33,7 @@ internal sealed record Execution(
         [
             .. names
                 .OfType<string>()
-                .Distinct()
+                .Except([MethodUsed.TTest])
                 .Select(name => catalog.Plugins.First(loaded => loaded.Plugin.Info.Name == name))
                 .Select(loaded => new PluginUsed(loaded.Plugin.Info.Name, loaded.Version, loaded.Plugin.Info.Citation)),
         ];

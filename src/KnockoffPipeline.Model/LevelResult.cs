@@ -65,6 +65,9 @@ internal sealed record MethodUsed(
     string? Reason
 )
 {
+    /// <summary>What stands for the selector under the t-test, in which no plugin runs.</summary>
+    public const string TTest = "t-test";
+
     /// <summary>Null for a direct selector. A stored result without it went by frequency or e-values, on jackknife variances.</summary>
     public Rule? Rule { get; init; }
 

@@ -110,6 +110,20 @@ internal sealed record LevelSettings(Method Method)
     public Control Control { get; init; } = new(ControlKind.Pfer, 1);
 
     public double Threshold { get; init; } = 0.5;
+
+    /// <summary>These settings once the rule is decided: one that goes by p-values no longer falls back.</summary>
+    public LevelSettings Under(Rule rule) =>
+        rule is Rule.Calibrated or Rule.TTest
+            ? this with
+            {
+                Rule = rule,
+                Fallback = null,
+                WideFallback = null,
+            }
+            : this with
+            {
+                Rule = rule,
+            };
 }
 
 /// <summary>A checked pipeline.</summary>
@@ -130,6 +144,10 @@ internal sealed record PipelineSettings(LoadSettings Load, LevelSettings Default
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     public LevelSettings For(Level level) => Overrides.GetValueOrDefault(level.Name) ?? Defaults;
+
+    public PipelineSettings Splitting(bool byLevel) => this with { ByLevel = byLevel };
+
+    public PipelineSettings With(TermSettings terms) => this with { Load = Load with { Terms = terms } };
 
     /// <summary>The defaults and every override.</summary>
     public IEnumerable<LevelSettings> All => Overrides.Values.Prepend(Defaults);

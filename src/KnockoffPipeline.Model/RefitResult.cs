@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace KnockoffPipeline.Model;
 
 internal enum RefitModel
@@ -35,6 +37,7 @@ internal sealed record RefitResult(
     /// Makes the first completed table as it was fitted. Its predictors are the numbers of each of <see cref="Terms"/> but
     /// the intercepts, and its adjustment columns are any further fixed effects. Null in a stored result, or without a fit.
     /// </summary>
+    [JsonIgnore]
     public Func<Table>? Data { get; init; }
 }
 

@@ -65,6 +65,32 @@ internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Col
     /// index. The levels are then split at these, and the within response is not centred, as in the paper's study.
     /// </summary>
     public IReadOnlyDictionary<string, double[]>? GeneratingMeans { get; init; }
+
+    /// <summary>The same design with other values.</summary>
+    public Table With(Column response, IReadOnlyList<Column> predictors, IReadOnlyList<Column> adjust) =>
+        this with
+        {
+            Response = response,
+            Predictors = predictors,
+            Adjust = adjust,
+        };
+
+    /// <summary>The table with every column changed.</summary>
+    public Table Map(Func<Column, Column> change)
+    {
+        Column? Optional(Column? column) => column is null ? null : change(column);
+        return With(change(Response), [.. Predictors.Select(change)], [.. Adjust.Select(change)]) with
+        {
+            Cluster = Optional(Cluster),
+            Outer = [.. Outer.Select(change)],
+            Crossed = [.. Crossed.Select(change)],
+            Time = Optional(Time),
+            RowWeights = Optional(RowWeights),
+            ClusterWeights = Optional(ClusterWeights),
+            Event = Optional(Event),
+            Exposure = Optional(Exposure),
+        };
+    }
 }
 
 /// <summary>A table with what its reader has to say about it.</summary>

@@ -37,6 +37,9 @@ public sealed class StoredReleaseTests : IDisposable
             // The release's robust variances were the jackknife's, which are not CR2's.
             if ((string?)level!["method"]!["errors"] == "robust")
                 AssertSameClearVerdicts(level, repeated!);
+            // In a tree's small nodes several columns split alike, and rounding decides which gets the credit.
+            else if (run == "forest")
+                AssertHolds(level, repeated, [.. Prose, "w"]);
             else
                 AssertHolds(level, repeated);
         }

@@ -42,7 +42,7 @@ internal static class CheckCommand
         };
         foreach (var verdict in verdicts)
         {
-            var (level, method) = (Words.level(verdict.Example.Name), verdict.Example.Method);
+            var (level, method) = (verdict.Example.Name.Name, verdict.Example.Method);
             if (method is null || verdict.Offered == 0)
             {
                 table.Add(

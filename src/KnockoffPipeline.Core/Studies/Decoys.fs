@@ -1,8 +1,6 @@
 namespace KnockoffPipeline.Core
 
 open System
-open System.Threading
-open System.Threading.Tasks
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
@@ -39,28 +37,30 @@ module internal Decoys =
 
         result
 
-    /// For each row, the donor's row that it copies. Rows are matched in the order of the first adjustment column that
-    /// varies within clusters, which is usually time, or else of the file. A short donor is read back and forth.
-    let private sourceRows (rng: Rng) (bySize: bool) (table: Table) : int[] =
-        let rows = table.Response.Values.Length
+    /// The grouping whose units swap their values for a level.
+    let private swapped (data: Dataset) (level: Level) : Clustering =
+        data.Nesting @ data.Crossed
+        |> List.tryFind (fun partition -> partition.Level = Some level)
+        |> Option.orElse (List.tryHead data.Nesting)
+        |> Option.fold (fun _ partition -> partition.OfRows) (Clustering.Singletons data.Places.Length)
 
-        let clusters =
-            if isNull table.Cluster then
-                Clustering.Singletons rows
-            else
-                Columns.clustering table.Cluster
-
+    /// For each row, the donor's row that it copies. Rows are matched in the order of time, or else of the first adjustment
+    /// column that varies within clusters, or else of the file. A short donor is read back and forth.
+    let private sourceRows (rng: Rng) (bySize: bool) (clusters: Clustering) (table: Table) : int[] =
         if clusters.Count < 2 then
             raise (InputException "The decoy check needs at least two clusters.")
 
-        let time = table.Adjust |> Seq.map _.Values |> Seq.tryFind clusters.VariesWithin
+        let time =
+            Seq.append (Option.toList (Option.ofObj table.Time)) table.Adjust
+            |> Seq.map _.Values
+            |> Seq.tryFind clusters.VariesWithin
 
         let members =
             Array.init clusters.Count (fun j ->
                 Array.sub clusters.Order clusters.Starts[j] clusters.Sizes[j]
                 |> Array.sortBy (fun row -> time |> Option.fold (fun _ values -> values[row]) 0.0, row))
 
-        let sources = Array.zeroCreate rows
+        let sources = Array.zeroCreate clusters.OfRow.Length
 
         for own, donor in Array.zip members (donors rng bySize clusters) do
             let given = members[donor]
@@ -72,17 +72,36 @@ module internal Decoys =
 
         sources
 
-    let private withDecoys (key: StreamKey) (suffix: string) (level: Level) (table: Table) : Table =
-        let sources = sourceRows (key.Open()) (level <> Level.Between) table
-
+    let private withDecoys (suffix: string) (sources: int[]) (table: Table) : Table =
         let decoy (column: Column) =
             Column(column.Name + suffix, Matrices.Pick(column.Values, sources), column.Categories)
 
-        Table(
-            table.Cluster,
-            table.Response,
-            [| yield! table.Predictors; yield! Seq.map decoy table.Predictors |],
-            table.Adjust
+        Columns.withPredictors [| yield! table.Predictors; yield! Seq.map decoy table.Predictors |] table
+
+    /// Each group and curve of predictors gets a decoy too, and each product one with a decoy for its second column.
+    let private withDecoyTerms (suffix: string) (table: Table) (terms: TermSettings) : TermSettings =
+        let isPredictor (name: ColumnName) =
+            table.Predictors |> Seq.exists (fun column -> column.Name = name.Name)
+
+        let decoy (name: ColumnName) = ColumnName(name.Name + suffix)
+
+        TermSettings(
+            Groups =
+                [|
+                    yield! terms.Groups
+                    for group in terms.Groups ->
+                        TermGroup(decoy group.Name, [| for name in group.Members -> decoy name |])
+                |],
+            Curves = [| yield! terms.Curves; yield! terms.Curves |> Seq.filter isPredictor |> Seq.map decoy |],
+            Interactions =
+                [|
+                    yield! terms.Interactions
+                    for pair in terms.Interactions do
+                        if isPredictor pair.Second then
+                            Interaction(pair.First, decoy pair.Second)
+                |],
+            ModifiersOf = terms.ModifiersOf,
+            AutoGroups = terms.AutoGroups
         )
 
     let private verdict (isDecoy: VariableResult -> bool) (runs: LevelResult[]) : DecoyVerdict =
@@ -92,10 +111,7 @@ module internal Decoys =
         let wrong = count (fun variable -> variable.Selected && isDecoy variable)
 
         let rate (run: LevelResult) =
-            match run.Control.Kind with
-            | ControlKind.Fdr -> StudySummary.falseShare (wrong run) (count _.Selected run)
-            | ControlKind.Kfwer -> if wrong run >= run.Control.K then 1.0 else 0.0
-            | _ -> float (wrong run)
+            StudySummary.errorRate run.Control (wrong run) (count _.Selected run)
 
         {
             Example = runs[0]
@@ -104,38 +120,38 @@ module internal Decoys =
             Rate = runs |> Array.map rate |> StudySummary.estimate
         }
 
-    let check (context: RunContext) (settings: PipelineSettings) (runs: int) (table: Table) : DecoyVerdict list =
-        let completed = Pipeline.complete context settings.Load.Missing table
+    let check (context: RunContext) (settings: PipelineSettings) (runs: int) (loaded: Loaded) : DecoyVerdict list =
+        let table, data = loaded.Tables.Head, loaded.Datasets.Head
 
         let isTaken (suffix: string) =
             Columns.all table |> Array.exists _.Name.EndsWith(suffix, StringComparison.Ordinal)
 
         let suffix = Seq.initInfinite (fun n -> " (decoy" + String('\'', n) + ")") |> Seq.find (isTaken >> not)
-        let levels = Pipeline.levels settings table
-        let results = Array.zeroCreate runs
-        let finished = ref 0
+        let doubled = settings.With(withDecoyTerms suffix table settings.Load.Terms)
 
-        let one (run: int) =
-            let key = context.Key.With("decoys").With(int64 run)
+        let atLevel (quiet: RunContext) (place: int) (level: Level) =
+            let sources =
+                sourceRows (quiet.Key.Open()) (level = Level.Within || level = Level.Pooled) (swapped data level) table
 
-            let quiet =
-                { context with
-                    Key = key
-                    Threads = 1
-                    Explain = false
-                    Progress = Action<_, _, _>(fun _ _ _ -> ())
-                }
+            let tables = loaded.Tables |> List.map (withDecoys suffix sources)
 
-            let select (level: Level) =
-                let tables = completed.Tables |> List.map (withDecoys key suffix level)
-                Pipeline.select quiet settings [ level ] { completed with Tables = tables }
+            let estimations =
+                Decompose.run
+                    quiet
+                    doubled
+                    { loaded with Tables = tables; Datasets = Load.code doubled data.Places tables }
+                |> Estimate.run quiet doubled loaded.IsImputed
 
-            results[run] <- List.collect select levels
-            context.Progress.Invoke("runs", Interlocked.Increment &finished.contents, runs)
-
-        Parallel.For(0, runs, context.Parallel, one) |> ignore
+            Pipeline.score quiet estimations[place].Fitted.Value |> Pipeline.decide quiet doubled [] estimations[place]
 
         let isDecoy (variable: VariableResult) =
-            variable.Column.EndsWith(suffix, StringComparison.Ordinal)
+            if variable.Kind = TermKind.Group then
+                List.ofSeq variable.Members
+            else
+                [ variable.Column ]
+            |> List.forall _.EndsWith(suffix, StringComparison.Ordinal)
 
-        results |> List.transpose |> List.map (List.toArray >> verdict isDecoy)
+        Runs.repeat context "decoys" runs (fun quiet _ ->
+            Partitions.levels settings.ByLevel table |> List.mapi (atLevel quiet))
+        |> List.transpose
+        |> List.map (List.toArray >> verdict isDecoy)

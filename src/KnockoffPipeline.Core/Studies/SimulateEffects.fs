@@ -100,7 +100,7 @@ let linear
                     one.Predictor.SharedSlopeSd
                     clusters
                     shared
-                    (clusters.Deviations(one.Values, one.Means.Head))
+                    (clusters.Deviations(one.Values, one.Means.Head).Whole())
             )
 
         if one.Predictor.Squared <> 0.0 then

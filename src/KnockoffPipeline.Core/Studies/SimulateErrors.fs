@@ -104,7 +104,7 @@ let draw (main: Rng) (key: StreamKey) (scenario: Scenario) (layout: Layout) (dra
             Array.create values.Length 1.0
 
     let deviations (one: Drawn) =
-        clusters.Deviations(one.Values, one.Means.Head)
+        clusters.Deviations(one.Values, one.Means.Head).Whole()
 
     let ofClusters = weights scenario.SamplesClusters _.ClusterSampling _.Means.Head intercepts
     let inClusters = weights scenario.SamplesRows _.RowSampling deviations ofRows

@@ -15,31 +15,6 @@ let private replicateKey (study: StudySettings) (scenario: Scenario) (number: in
 let data (study: StudySettings) (scenario: Scenario) (number: int) : Simulate.Sample =
     Simulate.sample ((replicateKey study scenario number).With "data") scenario
 
-let private hasEffect (part: Part) (predictor: SimulatedPredictor) : bool =
-    (part <> Part.Between && not predictor.Within.IsNull) || (part <> Part.Within && not predictor.Between.IsNull)
-
-/// Counts the effects that are there to be found, whether or not the method could offer them all.
-let private trueEffects (scenario: Scenario) (settings: LevelSettings) (level: Level) : int =
-    let count part =
-        scenario.Predictors |> Seq.filter (hasEffect part) |> Seq.length
-
-    match level with
-    | _ when level = Level.Within -> count Part.Within
-    | _ when level = Level.Between -> count Part.Between
-    | _ when settings.Means -> count Part.Within + count Part.Between
-    | _ -> count Part.Whole
-
-let private tableFor (load: LoadSettings) (sample: Simulate.Sample) : Table =
-    let table = sample.Table
-
-    if load.Adjust.Count = 0 then
-        table
-    else
-        let times = sample.Time |> Array.distinct |> Array.sort
-        let codes = sample.Time |> Array.map (fun time -> float (Array.BinarySearch(times, time)))
-        let time = Column(Scenario.TimeColumn, codes, Array.map string times)
-        Table(table.Cluster, table.Response, table.Predictors, [| time |], GeneratingMeans = table.GeneratingMeans)
-
 /// The outcome of some work with its seconds. A failure is an outcome too; only an interruption is not.
 let private attempt (context: RunContext) (work: unit -> 'T) : Result<'T, string> * float =
     let clock = Stopwatch.StartNew()
@@ -56,71 +31,52 @@ let private attempt (context: RunContext) (work: unit -> 'T) : Result<'T, string
 
         Error cause.Message, clock.Elapsed.TotalSeconds
 
+/// One method's result at a level against the truth.
 let private tally
-    (context: RunContext)
     (scenario: Scenario)
     (method: StudyMethod)
     (level: Level)
-    (found: Result<Evidence, string>, shared: float)
-    =
-    let settings = method.Settings.For level
-
+    (found: Result<LevelResult * string option, string>, seconds: float)
+    : Tally =
     match found with
-    | Error message -> Tally(method.Name, Words.level level, 0, 0, 0, shared, message, null)
-    | Ok evidence ->
-        let clock = Stopwatch.StartNew()
-        let selected = (Aggregate.decide context settings evidence).Variables |> Seq.filter _.Selected |> Seq.toArray
-
-        let isTrue (variable: VariableResult) =
-            scenario.Predictors
-            |> Seq.exists (fun predictor -> predictor.Name = variable.Column && hasEffect variable.Part predictor)
-
-        let right = selected |> Array.filter isTrue |> Array.length
-        let effects = trueEffects scenario settings level
-
-        let warning =
-            match evidence.Draws, evidence.PluginWarnings with
-            | Error why, _ when not evidence.Warnings.IsEmpty -> "Nothing could be selected. " + why
-            | _, first :: _ -> first
-            | _ -> null
-
-        Tally(
-            method.Name,
-            Words.level level,
-            selected.Length - right,
-            right,
-            effects,
-            shared + clock.Elapsed.TotalSeconds,
-            null,
-            warning
-        )
+    | Error message -> Tally(method.Name, level.Name, 0, 0, 0, seconds, message, null)
+    | Ok(result, warning) ->
+        let score = StudyTruth.score scenario (method.SettingsFor scenario) level result.Variables
+        Tally(method.Name, level.Name, score.False, score.True, score.Effects, seconds, null, Option.toObj warning)
 
 let private withCombined (tallies: Tally list) : Tally list =
-    match tallies with
-    | within :: between :: pooled ->
-        let error = if isNull within.Error then between.Error else within.Error
+    match tallies |> List.partition (fun tally -> tally.Level <> Level.Pooled.Name) with
+    | first :: _ :: _ as own, pooled ->
+        let error = own |> List.tryPick (_.Error >> Option.ofObj) |> Option.toObj
 
         let sum (count: Tally -> int) =
-            if isNull error then count within + count between else 0
+            if isNull error then List.sumBy count own else 0
 
-        let seconds = within.Seconds + between.Seconds
+        let seconds = own |> List.sumBy _.Seconds
 
-        let both =
-            Tally(
-                within.Method,
-                combinedLevel,
-                sum _.FalseSelections,
-                sum _.TrueSelections,
-                sum _.TrueEffects,
-                seconds,
-                error,
-                null
-            )
-
-        within :: between :: both :: pooled
+        own
+        @ Tally(
+            first.Method,
+            combinedLevel,
+            sum _.FalseSelections,
+            sum _.TrueSelections,
+            sum _.TrueEffects,
+            seconds,
+            error,
+            null
+          )
+          :: pooled
     | _ -> tallies
 
-/// Runs methods that share their draws.
+/// Why a level had no selection to make, if that is a surprise, or else the first thing that a plugin reported.
+let private warningOf (scored: AtLevel<Scored>) : string option =
+    match scored.Value with
+    | Error why when Explain.isAlarming why || not scored.Findings.IsEmpty ->
+        Some("Nothing could be selected. " + FindingWording.impasse scored.Stratum why)
+    | Error _ -> None
+    | Ok found -> found.Reports() |> List.tryHead |> Option.map (FindingWording.sentence scored.Stratum)
+
+/// Runs methods that share their fits and draws. What the levels share is timed with the first.
 let private family
     (context: RunContext)
     (study: StudySettings)
@@ -128,36 +84,54 @@ let private family
     (sample: Simulate.Sample)
     (methods: StudyMethod[])
     =
-    let settings = methods[0].Settings
-    let own = Pipeline.levels settings sample.Table
-    let levels = if study.AlsoPooled then List.distinct (own @ [ Level.Pooled ]) else own
-    let completed = lazy (Pipeline.complete context settings.Load.Missing (tableFor settings.Load sample))
+    let settings, table = methods[0].SettingsFor scenario, methods[0].View(scenario, sample.Table, sample.Time)
+    let loaded = lazy (Load.run context settings table)
 
-    let evidence =
-        levels
-        |> List.map (fun level ->
-            attempt context (fun () -> Pipeline.evidence context settings [ level ] completed.Value |> List.head))
+    let levelsOf (byLevel: bool) =
+        let split = settings.Splitting byLevel
 
-    methods
-    |> Array.map (fun method -> method.Name, List.map2 (tally context scenario method) levels evidence |> withCombined)
+        let estimations =
+            lazy (Decompose.run context split loaded.Value |> Estimate.run context split loaded.Value.IsImputed)
+
+        Partitions.levels byLevel table |> List.mapi (fun place level -> level, lazy estimations.Value[place])
+
+    let atLevel (level: Level, estimation: Lazy<Estimation>) =
+        let scored, shared = attempt context (fun () -> Pipeline.score context estimation.Value.Fitted.Value)
+
+        let decide (method: StudyMethod) (evidence: AtLevel<Scored>) =
+            let outcome, own =
+                attempt context (fun () ->
+                    Pipeline.decide context method.Settings [] estimation.Value evidence, warningOf evidence)
+
+            outcome, shared + own
+
+        [
+            for method in methods ->
+                match scored with
+                | Ok evidence -> decide method evidence
+                | Error message -> Error message, shared
+                |> tally scenario method level
+        ]
+
+    levelsOf settings.ByLevel @ (if study.AlsoPooled then levelsOf false else [])
+    |> List.distinctBy fst
+    |> List.map atLevel
+    |> List.transpose
+    |> List.map (fun tallies -> tallies.Head.Method, withCombined tallies)
 
 /// The context's key is replaced by the replicate's own.
 let replicate (context: RunContext) (study: StudySettings) (scenario: Scenario) (number: int) : Replicate =
     let sample = data study scenario number
     let own = { context with Key = replicateKey study scenario number }
 
-    let byMethod =
-        study.Methods
-        |> Seq.toArray
-        |> Array.groupBy _.DrawsKey
-        |> Array.collect (snd >> family own study scenario sample)
-        |> dict
+    let methods = study.Methods |> Seq.filter _.RunsOn(scenario) |> Seq.toArray
+    let byMethod = methods |> Array.groupBy _.DrawsKey |> Seq.collect (snd >> family own study scenario sample) |> dict
 
     Replicate(
         scenario.Name,
         number,
         [|
-            for method in study.Methods do
+            for method in methods do
                 yield! byMethod[method.Name]
         |]
     )

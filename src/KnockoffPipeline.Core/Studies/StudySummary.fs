@@ -13,26 +13,41 @@ let estimate (values: float[]) : Estimate =
         let squares = values |> Array.sumBy (fun value -> pown (value - mean) 2)
         Estimate(mean, (if values.Length > 1 then Nullable(sqrt (squares / (count - 1.0) / count)) else Nullable()))
 
-let falseShare (wrong: int) (selected: int) : float = float wrong / float (max 1 selected)
+let private falseShare (wrong: int) (selected: int) : float = float wrong / float (max 1 selected)
 
-let private control (settings: PipelineSettings) (level: string) : Control =
-    let promised (one: LevelSettings) =
-        if isNull one.Method.Generator then None else Some one.Control
+/// One run's part in the rate that a control bounds.
+let errorRate (control: Control) (wrong: int) (selected: int) : float =
+    match control.Kind with
+    | ControlKind.Fdr -> falseShare wrong selected
+    | ControlKind.Kfwer -> if wrong >= control.K then 1.0 else 0.0
+    | _ -> float wrong
 
-    match promised (settings.For Level.Within), promised (settings.For Level.Between) with
-    | _ when level <> Study.combinedLevel -> promised (settings.For(Level level)) |> Option.toObj
-    | Some first, Some second when first.Kind = ControlKind.Pfer && second.Kind = ControlKind.Pfer ->
-        Control(ControlKind.Pfer, first.Target + second.Target)
+/// What a method promises at some levels together. Only PFERs add up.
+let private control (settings: PipelineSettings) (levels: string[]) : Control =
+    match levels |> Array.map (Level >> settings.For) with
+    | each when each |> Array.exists (fun one -> isNull one.Method.Generator) -> null
+    | [| only |] -> only.Control
+    | each when each |> Array.forall (fun one -> one.Control.Kind = ControlKind.Pfer) ->
+        Control(ControlKind.Pfer, each |> Array.sumBy _.Control.Target)
     | _ -> null
 
 let private row
     (study: StudySettings)
+    (cells: (string * string * string)[])
     (scenario: string, method: string, level: string)
     (tallies: Tally[])
     : SummaryRow =
     let good = tallies |> Array.filter (fun tally -> isNull tally.Error)
     let over (value: Tally -> float) = estimate (Array.map value good)
-    let promise = control (study.Methods |> Seq.find (fun known -> known.Name = method)).Settings level
+
+    let promise =
+        cells
+        |> Array.filter (fun (own, by, part) ->
+            own = scenario && by = method && part <> Level.Pooled.Name && part <> Study.combinedLevel)
+        |> Array.map (fun (_, _, part) -> part)
+        |> fun parts -> if level = Study.combinedLevel then parts else [| level |]
+        |> control (study.Methods |> Seq.find (fun known -> known.Name = method)).Settings
+
     let hasEffects = good |> Array.forall (fun tally -> tally.TrueEffects > 0)
     let isKfwer = not (isNull promise) && promise.Kind = ControlKind.Kfwer
 
@@ -49,11 +64,7 @@ let private row
                  over (fun tally -> float tally.TrueSelections / float tally.TrueEffects)
              else
                  null),
-        Kfwer =
-            (if isKfwer then
-                 over (fun tally -> if tally.FalseSelections >= promise.K then 1.0 else 0.0)
-             else
-                 null),
+        Kfwer = (if isKfwer then over (fun tally -> errorRate promise tally.FalseSelections 0) else null),
         Control = promise,
         Seconds = (tallies |> Array.averageBy _.Seconds)
     )
@@ -92,4 +103,9 @@ let summarise (study: StudySettings) (replicates: Replicate seq) (provenance: Pr
                         [ scenario; method; level; Words.count notes.Length "replicate"; notes[0] ]
         |]
 
-    StudyResult(cells |> Array.map (fun (cell, tallies) -> row study cell tallies), failures, warnings, provenance)
+    StudyResult(
+        cells |> Array.map (fun (cell, tallies) -> row study (Array.map fst cells) cell tallies),
+        failures,
+        warnings,
+        provenance
+    )

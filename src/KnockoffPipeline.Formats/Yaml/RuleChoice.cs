@@ -30,7 +30,7 @@ internal static class RuleChoice
             Rule.Calibrated => alone with { Rule = Rule.Calibrated },
             // No plugin runs. The default's stands in, since it asks of the data what a t-test does.
             Rule.TTest => alone with { Rule = Rule.TTest, Method = methods.Read(none, none)?[0] ?? level.Method },
-            null when !NamesPlugin(stages) && aggregate["threshold"] is null => level with { Rule = Default(level) },
+            null when !NamesPlugin(stages) && aggregate["threshold"] is null => level with { Rule = Rule.Calibrated },
             _ => level with { Rule = level.Control.RuleForDraws },
         };
     }
@@ -46,8 +46,6 @@ internal static class RuleChoice
         if (level.Rule is Rule.Calibrated or Rule.TTest && stages.Section("aggregate")["threshold"] is not null)
             yield return "'threshold' has no effect on a rule that goes by p-values.";
     }
-
-    private static Rule Default(LevelSettings level) => level.Control.RuleForDraws;
 
     private static bool NamesPlugin(Mapping stages) =>
         (MethodReader.Named(stages.Section("knockoffs"), "generator") ?? MethodReader.Named(stages.Section("select"), "selector"))

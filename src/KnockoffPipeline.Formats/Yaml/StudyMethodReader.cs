@@ -74,13 +74,15 @@ internal sealed class StudyMethodReader(Scenario[] scenarios, StagesReader stage
         };
     }
 
-    // The rules that go by p-values need other evidence than those that go by the draws.
+    // The two rules that go by draws share their evidence. Each of the others needs its own, as does a rule that may fall back.
     private static string DrawsKey(Mapping method, PipelineSettings settings)
     {
-        static bool UsesPValues(LevelSettings level) => level.Rule is Rule.Calibrated or Rule.TTest;
-        var exceptions = settings.Overrides.Where(level => UsesPValues(level.Value) != UsesPValues(settings.Defaults));
-        return $"{YamlText.Flow(WithoutTargets(method.Without("scenarios")))} {UsesPValues(settings.Defaults)} "
-            + string.Join(' ', exceptions.Select(level => level.Key));
+        static string Evidence(LevelSettings level) =>
+            $"{(level.Rule == Rule.EValues ? Rule.Frequency : level.Rule)} {level.Fallback is null}";
+        var usual = Evidence(settings.Defaults);
+        var exceptions = settings.Overrides.Where(level => Evidence(level.Value) != usual);
+        return $"{YamlText.Flow(WithoutTargets(method.Without("scenarios")))} {usual} "
+            + string.Join(' ', exceptions.Select(level => $"{level.Key} {Evidence(level.Value)}"));
     }
 
     private static Mapping WithoutTargets(Mapping map) =>

@@ -3,21 +3,34 @@ namespace KnockoffPipeline.Numerics;
 /// <summary>The variance τ² between clusters in a regression of cluster means, which have variance τ² + σ²/nⱼ.</summary>
 internal static class ClusterVariance
 {
+    private const int MostSteps = 100;
+
     /// <summary>
     /// The τ² ≥ 0 at which the weighted residual squares equal their degrees of freedom (Paule and Mandel, 1982).
     /// </summary>
     /// <param name="columns">The predictors, a row a cluster, without the constant.</param>
     /// <param name="means">The response.</param>
     /// <param name="noise">σ²/nⱼ, positive.</param>
-    public static double Estimate(double[][] columns, double[] means, double[] noise)
+    /// <param name="absorb">Gives the effects of any outer units under some weights.</param>
+    /// <returns>τ², and whether the steps ended before their limit.</returns>
+    public static (double Variance, bool Converged) Estimate(
+        double[][] columns,
+        double[] means,
+        double[] noise,
+        Func<double[], IAbsorption>? absorb = null
+    )
     {
-        double[][] all = [Vectors.Filled(means.Length, 1), .. columns, means];
-        var shifts = Array.ConvertAll(all, column => Vectors.Mean(column));
+        double[][] given = absorb is null ? [Vectors.Filled(means.Length, 1), .. columns, means] : [.. columns, means];
+        var shifts = Array.ConvertAll(given, column => absorb is null ? Vectors.Mean(column) : 0);
         shifts[0] = 0;
         var variance = 0.0;
-        for (var step = 0; step < 100; step++)
+        for (var step = 0; step < MostSteps; step++)
         {
             var weights = Weights(variance, noise);
+            var absorbed = absorb?.Invoke(weights);
+            var all = absorbed is null ? given : Matrices.Copy(given);
+            if (absorbed is not null)
+                Array.ForEach(all, absorbed.Apply);
             var gram = CrossProducts.Gram(all, weights, shifts);
             var factor = new Cholesky(Matrices.Block(gram, 0, all.Length - 1));
             double[] coefficients = [.. factor.Solve(gram[^1][..^1]), -1];
@@ -27,15 +40,16 @@ internal static class ClusterVariance
             Vectors.ShiftAndMultiply(weighted, residuals, 0, weights);
 
             // Newton's method on 1/Q, which is nearly linear in τ²; Q falls at the rate Σw²e².
-            var (squares, freedom) = (Vectors.Dot(weighted, residuals), Math.Max(1, means.Length - factor.Rank));
+            var squares = Vectors.Dot(weighted, residuals);
+            var freedom = Math.Max(1, means.Length - factor.Rank - (absorbed?.Dimension ?? 0));
             var next =
                 squares > 0 ? Math.Max(0, variance + squares * (squares / freedom - 1) / Vectors.Dot(weighted, weighted)) : 0;
             if (Math.Abs(next - variance) <= 1e-6 * next)
-                return next;
+                return (next, true);
             variance = next;
         }
 
-        return variance;
+        return (variance, false);
     }
 
     /// <summary>1/(τ² + σ²/nⱼ).</summary>

@@ -7,7 +7,8 @@ internal sealed class Clustering
 {
     /// <param name="ofRow">Each row's cluster, from 0 to count − 1, in any order.</param>
     /// <param name="count">The number of clusters.</param>
-    public Clustering(int[] ofRow, int count)
+    /// <param name="sequence">The order that rows are to have inside their clusters; null for that of the file.</param>
+    public Clustering(int[] ofRow, int count, int[]? sequence = null)
     {
         OfRow = ofRow;
         Sizes = new int[count];
@@ -18,9 +19,20 @@ internal sealed class Clustering
             Starts[j + 1] = Starts[j] + Sizes[j];
         Order = new int[ofRow.Length];
         var next = Starts[..count];
+        var isSorted = true;
         for (var i = 0; i < ofRow.Length; i++)
-            Order[next[ofRow[i]]++] = i;
+        {
+            var row = sequence?[i] ?? i;
+            var place = next[ofRow[row]]++;
+            Order[place] = row;
+            isSorted &= place == row;
+        }
+
+        IsSorted = isSorted;
     }
+
+    /// <summary>Whether every column is sorted as it stands.</summary>
+    public bool IsSorted { get; }
 
     public int Count => Sizes.Length;
 
@@ -39,65 +51,69 @@ internal sealed class Clustering
 
     public double[] Sort(double[] column) => Matrices.Pick(column, Order);
 
-    /// <summary>Each cluster's mean; NaN for one with no rows.</summary>
+    /// <summary>The sorted column, without a copy.</summary>
+    public ColumnView SortedView(double[] column) => IsSorted ? ColumnView.Of(column) : ColumnView.Picked(column, Order);
+
+    /// <summary>The same clusters of the given rows, in that order.</summary>
+    public Clustering OfRows(int[] rows) => new(Array.ConvertAll(rows, row => OfRow[row]), Count);
+
+    /// <summary>One row of each cluster.</summary>
+    public int[] FirstRows() => Array.ConvertAll(Starts[..^1], start => Order[start]);
+
+    /// <summary>Each cluster's sum.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Means(double[] column)
+    public double[] Sums(double[] column)
     {
-        var means = new double[Count];
+        var sums = new double[Count];
         var (order, starts) = (Order, Starts);
-        for (var j = 0; j < means.Length; j++)
+        for (var j = 0; j < sums.Length; j++)
         {
             var sum = 0.0;
-            for (var place = starts[j]; place < starts[j + 1]; place++)
-                sum += column[order[place]];
-            means[j] = sum / Sizes[j];
+            foreach (var row in order.AsSpan(starts[j], starts[j + 1] - starts[j]))
+                sum += column[row];
+            sums[j] = sum;
+        }
+
+        return sums;
+    }
+
+    /// <summary>Each cluster's mean; NaN for one with no rows.</summary>
+    public double[] Means(double[] column)
+    {
+        var means = Sums(column);
+        for (var j = 0; j < means.Length; j++)
+            means[j] /= Sizes[j];
+        return means;
+    }
+
+    /// <summary>Each cluster's mean, weighted unless the weights are null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Means(double[] column, double[]? weights)
+    {
+        if (weights is null)
+            return Means(column);
+        var means = new double[Count];
+        for (var j = 0; j < means.Length; j++)
+        {
+            var (sum, total) = (0.0, 0.0);
+            foreach (var row in Order.AsSpan(Starts[j], Sizes[j]))
+                (sum, total) = (sum + weights[row] * column[row], total + weights[row]);
+            means[j] = sum / total;
         }
 
         return means;
     }
 
-    /// <summary>The sorted column, less a value for each cluster.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Deviations(double[] column, double[] centres)
-    {
-        var deviations = GC.AllocateUninitializedArray<double>(column.Length);
-        var (order, starts) = (Order, Starts);
-        for (var j = 0; j < centres.Length; j++)
-        {
-            for (var place = starts[j]; place < starts[j + 1]; place++)
-                deviations[place] = column[order[place]] - centres[j];
-        }
+    /// <summary>The sorted column less a value for each cluster, worked out as it is read.</summary>
+    public ColumnView Deviations(double[] column, double[] centres) => new DeviationView(this, column, centres);
 
-        return deviations;
-    }
-
-    /// <summary>Takes the cluster means out of a sorted column, in place.</summary>
+    /// <summary>Takes a value for each cluster off a column, in place.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CentreSorted(double[] sorted)
+    public void Subtract(double[] column, double[] centres)
     {
-        for (var j = 0; j < Count; j++)
-        {
-            var rows = sorted.AsSpan(Starts[j], Sizes[j]);
-            var mean = 0.0;
-            foreach (var value in rows)
-                mean += value;
-            mean /= rows.Length;
-            foreach (ref var value in rows)
-                value -= mean;
-        }
-    }
-
-    /// <summary>Adds each cluster's sum of squares about a centre to a total for that cluster.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddSquaresSorted(double[] sorted, double centre, double[] totals)
-    {
-        for (var j = 0; j < totals.Length; j++)
-        {
-            var sum = 0.0;
-            foreach (var value in sorted.AsSpan(Starts[j], Sizes[j]))
-                sum += (value - centre) * (value - centre);
-            totals[j] += sum;
-        }
+        var ofRow = OfRow;
+        for (var i = 0; i < column.Length; i++)
+            column[i] -= centres[ofRow[i]];
     }
 
     /// <summary>Whether any cluster holds two different values. NaN is no value.</summary>
@@ -116,5 +132,19 @@ internal sealed class Clustering
         }
 
         return false;
+    }
+
+    private sealed class DeviationView(Clustering clusters, double[] column, double[] centres) : ColumnView
+    {
+        public override int Length => column.Length;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void CopyTo(int first, Span<double> target)
+        {
+            var (ofRow, values, means) = (clusters.OfRow, column, centres);
+            var rows = clusters.Order.AsSpan(first, target.Length);
+            for (var i = 0; i < target.Length; i++)
+                target[i] = values[rows[i]] - means[ofRow[rows[i]]];
+        }
     }
 }

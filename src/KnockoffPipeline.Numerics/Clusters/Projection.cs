@@ -3,20 +3,24 @@ namespace KnockoffPipeline.Numerics;
 /// <summary>Replaces a column by its weighted least-squares residuals on the cluster effects and some other columns.</summary>
 internal sealed class Projection
 {
-    private readonly Clustering? clusters;
+    private readonly IAbsorption? absorbed;
     private readonly double[][] basis,
         weightedBasis;
 
-    /// <param name="clusters">Whose means to take out of sorted columns; null for none.</param>
-    /// <param name="columns">The other columns, centred in the clusters if there are any.</param>
+    /// <param name="absorbed">The clusters' effects, under the same weights; null for none.</param>
+    /// <param name="columns">The other columns.</param>
     /// <param name="shifts">What to take off each of them.</param>
     /// <param name="weights">Null for equal ones.</param>
-    public Projection(Clustering? clusters, double[][] columns, double[] shifts, double[]? weights)
+    public Projection(IAbsorption? absorbed, double[][] columns, double[] shifts, double[]? weights)
     {
-        this.clusters = clusters;
+        this.absorbed = absorbed;
         basis = Matrices.Copy(columns);
         for (var j = 0; j < basis.Length; j++)
+        {
             Vectors.Shift(basis[j], -shifts[j]);
+            absorbed?.Apply(basis[j]);
+        }
+
         MatrixProduct.MultiplyInPlace(basis, new Cholesky(CrossProducts.Gram(basis, weights)).InverseUpper());
         weightedBasis = weights is null ? basis : Matrices.Copy(basis);
         if (weights is null)
@@ -28,7 +32,7 @@ internal sealed class Projection
     /// <summary>In place. Safe from many threads.</summary>
     public void Apply(double[] column)
     {
-        clusters?.CentreSorted(column);
+        absorbed?.Apply(column);
         Vectors.AddCombination(column, -1, basis, Matrices.ApplyTransposed(weightedBasis, column));
     }
 

@@ -2,23 +2,26 @@ namespace KnockoffPipeline.Numerics;
 
 /// <summary>
 /// The diagonal S that sets how far knockoffs are from their variables: a variable's correlation with its knockoff is
-/// 1 − s. Each solver takes a positive definite correlation matrix Σ and keeps S and 2Σ − S positive definite.
+/// 1 − s. Each solver takes a positive definite correlation matrix Σ and keeps S and 2Σ − S positive definite. One
+/// that reaches its limit of steps calls <c>onLimit</c>, and its S is still valid.
 /// </summary>
 internal static class SMatrix
 {
     // Solutions on the boundary are drawn back by this factor, so that the Gram matrix of [X, X̃] can be inverted.
     private const double Inside = 0.999;
+    private const int MostSweeps = 50;
 
     /// <summary>Minimises tr S⁻¹ + tr (2Σ − S)⁻¹ (Spector and Janson, 2022).</summary>
-    public static double[] MinimumVariance(double[][] correlation) => Descend(correlation, (s, j, inverse) =>
+    public static double[] MinimumVariance(double[][] correlation, Action onLimit, int sweeps = MostSweeps) =>
+        Descend(correlation, onLimit, sweeps, (s, j, inverse) =>
         {
             var root = Vectors.Norm(inverse);
             return (1 - s * root) / (root + inverse[j]);
         });
 
     /// <summary>Maximises log det S + log det (2Σ − S).</summary>
-    public static double[] MaximumEntropy(double[][] correlation) =>
-        Descend(correlation, (s, j, inverse) => (1 / inverse[j] - s) / 2);
+    public static double[] MaximumEntropy(double[][] correlation, Action onLimit) =>
+        Descend(correlation, onLimit, MostSweeps, (s, j, inverse) => (1 / inverse[j] - s) / 2);
 
     /// <summary>The largest common s, up to 1.</summary>
     public static double[] Equicorrelated(double[][] correlation) =>
@@ -28,15 +31,19 @@ internal static class SMatrix
         );
 
     /// <summary>Maximises Σs with s ≤ 1, by Newton's method on a logarithmic barrier whose weight μ falls to 10⁻⁶.</summary>
-    public static double[] Semidefinite(double[][] correlation)
+    public static double[] Semidefinite(double[][] correlation, Action onLimit)
     {
         var s = Start(correlation);
+        var decrement = 1.0;
         for (var mu = 1.0; mu > 5e-7; mu /= 10)
         {
-            for (var (step, decrement) = (0, 1.0); step < 100 && decrement > 1e-2; step++)
+            decrement = 1;
+            for (var step = 0; step < 100 && decrement > 1e-2; step++)
                 decrement = BarrierStep(correlation, s, mu);
         }
 
+        if (decrement > 1e-2)
+            onLimit();
         Vectors.Scale(s, Inside);
         return MakeFeasible(correlation, s);
     }
@@ -56,12 +63,18 @@ internal static class SMatrix
 
     // Coordinate descent. "change" gives the best change of one s from its column of (2Σ − S)⁻¹, which then gets a
     // rank-one update, and is computed afresh now and then against rounding.
-    private static double[] Descend(double[][] correlation, Func<double, int, double[], double> change)
+    private static double[] Descend(
+        double[][] correlation,
+        Action onLimit,
+        int sweeps,
+        Func<double, int, double[], double> change
+    )
     {
         var s = Start(correlation);
         var column = new double[s.Length];
         double[][] inverse = [];
-        for (var (sweep, worst) = (0, 1.0); sweep < 50 && worst > 1e-3; sweep++)
+        var worst = 1.0;
+        for (var sweep = 0; sweep < sweeps && worst > 1e-3; sweep++)
         {
             if (sweep % 10 == 0)
                 inverse = Slack(correlation, MakeFeasible(correlation, s)).Inverse();
@@ -80,6 +93,8 @@ internal static class SMatrix
             }
         }
 
+        if (worst > 1e-3)
+            onLimit();
         return MakeFeasible(correlation, s);
     }
 

@@ -175,6 +175,31 @@ internal static class Matrices
         return (decomposition.D.Diagonal().ToArray(), decomposition.EigenVectors.ToColumnArrays());
     }
 
+    /// <summary>T'AT for a symmetric A and a block-diagonal T, which is given by its blocks.</summary>
+    public static double[][] BlockCongruence(double[][] a, double[][][] blocks)
+    {
+        double[][] Multiply(double[][] x)
+        {
+            var (product, start) = (Zeros(x.Length, x.Length), 0);
+            foreach (var block in blocks)
+            {
+                for (var j = 0; j < block.Length; j++)
+                {
+                    for (var i = 0; i < block.Length; i++)
+                        Vectors.AddScaled(product[start + j], block[j][i], x[start + i]);
+                }
+
+                start += block.Length;
+            }
+
+            return product;
+        }
+
+        var result = Multiply(Transpose(Multiply(a)));
+        MirrorLower(result);
+        return result;
+    }
+
     public static void AddTo(double[][] target, double[][] more)
     {
         for (var j = 0; j < target.Length; j++)

@@ -149,6 +149,23 @@ internal static class Vectors
     public static double Mean(double[] x, double[]? weights = null) =>
         weights is null ? Sum(x) / x.Length : Dot(x, weights) / Sum(weights);
 
+    /// <summary>Σ(x − centre)².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double SquaresAbout(ReadOnlySpan<double> x, double centre)
+    {
+        var (sums, centres, i) = (Vector<double>.Zero, new Vector<double>(centre), 0);
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            var deviations = new Vector<double>(x[i..]) - centres;
+            sums += deviations * deviations;
+        }
+
+        var sum = Vector.Sum(sums);
+        for (; i < x.Length; i++)
+            sum += (x[i] - centre) * (x[i] - centre);
+        return sum;
+    }
+
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
     /// <summary>Pearson's correlation; 0 if either is constant.</summary>

@@ -118,22 +118,15 @@ public class KernelTests
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
-    public void The_jackknife_equals_refitting_without_each_cluster(int threads)
+    public void Under_sampling_weights_the_sandwich_equals_refitting_without_each_cluster(int threads)
     {
         var data = Oracle.Data;
         double[][] columns = [Vectors.Filled(data.Weights.Length, 1), .. data.X, data.Responses["gaussian"]];
-        var problem = new RowProblem(
-            columns,
-            new double[columns.Length],
-            data.Weights,
-            CrossProducts.Gram(columns, data.Weights)
-        );
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads };
+        var problem = RowProblem.Of(Array.ConvertAll(columns, ColumnView.Of), data.Weights, hasConstant: false, parallel);
+        ColumnGroup[] blocks = [.. Enumerable.Range(0, columns.Length - 1).Select(j => new ColumnGroup(j, 1))];
 
-        var changes = Jackknife.SquaredChanges(
-            problem,
-            new Clustering(data.Cluster, 18),
-            new ParallelOptions { MaxDegreeOfParallelism = threads }
-        );
+        var changes = new Cr2(problem, new Clustering(data.Cluster, 18), blocks, areSampled: true).Covariance(parallel).Matrix;
 
         var scales = Matrices.UnitScales(data.Jackknife);
         Close.To(Matrices.ScaleBothSides(data.Jackknife, scales), Matrices.ScaleBothSides(changes, scales), 1e-6);

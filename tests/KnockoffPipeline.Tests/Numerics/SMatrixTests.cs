@@ -9,8 +9,8 @@ public class SMatrixTests
     [Fact]
     public void Minimum_variance_and_maximum_entropy_are_stationary_points()
     {
-        var mvr = SMatrix.MinimumVariance(Correlation);
-        var maxent = SMatrix.MaximumEntropy(Correlation);
+        var mvr = SMatrix.MinimumVariance(Correlation, NoLimit);
+        var maxent = SMatrix.MaximumEntropy(Correlation, NoLimit);
 
         // The gradients vanish where 1/s² is the diagonal of (2Σ − S)⁻², and 1/s that of (2Σ − S)⁻¹.
         Close.To(
@@ -33,16 +33,20 @@ public class SMatrixTests
         double[][] equal = [.. Matrices.Identity(6).Select(column => Array.ConvertAll(column, value => value == 1 ? 1 : rho))];
 
         Close.To(Vectors.Filled(6, expected), SMatrix.Equicorrelated(equal), 2e-3);
-        Close.To(Vectors.Filled(6, expected), SMatrix.Semidefinite(equal), 2e-3);
+        Close.To(Vectors.Filled(6, expected), SMatrix.Semidefinite(equal, NoLimit), 2e-3);
     }
 
     [Fact]
     public void The_semidefinite_solution_has_the_largest_sum()
     {
-        var sum = SMatrix.Semidefinite(Correlation).Sum();
+        var sum = SMatrix.Semidefinite(Correlation, NoLimit).Sum();
 
         Assert.All(
-            [SMatrix.MinimumVariance(Correlation), SMatrix.MaximumEntropy(Correlation), SMatrix.Equicorrelated(Correlation)],
+            [
+                SMatrix.MinimumVariance(Correlation, NoLimit),
+                SMatrix.MaximumEntropy(Correlation, NoLimit),
+                SMatrix.Equicorrelated(Correlation),
+            ],
             s => Assert.True(s.Sum() < sum)
         );
     }
@@ -56,10 +60,10 @@ public class SMatrixTests
         var correlation = Designs.Decaying(15, rho);
         Func<double[][], double[]>[] solvers =
         [
-            SMatrix.MinimumVariance,
-            SMatrix.MaximumEntropy,
+            matrix => SMatrix.MinimumVariance(matrix, () => { }),
+            matrix => SMatrix.MaximumEntropy(matrix, () => { }),
             SMatrix.Equicorrelated,
-            SMatrix.Semidefinite,
+            matrix => SMatrix.Semidefinite(matrix, () => { }),
         ];
 
         Assert.All(solvers.Select(solve => solve(correlation)), s =>
@@ -72,4 +76,16 @@ public class SMatrixTests
             );
         });
     }
+
+    [Fact]
+    public void A_solver_that_runs_out_of_sweeps_says_so()
+    {
+        var reached = false;
+
+        SMatrix.MinimumVariance(Correlation, () => reached = true, sweeps: 2);
+
+        Assert.True(reached);
+    }
+
+    private static void NoLimit() => Assert.Fail("The solver reached its limit.");
 }

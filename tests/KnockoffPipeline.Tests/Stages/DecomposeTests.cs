@@ -45,7 +45,9 @@ public class DecomposeTests
 
         Assert.Equal(
             ["late"],
-            Stages.Regression(table.WithPredictors(late), Level.Within).Variables.Select(variable => variable.Name)
+            Stages
+                .Regression(table.WithPredictors(late), Level.Within, "decompose: {errors: independent}")
+                .Variables.Select(variable => variable.Name)
         );
     }
 
@@ -58,7 +60,7 @@ public class DecomposeTests
         );
         var sizes = Columns.clustering(table.Cluster).Sizes;
         double Ratio(string weights) =>
-            Stages.Regression(table, Level.Between, $"decompose: {{weights: {weights}}}").Data.Weights?.Value is { } all
+            Stages.Regression(table, Level.Between, $"decompose: {{weights: {weights}}}").Data.Sums.Value.Weights is { } all
                 ? all[Array.IndexOf(sizes, 9)] / all[Array.IndexOf(sizes, 1)]
                 : 1;
 
@@ -68,10 +70,10 @@ public class DecomposeTests
     }
 
     [Theory]
-    [InlineData("", "Within: X1 X2 X3; Between: X1 X2 X3 Z1 Z2")]
-    [InlineData("decompose: {means: false}", "Within: X1 X2 X3; Between: Z1 Z2")]
-    [InlineData("decompose: {by: none, means: false}", "Pooled: X1 X2 X3 Z1 Z2")]
-    [InlineData("decompose: {by: none}", "Pooled: X1 X2 X3 X1 (cluster mean) X2 (cluster mean) X3 (cluster mean) Z1 Z2")]
+    [InlineData("", "within: X1 X2 X3; between: X1 X2 X3 Z1 Z2")]
+    [InlineData("decompose: {means: false}", "within: X1 X2 X3; between: Z1 Z2")]
+    [InlineData("decompose: {by: none, means: false}", "pooled: X1 X2 X3 Z1 Z2")]
+    [InlineData("decompose: {by: none}", "pooled: X1 X2 X3 X1 (cluster mean) X2 (cluster mean) X3 (cluster mean) Z1 Z2")]
     public void Each_level_offers_its_own_variables(string stages, string expected)
     {
         var levels = Stages.Select(Stages.Simulate(Unequal), stages);

@@ -180,12 +180,15 @@ public class DegenerateDesignTests
         AssertWarns(Plain with { Predictors = [Plain.Predictors[0]] }, "no protection with only 1 variable");
 
     [Fact]
-    public void Too_few_effects_for_the_FDR_point_to_the_PFER()
+    public void Too_few_effects_for_e_values_point_to_the_rule_that_finds_them()
     {
-        var within = Stages.Select(Plain, "select: {control: {fdr: 0.1}}")[0];
+        const string fdr = "select: {control: {fdr: 0.1}}";
+
+        var within = Stages.Select(Plain, $"{fdr}, aggregate: {{rule: e-values}}")[0];
 
         Assert.Contains("at least 10 variables", within.WhyEmpty);
-        Assert.Contains("PFER", within.WhyEmpty);
+        Assert.Contains("'rule: calibrated'", within.WhyEmpty);
+        Assert.NotEmpty(Stages.Select(Plain, fdr)[0].Selected());
     }
 
     [Fact]
@@ -193,7 +196,12 @@ public class DegenerateDesignTests
     {
         var variables = Enumerable
             .Range(1, 10)
-            .SelectMany(replicate => Stages.Select(Stages.Simulate("within: {count: 6}", replicate), "knockoffs: {draws: 101}"))
+            .SelectMany(replicate =>
+                Stages.Select(
+                    Stages.Simulate("within: {count: 6}", replicate),
+                    "knockoffs: {draws: 101}, aggregate: {rule: frequency}"
+                )
+            )
             .SelectMany(level => level.Variables)
             .ToList();
 

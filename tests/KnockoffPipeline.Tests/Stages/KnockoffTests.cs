@@ -138,13 +138,12 @@ public class KnockoffTests
                     "clusters: 150, size: 2, within: {count: 10, correlation: {rho: 0.4}}, effects: {within: {X1: 1, X2: 1}}",
                     replicate
                 );
-                var settings = Stages.Settings(
+                var fitted = Stages.Fitted(
+                    table,
+                    Level.Within,
                     $"decompose: {{errors: {errors}}}, knockoffs: {{generator: {generator}, draws: 1}}"
                 );
-                var plan = PlanModule
-                    .make(Stages.Context(), settings.For(Level.Within), Stages.Regression(table, Level.Within))
-                    .ResultValue;
-                return Select.run(Stages.Context(replicate, explain: false), plan).W[0][2..].Where(w => w != 0);
+                return Select.run(Generate.run(Stages.Context(replicate, explain: false), fitted)).W[0][2..].Where(w => w != 0);
             })
             .ToList();
 
@@ -154,13 +153,8 @@ public class KnockoffTests
 
     private static Func<int, Draw> Generator(Level level, string generator, string selector, Table table)
     {
-        var settings = Stages.Settings($"knockoffs: {{generator: {generator}}}, select: {{selector: {selector}}}").For(level);
-        var plan = PlanModule.make(Stages.Context(), settings, Stages.Regression(table, level)).ResultValue;
-        var draw = Generate.prepare(
-            Stages.Context(),
-            new PluginCalls(Stages.Context(), level, plan.Method.Generator, plan.Method.GeneratorOptions),
-            plan
-        );
+        var fitted = Stages.Fitted(table, level, $"knockoffs: {{generator: {generator}}}, select: {{selector: {selector}}}");
+        var draw = Generate.run(Stages.Context(), fitted).Supplies.Head.Value.Prepare.Invoke(null).Draw;
         return index => draw.Invoke(StreamKey.FromSeed(index));
     }
 

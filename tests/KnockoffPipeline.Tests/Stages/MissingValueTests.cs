@@ -26,15 +26,16 @@ public class MissingValueTests
             []
         );
 
-        var kept = Missing.apply(MissingRule.Drop, table);
+        var loaded = Load.run(Stages.Context(), Stages.Settings(), table);
+        var kept = loaded.Tables.Head;
 
         Assert.StartsWith(
             "3 rows (50%) and 1 whole cluster were dropped for missing values in 'x' (2) and 'y' (1).",
-            Assert.Single(kept.Warnings)
+            Assert.Single(FindingWording.ofLoading(loaded))
         );
-        Assert.Equal(["a", "c"], kept.Table.Cluster!.Categories);
-        Assert.Equal([0, 0, 1], kept.Table.Cluster.Values);
-        Assert.Equal(["p", "q"], kept.Table.Predictors[0].Categories);
+        Assert.Equal(["a", "c"], kept.Cluster!.Categories);
+        Assert.Equal([0, 0, 1], kept.Cluster.Values);
+        Assert.Equal(["p", "q"], kept.Predictors[0].Categories);
         Assert.Contains(
             "the first of 'x' is in data row 3",
             Assert.Throws<InputException>(() => Missing.apply(MissingRule.Fail, table)).Message
@@ -55,7 +56,10 @@ public class MissingValueTests
                         Response = Full.Response.Map((y, row) => row % every == 0 ? double.NaN : y),
                     }
                 )
-                .Warnings.Length
+                .Loss
+                is null
+                ? 0
+                : 1
         );
 
     [Fact]
@@ -93,13 +97,11 @@ public class MissingValueTests
                         .. Enumerable
                             .Range(1, 8)
                             .SelectMany(replicate =>
-                                Pipeline
-                                    .complete(
-                                        Stages.Context(replicate),
-                                        new MissingSettings(rule, 2),
-                                        Stages.Simulate(scenario, replicate)
-                                    )
-                                    .Tables
+                                Load.run(
+                                    Stages.Context(replicate),
+                                    Stages.Settings($"load: {{missing: {rule.ToString().ToLowerInvariant()}, imputations: 2}}"),
+                                    Stages.Simulate(scenario, replicate)
+                                ).Tables
                             )
                             .Select(Figures),
                     ])
@@ -138,5 +140,5 @@ public class MissingValueTests
         );
 
     private static Table[] Impute(Table table) =>
-        [.. Pipeline.complete(Stages.Context(), new MissingSettings(MissingRule.Impute), table).Tables];
+        [.. Load.run(Stages.Context(), Stages.Settings("load: {missing: impute}"), table).Tables];
 }

@@ -34,17 +34,12 @@ public class SimulatorTests
         );
 
         var (within, between) = (Stages.Regression(table, Level.Within), Stages.Regression(table, Level.Between));
+        static double Correlation(Core.Regression level, int i, int j) =>
+            Matrices.ScaleBothSides(level.Problem.Gram, Matrices.UnitScales(level.Problem.Gram))[i][j];
 
         Close.To([1, 0, 0, -0.5, 0, 1.5], [.. within.Estimates.Value, .. between.Estimates.Value], 0.05);
-        Close.To([3, 2 + 3.0 / 4], [within.ResidualVariance, between.ResidualVariance], 0.1);
-        Close.To(
-            [-0.4, 0.7],
-            [
-                Vectors.Correlation(within.Columns[0], within.Columns[1]),
-                Vectors.Correlation(between.Columns[2], between.Columns[3]),
-            ],
-            0.015
-        );
+        Close.To([3, 2 + 3.0 / 4], [.. new[] { within, between }.Select(one => one.ResidualSquares / one.ResidualFreedom)], 0.1);
+        Close.To([-0.4, 0.7], [Correlation(within, 0, 1), Correlation(between, 2, 3)], 0.015);
     }
 
     [Fact]
@@ -100,7 +95,7 @@ public class SimulatorTests
             study.Scenarios.Select(scenario => scenario.Name)
         );
         Assert.Equal(
-            ["m0/draws=3/pfer=1", "m0/draws=3/pfer=2", "m0/draws=3/fdr=0.1", "m1"],
+            ["m0/draws=3/pfer=1", "m0/draws=3/pfer=2", "m0/draws=3/fdr=0.1"],
             study.Methods.Where(method => method.DrawsKey == study.Methods[0].DrawsKey).Select(method => method.Name)
         );
     }

@@ -2,7 +2,6 @@ using KnockoffPipeline.Core;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
-using Microsoft.FSharp.Collections;
 
 namespace KnockoffPipeline.Tests;
 
@@ -34,22 +33,23 @@ internal static class Stages
         return Core.Study.data(study, study.Scenarios[0], replicate).Table;
     }
 
-    public static LevelResult[] Select(Table table, string stages = "", int threads = 1)
+    public static LevelResult[] Select(Table table, string stages = "", int threads = 1, long seed = 1) =>
+        [.. Pipeline.run(Context(seed, threads), Settings(stages), [], table).Levels];
+
+    public static Estimation Estimation(Table table, Level level, string stages = "")
     {
-        var (settings, context) = (Settings(stages), Context(threads: threads));
-        return
-        [
-            .. Pipeline.select(
-                context,
-                settings,
-                Pipeline.levels(settings, table),
-                Pipeline.complete(context, settings.Load.Missing, table)
-            ),
-        ];
+        var (settings, context) = (Settings(stages), Context());
+        var loaded = Load.run(context, settings, table);
+        return EstimateModule
+            .run(context, settings, loaded.IsImputed, Decompose.run(context, settings, loaded))
+            .First(estimation => estimation.Level == level);
     }
 
     public static Regression Regression(Table table, Level level, string stages = "") =>
-        Pipeline.regressions(Context(), Settings(stages), ListModule.Singleton(level), table).Head;
+        Estimation(table, level, stages).Regression.Value;
+
+    public static Fitted Fitted(Table table, Level level, string stages = "") =>
+        Estimation(table, level, stages).Fitted.Value.Value.ResultValue;
 
     /// <summary>Each method's summary at one level.</summary>
     public static SummaryRow[] Rates(string scenario, int replicates, string level, params string[] methods)

@@ -76,7 +76,7 @@ internal static class LevelKeys
             .Key(
                 "draws",
                 Takes.Whole(1, 1e6),
-                "Default 1001 for fixed-X moments, else 31.",
+                "Default 201 under the calibrated rule, else 1001 for fixed-X moments and 31 for rows.",
                 (level, draws) => level with { Draws = draws },
                 level => level.Draws
             )

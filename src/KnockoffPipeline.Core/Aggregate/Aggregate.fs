@@ -1,0 +1,49 @@
+/// The sixth stage: holds a level's evidence against its target.
+module internal KnockoffPipeline.Core.Aggregate
+
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// Without budgets, every variable has an equal share: the t-test.
+let private byPValues (context: RunContext) (key: StreamKey) (control: Control) (scored: Scored) : Selection =
+    let fit = scored.Fitted.First.Fit
+    let plain, align = PValues.plain fit, Fits.aligner scored.Fitted.Terms fit
+
+    let adjusted, borderline =
+        match scored.Budgets with
+        | Some budgets -> Calibration.adjusted context.Explain control budgets fit plain |> Array.unzip
+        | None ->
+            plain |> Array.map ((*) (float plain.Length)) |> PValues.adjust control, Array.create plain.Length false
+
+    let frequencies =
+        if scored.W.Length = 0 then
+            None
+        else
+            Some(ByDraws.picks key 1.0 scored.W |> Matrices.Transpose |> Array.map Vectors.Mean)
+
+    let verdict (place: int) (own: int) =
+        let isSelected = adjusted[own] <= control.Target
+
+        {
+            Selected = isSelected
+            Borderline = borderline[own]
+            Frequency = frequencies |> Option.fold (fun _ all -> all[place]) (if isSelected then 1.0 else 0.0)
+            EValue = None
+            AdjustedP = Some adjusted[own]
+            PValue = Some plain[own]
+        }
+
+    {
+        Scored = scored
+        Control = control
+        Hurdle = Hurdle.AdjustedP
+        Verdicts = Array.init plain.Length float |> align |> Array.mapi (fun place own -> verdict place (int own))
+    }
+
+let run (context: RunContext) (settings: LevelSettings) (scored: Scored) : Selection =
+    let key = context.Key.With(scored.Fitted.First.Fit.Stratum.Level.Name).With "threshold"
+
+    if Fits.byPValues scored.Fitted.Rule then
+        byPValues context key settings.Control scored
+    else
+        ByDraws.decide key settings scored

@@ -1,0 +1,95 @@
+/// The calibrated rule: each variable's p-value over its share of the error budget. A budget is sampled only as closely as
+/// the variable's verdict needs.
+module internal KnockoffPipeline.Core.Calibration
+
+open KnockoffPipeline.Model
+
+/// A variable's share of a PFER of 1 among p. The floor keeps one with a poor knockoff in play.
+let weight (p: int) (budget: float) : float =
+    0.75 * min (max 0.0 budget) (min 1.0 (8.0 / float p)) + 0.25 / float p
+
+/// A reader tells firm selections from tentative ones at this, and is shown no digits below the other.
+let private firm = 0.05
+let private leastShown = 1e-4
+
+/// The samples behind an adjusted p-value that is shown, and those that tell firm from tentative.
+let private shownSamples = 128
+let private firmSamples = 512
+
+/// A sample costs about p² operations.
+let private mostSamples (columns: int) : int =
+    if columns <= 80 then 8192
+    elif columns <= 200 then 2048
+    elif columns <= 500 then 512
+    else shownSamples
+
+/// The adjusted p-values from each variable's first samples, and the range that further samples may move them in. One
+/// with no samples has the floor for its weight, so that its adjusted p-value is an upper bound.
+type private Standing = { Low: float[]; Point: float[]; High: float[] }
+
+let private standing (control: Control) (budgets: Budgets) (tails: float[]) (samples: int[]) : Standing =
+    let p = samples.Length
+
+    let bounds (place: int) =
+        let own = tails[place]
+
+        if samples[place] = 0 then
+            own / weight p 1.0, own / weight p 0.0, own / weight p 0.0
+        else
+            let found = budgets.Of(place, samples[place])
+            // A few samples that all missed say little.
+            let reach = 2.0 * max found.Error (1.0 / float (samples[place] * p))
+            own / weight p (found.Mean + reach), own / weight p found.Mean, own / weight p (found.Mean - reach)
+
+    let low, point, high = Array.init p bounds |> Array.unzip3
+
+    {
+        Low = PValues.adjust control low
+        Point = PValues.adjust control point
+        High = PValues.adjust control high
+    }
+
+/// For each of a fit's variables, its adjusted p-value and whether it is borderline.
+let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) (plain: float[]) : (float * bool)[] =
+    let p, most = plain.Length, mostSamples fit.Estimates.Value.Length
+
+    let tails =
+        plain
+        |> Array.mapi (fun place value ->
+            if fit.Variables[place].Width = 1 then
+                PValues.tilted (budgets.Tilt place) value
+            else
+                value)
+
+    let isOpen (now: Standing) (target: float) (place: int) =
+        now.Low[place] <= target && target < now.High[place]
+
+    // Under the FDR nearly every variable has an adjusted p-value below 1, and with many the weak ones keep their bound.
+    let greatestShown =
+        if control.Kind = ControlKind.Pfer then max 1.0 control.Target
+        elif p <= 200 then 1.0 - 1e-12
+        else min 0.99 (2.0 * control.Target)
+
+    let next (now: Standing) (place: int) (count: int) =
+        let doubled (limit: int) =
+            max count (min (min limit most) (max (2 * Budgets.Batch) (2 * count)))
+
+        if isOpen now control.Target place then
+            doubled most
+        elif not explain || now.Low[place] > greatestShown || now.High[place] < min leastShown control.Target then
+            count
+        elif isOpen now firm place then
+            doubled firmSamples
+        else
+            doubled shownSamples
+
+    let rec refine (samples: int[]) =
+        let now = standing control budgets tails samples
+
+        match Array.mapi (next now) samples with
+        | more when more = samples -> Array.init p (fun place -> now.Point[place], isOpen now control.Target place)
+        | more ->
+            budgets.Sample(Array.indexed more)
+            refine more
+
+    refine (Array.zeroCreate p)

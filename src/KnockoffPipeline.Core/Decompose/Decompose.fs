@@ -1,0 +1,137 @@
+/// The second stage: splits the data into deviations from the units' means, from the rows up. The parts are orthogonal,
+/// so each can have a regression and a selection of its own.
+module internal KnockoffPipeline.Core.Decompose
+
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// The terms of time for a stratum of so many rows. An effect of each period must leave it most of them.
+let private timeTerms (data: Dataset) : Recipe[] * (int -> Recipe[]) =
+    let recipe (pick: Timeline -> Source option) =
+        data.Time |> Option.bind pick |> Option.map (Recipes.ofSource data Purpose.Time) |> Option.toArray
+
+    let effects, trend = recipe _.Effects, recipe _.Trend
+    let width = effects |> Array.sumBy _.Columns.Length
+
+    Array.append effects trend,
+    fun rows ->
+        if 5 * width <= rows || width <= (trend |> Array.sumBy _.Columns.Length) then
+            effects
+        else
+            trend
+
+let private build (context: RunContext) (data: Dataset) (part: Part) (recipes: Recipe[]) (layer: Layer) : StratumData =
+    let response =
+        match Layers.response data layer with
+        // As in the paper's study, the response is not centred when the predictors are split at their generating means.
+        | _, varies when part = Part.Within && layer.Absorb.IsNone ->
+            (layer.Piece(data.Values data.Response.Columns[0].Key)).Whole, varies
+        | found -> found
+
+    recipes |> Array.map (Layers.offers layer part) |> Layers.assemble context data layer response
+
+let private byLevel
+    (context: RunContext)
+    (settings: PipelineSettings)
+    (data: Dataset)
+    (terms: Recipe[])
+    : StratumData list =
+    let allTime, timeFor = timeTerms data
+    let split = RowLayers.split context data data.Crossed (Array.append terms allTime)
+    let ofRows = settings.For Level.Within
+
+    let within =
+        RowLayers.within split ofRows
+        |> build context data Part.Within (Array.append terms (timeFor System.Int32.MaxValue))
+        |> if ofRows.Serial then Serial.whiten context data else id
+
+    let variance = lazy (Weights.rowVariance within)
+
+    let climb (outer: Partition list) (first: Ascent) =
+        (outer, Some first)
+        |> List.unfold (fun (outer, ascent) ->
+            ascent
+            |> Option.map (fun units ->
+                let recipes = Array.append terms (timeFor units.Partition.OfRows.Count)
+
+                let layer, next =
+                    UnitLayers.step context split (settings.For units.Partition.Level.Value) recipes outer units
+
+                build context data Part.Between recipes layer, (List.skip (min 1 outer.Length) outer, next)))
+
+    [
+        within
+        for place, partition in List.indexed (data.Nesting.Head :: data.Crossed) do
+            if partition.Level.IsSome then
+                yield!
+                    UnitLayers.fromRows split variance place partition
+                    |> climb (if place = 0 then data.Nesting.Tail else [])
+    ]
+
+/// One regression on all rows: on the columns as they are or, as in the paper's overall selection, on both parts of each.
+let private pooled (context: RunContext) (settings: LevelSettings) (data: Dataset) (terms: Recipe[]) : StratumData =
+    let _, timeFor = timeTerms data
+    let recipes = Array.append terms (timeFor System.Int32.MaxValue)
+    let plain = { data with Nesting = List.truncate 1 data.Nesting; Crossed = [] }
+    let split = RowLayers.split context plain [] recipes
+    let layer = RowLayers.pooled { split with Data = data } settings
+
+    match plain.Nesting with
+    | [ clusters ] when settings.Means ->
+        let candidates, adjusters = recipes |> Array.partition (fun recipe -> recipe.Purpose = Purpose.Candidate)
+
+        let between, _ =
+            UnitLayers.fromRows split (lazy 0.0) 0 clusters |> UnitLayers.step context split settings [||] []
+
+        let ofRow = clusters.OfRows.OfRows(clusters.OfRows.Order).OfRow
+
+        let toRows (term: Term, views: ColumnView[]) =
+            let suffix = if term.IsMean then " (cluster mean)" else ""
+
+            let rename (column: Coded) =
+                { column with
+                    Key = column.Key + suffix
+                    Label =
+                        term.Name
+                        + suffix
+                        + column.Label.Substring(
+                            if column.Label.StartsWith(term.Name, System.StringComparison.Ordinal) then
+                                term.Name.Length
+                            else
+                                0
+                        )
+                }
+
+            { term with Name = term.Name + suffix; Columns = Array.map rename term.Columns },
+            views |> Array.map (fun view -> ColumnView.Picked(view.Whole(), ofRow))
+
+        [|
+            yield! candidates |> Array.map (Layers.offers (RowLayers.within split settings) Part.Within)
+            yield! candidates |> Array.map (Layers.offers between Part.Between >> Result.map (List.map toRows))
+            yield! adjusters |> Array.map (Layers.offers layer Part.Whole)
+        |]
+        |> Layers.assemble context data layer (Layers.response data layer)
+    | _ -> build context data Part.Whole recipes layer
+
+/// Each completed data set by stratum. The first decides for all what `groups: auto` joins.
+let run (context: RunContext) (settings: PipelineSettings) (loaded: Loaded) : Decomposed list =
+    let termsOf = Terms.build settings.Load.Terms loaded.Datasets.Head
+
+    let one (data: Dataset) =
+        let terms = termsOf data
+
+        {
+            Data = data
+            Recipes = terms
+            Strata =
+                if settings.ByLevel && not data.Nesting.IsEmpty then
+                    byLevel context settings data terms
+                else
+                    [ pooled context (settings.For Level.Pooled) data terms ]
+        }
+
+    match List.map one loaded.Datasets with
+    | all when settings.Load.Terms.AutoGroups ->
+        let sets = List.map Collinear.find all.Head.Strata
+        all |> List.map (fun each -> { each with Strata = List.map2 Collinear.join sets each.Strata })
+    | all -> all

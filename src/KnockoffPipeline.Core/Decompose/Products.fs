@@ -1,0 +1,54 @@
+/// Products of two terms. Both are centred first, so that no selection depends on their origins.
+module internal KnockoffPipeline.Core.Products
+
+open System
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// The product of each of the first columns with each of the second.
+let private pairs (first: float[][]) (second: float[][]) : float[][] =
+    [|
+        for a in first do
+            for b in second do
+                let product = Array.zeroCreate a.Length
+                Vectors.ShiftAndMultiply(product.AsSpan(), ReadOnlySpan a, 0.0, ReadOnlySpan b)
+                product
+    |]
+
+/// A term less its means, which are weighted if there are sampling weights.
+let centred (weights: float[] option) (term: Recipe) : Recipe =
+    let centre (column: Coded, values: float[]) =
+        let mean = Vectors.Mean(values, Option.toObj weights)
+        column, values |> Array.map (fun value -> value - mean)
+
+    { term with Columns = Array.map centre term.Columns }
+
+/// The product of two centred terms.
+let make (first: Recipe) (second: Recipe) : Recipe =
+    let names =
+        Array.allPairs first.Columns second.Columns
+        |> Array.map (fun ((a, _), (b, _)) ->
+            let contrasts = List.choose id [ a.Contrast; b.Contrast ]
+            a.Label + ":" + b.Label, (if contrasts.IsEmpty then None else Some(String.Join("; ", contrasts))))
+
+    {
+        Name = first.Name + ":" + second.Name
+        Kind = TermKind.Product
+        Purpose = Purpose.Candidate
+        Members = [ first.Name; second.Name ]
+        Given = VariableKind.Numeric
+        Columns =
+            (names, pairs first.Values second.Values)
+            ||> Array.map2 (fun (label, contrast) -> Recipes.derived label contrast)
+        Factors = Some(first, second)
+    }
+
+/// A term in a stratum's rows: as its deviations from what the stratum absorbs, and as what it absorbs.
+type Halves = { Deviations: float[][]; Absorbed: float[][] }
+
+/// Where both terms vary, the product of their deviations is the candidate: the plain product would carry their
+/// means (Giesselmann and Schmidt-Catran, 2022). Returns it with the two products that do carry them.
+let ofDeviations (first: Halves) (second: Halves) : float[][] * float[][] list =
+    pairs first.Deviations second.Deviations,
+    [ pairs first.Deviations second.Absorbed; pairs first.Absorbed second.Deviations ]

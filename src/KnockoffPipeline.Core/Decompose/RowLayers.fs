@@ -1,0 +1,181 @@
+namespace KnockoffPipeline.Core
+
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// One column as a value for each unit of the innermost grouping and of each crossed one, and what is left in the rows.
+type internal Split =
+    {
+        Home: Home
+        /// Mean squares below this are rounding error.
+        Least: float
+        Effects: float[] list
+        /// In the order of the innermost grouping.
+        Rest: ColumnView option
+        Converged: bool
+    }
+
+/// A data set with the split of each of its columns, which is worked out once for all strata.
+type internal SplitData =
+    {
+        Data: Dataset
+        Split: float[] -> Split
+        HomeOf: Recipe -> Home
+        /// Whether the effects of every column were found.
+        Converged: bool
+    }
+
+/// The strata that have a row for each row of the data: within clusters, and pooled.
+module internal RowLayers =
+    let private groupings (data: Dataset) : Partition list = data.Nesting.Head :: data.Crossed
+
+    let private splitter (data: Dataset) (crossed: Partition list) : float[] -> Split =
+        let clusters, weights = data.Nesting.Head.OfRows, data.RowWeights |> Option.map data.Values |> Option.toObj
+        let all = data.Nesting.Head :: crossed
+
+        let solver =
+            lazy (CrossedEffects([| for partition in all -> partition.OfRows |], Option.toObj (Weights.ofRows data)))
+
+        let known =
+            [
+                for means in Option.toList data.GeneratingMeans do
+                    for source in data.Predictors |> Array.filter (fun source -> means.ContainsKey source.Name) ->
+                        data.Values source.Columns[0].Key, means[source.Name]
+            ]
+
+        fun values ->
+            let home = Homes.ofColumn data values
+            let least = if home = Home.Constant then infinity else Layers.negligible * Homes.variance values
+
+            let holder =
+                match home with
+                | Home.Units partition when List.contains partition data.Crossed -> List.tryFind ((=) partition) crossed
+                | Home.Rows -> None
+                | _ -> Some data.Nesting.Head
+
+            let effects, rest, converged =
+                match holder, known |> List.tryFind (fst >> LanguagePrimitives.PhysicalEquality values) with
+                | Some own, _ ->
+                    let ofUnits (partition: Partition) =
+                        if partition = own then
+                            Matrices.Pick(values, own.OfRows.FirstRows())
+                        else
+                            Array.zeroCreate partition.OfRows.Count
+
+                    List.map ofUnits all, None, true
+                | None, given when crossed.IsEmpty ->
+                    let means =
+                        given |> Option.map snd |> Option.defaultWith (fun () -> clusters.Means(values, weights))
+
+                    [ means ], Some(clusters.Deviations(values, means)), true
+                | None, _ ->
+                    let fit = solver.Value.Fit values
+                    List.ofArray fit.Effects, Some(clusters.SortedView fit.Residuals), fit.Converged
+
+            {
+                Home = home
+                Least = least
+                Effects = effects
+                Rest = rest |> Option.filter (fun view -> view.SquaresAbout 0.0 > least * float values.Length)
+                Converged = converged
+            }
+
+    /// Splits the response and every term's columns at the innermost grouping and the given crossed ones.
+    let split (context: RunContext) (data: Dataset) (crossed: Partition list) (recipes: Recipe[]) : SplitData =
+        let columns = Array.append [| data.Values data.Response.Columns[0].Key |] (recipes |> Array.collect _.Values)
+
+        let unsplit (values: float[]) =
+            {
+                Home = Homes.ofColumn data values
+                Least = 0.0
+                Effects = []
+                Rest = None
+                Converged = true
+            }
+
+        let ofColumn =
+            Layers.remembering context columns (if data.Nesting.IsEmpty then unsplit else splitter data crossed)
+
+        {
+            Data = data
+            Split = ofColumn
+            HomeOf = fun recipe -> recipe.Values |> Array.map (fun values -> (ofColumn values).Home) |> Homes.ofAll data
+            Converged = columns |> Array.forall (fun values -> (ofColumn values).Converged)
+        }
+
+    let private sorted (data: Dataset) (values: float[]) : ColumnView =
+        match data.Nesting with
+        | [] -> ColumnView.Of values
+        | innermost :: _ -> innermost.OfRows.SortedView values
+
+    let private layer (split: SplitData) (settings: LevelSettings) (level: Level) (absorbs: Partition list) : Layer =
+        let data = split.Data
+
+        let order =
+            data.Nesting |> List.tryHead |> Option.map _.OfRows |> Option.filter (fun clusters -> not clusters.IsSorted)
+
+        let among =
+            data.Nesting @ data.Crossed
+            |> List.map (fun partition ->
+                partition, lazy (order |> Option.fold (fun _ by -> partition.OfRows.OfRows by.Order) partition.OfRows))
+            |> dict
+
+        let absorbed = [ for partition in absorbs -> partition.Name, among[partition].Value ]
+        let absorb = Independence.absorption (List.map snd absorbed)
+        let rows = data.Places.Length
+        let dimension = rows - (absorb |> Option.fold (fun _ make -> (make None).Dimension) 0)
+
+        let stratum, blocks =
+            [ for partition in Independence.ofData data -> partition, among[partition].Value ]
+            |> Independence.describe data settings (level, RowNoun, rows, dimension) absorbed
+
+        {
+            Stratum = stratum
+            Partition = None
+            RowKeys = order |> Option.fold (fun _ by -> by.Order |> Array.map (Array.get data.Places)) data.Places
+            Piece = fun values -> { Whole = sorted data values; Local = (split.Split values).Rest }
+            Presence = fun _ -> Presence.Absent
+            Weights =
+                Weights.ofRows data |> Option.bind (fun weights -> Weights.normalised ((sorted data weights).Whole()))
+            Absorb = absorb
+            Dimension = dimension
+            Blocks = blocks
+            Fixed = []
+            Findings = if split.Converged then [] else [ Finding.EffectsUnsettled ]
+        }
+
+    /// Deviations from the effects of the clusters and of any crossed groupings. About generating means they do not sum
+    /// to zero, so nothing counts as absorbed.
+    let within (split: SplitData) (settings: LevelSettings) : Layer =
+        let data = split.Data
+
+        let presence (recipe: Recipe) =
+            match split.HomeOf recipe with
+            | Home.Rows -> Presence.Deviations
+            | Home.Units partition when partition.Level.IsNone && List.contains partition data.Crossed ->
+                Presence.Omitted(Omission.OfSmallGrouping(partition.Name, partition.OfRows.Count))
+            | _ -> Presence.Absent
+
+        { layer split settings Level.Within (if data.GeneratingMeans.IsSome then [] else groupings data) with
+            Presence = presence
+        }
+
+    /// The columns as they are.
+    let pooled (split: SplitData) (settings: LevelSettings) : Layer =
+        let whole (values: float[]) =
+            let view = sorted split.Data values
+
+            {
+                Whole = view
+                Local = if (split.Split values).Home = Home.Constant then None else Some view
+            }
+
+        { layer split settings Level.Pooled [] with
+            Piece = whole
+            Presence =
+                fun recipe ->
+                    if split.HomeOf recipe = Home.Constant then
+                        Presence.Omitted Omission.Constant
+                    else
+                        Presence.AsGiven
+        }

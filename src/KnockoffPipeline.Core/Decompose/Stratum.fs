@@ -1,0 +1,103 @@
+namespace KnockoffPipeline.Core
+
+open Deedle
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// A part of the variation that has a regression and a selection of its own. Within, between and pooled are three.
+type internal Stratum =
+    {
+        Level: Level
+        /// What its rows are, and how many.
+        Unit: Noun
+        Rows: int
+        /// The groupings whose effects are taken out.
+        Absorbs: string list
+        /// The groupings whose units are independent; none if each row of the data is.
+        Independent: string list
+        /// The independent units that have something to say, in the grouping with the fewest.
+        Units: int
+        UnitNoun: Noun
+        /// Whether an independent unit holds several of its rows.
+        IsClustered: bool
+        /// For rows that are units of a grouping, unless they have sampling weights.
+        Weighting: Weighting option
+        IsSampled: bool
+        /// The correlation that its rows are whitened for.
+        Serial: float option
+        /// Whether it holds the means of what varies inside its units, and judges them against the next level in.
+        Means: bool
+        Contextual: bool
+        Family: Family
+        /// Whether the user's response has two values.
+        BinaryOutcome: bool
+    }
+
+    /// Whether methods that draw rows can stand for its model: only unweighted least squares on its own rows is theirs.
+    member this.AllowsRows: bool =
+        this.Family = Family.Gaussian && not (this.IsSampled || this.Contextual) && this.Independent.Length <= 1
+
+/// One grouping's independent units, among a stratum's rows.
+type internal Blocks =
+    {
+        Clusters: Clustering
+        /// Makes up for absorbed effects that cut across these units, and so shrink their residuals unseen.
+        Inflation: float
+    }
+
+/// A stratum's regression as a frame, with the response, the adjusters, the candidates and any weights inside.
+type internal StratumData =
+    {
+        Stratum: Stratum
+        Frame: Frame<int, string>
+        Response: string
+        /// Whether the response varies here.
+        HasResponse: bool
+        /// With mean 1.
+        Weights: string option
+        Adjust: Term[]
+        Terms: Term[]
+        /// The grouping whose units are its rows. Otherwise they are the data's, in the order of the innermost grouping.
+        Partition: Partition option
+        /// Takes the absorbed effects out of a further column, under some weights or none. Without it there is a constant.
+        Absorb: (float[] option -> IAbsorption) option
+        /// The rows, less the absorbed effects.
+        Dimension: int
+        Blocks: Blocks list
+        /// The sums of the constant if there is one, the adjusters, the terms and the response, in that order.
+        Sums: Lazy<RowProblem>
+        LeftOut: (string * Omission) list
+        Findings: Finding list
+    }
+
+    member this.Constants: int = if this.Absorb.IsNone then 1 else 0
+
+    /// The keys of the columns of the sums, but for the constant.
+    member this.Keys: string[] =
+        [| yield! this.Adjust |> Array.collect _.Keys; yield! this.Terms |> Array.collect _.Keys; this.Response |]
+
+/// One completed data set by stratum, innermost first and the crossed ones last.
+type internal Decomposed = { Data: Dataset; Recipes: Recipe[]; Strata: StratumData list }
+
+module internal Strata =
+    /// The stratum on a frame with the same keys.
+    let withFrame (context: RunContext) (frame: Frame<int, string>) (data: StratumData) : StratumData =
+        let sum () =
+            let constant = Array.create data.Constants (ColumnView.Constant(data.Stratum.Rows, 1.0))
+            let weights = data.Weights |> Option.map (Frames.values frame) |> Option.toObj
+
+            RowProblem.Of(
+                Array.append constant (Array.map (Frames.view frame) data.Keys),
+                weights,
+                constant.Length > 0,
+                context.Parallel
+            )
+
+        { data with Frame = frame; Sums = lazy (sum ()) }
+
+    /// The stratum with some of its columns in other terms. Nothing is summed again.
+    let rearrange (adjust: Term[]) (terms: Term[]) (data: StratumData) : StratumData =
+        let changed = { data with Adjust = adjust; Terms = terms }
+        let places = data.Keys |> Array.mapi (fun j key -> key, data.Constants + j) |> dict
+        let kept = Array.append (Array.zeroCreate data.Constants) (changed.Keys |> Array.map (fun key -> places[key]))
+        { changed with Sums = lazy (data.Sums.Value.Keep kept) }

@@ -1,0 +1,201 @@
+namespace KnockoffPipeline.Core
+
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// The units of a grouping, as the level inside them sees them.
+type internal Ascent =
+    {
+        Partition: Partition
+        /// A column's value for each unit.
+        Values: float[] -> float[]
+        /// The variance of each unit's response that comes from inside it, and whether all are the same.
+        Noise: Lazy<float[]>
+        IsBalanced: bool
+        SamplingWeights: float[] option
+    }
+
+/// The strata that have a row for each unit of a grouping.
+module internal UnitLayers =
+    /// Up to this many groups that cut across the independent units get dummies, for which the sandwich allows exactly.
+    let private mostDummies = 50
+
+    /// The first step up from the rows, to the innermost grouping at place 0 or to a crossed one.
+    let fromRows (split: SplitData) (variance: Lazy<float>) (place: int) (partition: Partition) : Ascent =
+        let data, units = split.Data, partition.OfRows
+
+        {
+            Partition = partition
+            Values = fun column -> (split.Split column).Effects[place]
+            Noise = lazy (units.Sizes |> Array.map (fun size -> variance.Value / float size))
+            IsBalanced = units.Sizes |> Array.forall (fun size -> size = units.Sizes[0])
+            SamplingWeights =
+                match data.ClusterWeights with
+                | Some key when place = 0 -> Some(Matrices.Pick(data.Values key, units.FirstRows()))
+                | _ -> Weights.ofRows data |> Option.map units.Sums
+        }
+
+    let private dummies (name: string) (label: int -> string) (groups: Clustering) : Recipe =
+        let codes = Array.map float groups.OfRow
+
+        {
+            Name = name
+            Kind = TermKind.Column
+            Purpose = Purpose.Grouping
+            Members = []
+            Given = VariableKind.Categorical
+            Columns =
+                [|
+                    for k in 1 .. groups.Count - 1 ->
+                        Recipes.derived
+                            (name + ": " + label k)
+                            (Some("vs " + label 0))
+                            (Columns.indicator (float k) codes)
+                |]
+            Factors = None
+        }
+
+    /// The groups of these units whose effects must be taken out: those to absorb, and the dummies of the rest. They are
+    /// the next grouping out and, in a crossed design, the sets of units whose effects can be compared at all.
+    let private groups
+        (data: Dataset)
+        (own: Partition)
+        (outer: Partition option)
+        : (string * Clustering) list * Recipe list =
+        let firstRows = own.OfRows.FirstRows()
+        let linked = data.Nesting.Head :: data.Crossed
+
+        let all =
+            [
+                for holder in Option.toList outer ->
+                    holder.Name, holder.Label, holder.OfRows.OfRows firstRows, holder.Level.IsSome
+                for other in (if List.contains own linked then List.except [ own ] linked else []) ->
+                    "set linked by " + other.Name,
+                    (fun k -> string (k + 1)),
+                    CrossedEffects.Components(own.OfRows, other.OfRows).OfRows firstRows,
+                    false
+            ]
+            |> List.filter (fun (_, _, sets, _) -> sets.Count > 1)
+
+        let absorbed, few = all |> List.partition (fun (_, _, sets, hasLevel) -> hasLevel || sets.Count > mostDummies)
+
+        [ for name, _, sets, _ in absorbed -> name, sets ],
+        [ for name, label, sets, _ in few -> dummies name label sets ]
+
+    let private presence
+        (split: SplitData)
+        (means: bool)
+        (own: Partition)
+        (outer: Partition list)
+        (recipe: Recipe)
+        : Presence =
+        let nesting = split.Data.Nesting
+        let isTop = List.contains own nesting && outer |> List.forall _.Level.IsNone
+
+        match split.HomeOf recipe with
+        | Home.Units home when home = own -> Presence.AsGiven
+        | Home.Units home when isTop && List.contains home outer ->
+            Presence.Omitted(Omission.OfSmallGrouping(home.Name, home.OfRows.Count))
+        | Home.Units home when List.contains home outer || not (List.contains home nesting && List.contains own nesting) ->
+            Presence.Absent
+        | Home.Constant -> if isTop then Presence.Omitted Omission.Constant else Presence.Absent
+        | _ when means || recipe.Purpose <> Purpose.Candidate -> Presence.Means
+        | _ -> Presence.Absent
+
+    /// The stratum of a grouping's units inside the groupings that hold them, and the step up to the next of those.
+    let step
+        (context: RunContext)
+        (split: SplitData)
+        (settings: LevelSettings)
+        (recipes: Recipe[])
+        (outer: Partition list)
+        (ascent: Ascent)
+        : Layer * Ascent option =
+        let data, own = split.Data, ascent.Partition
+        let rows, firstRows = own.OfRows.Count, own.OfRows.FirstRows()
+        let absorbed, fixedOnes = groups data own (List.tryHead outer)
+        let absorb = Independence.absorption (List.map snd absorbed)
+        let dimension = rows - (absorb |> Option.fold (fun _ make -> (make None).Dimension) 0)
+        let seen = presence split settings.Means own outer
+        let response = data.Values data.Response.Columns[0].Key
+
+        let columns =
+            recipes
+            |> Array.filter (fun recipe -> seen recipe = Presence.AsGiven || seen recipe = Presence.Means)
+            |> Array.collect _.Values
+
+        let local (absorption: IAbsorption option) (column: float[]) =
+            let values = if absorption.IsSome then Array.copy (ascent.Values column) else ascent.Values column
+            absorption |> Option.iter (fun effects -> effects.Apply values)
+            if Homes.variance values > (split.Split column).Least then Some values else None
+
+        let variances =
+            lazy
+                (let plain = absorb |> Option.map (fun make -> make None)
+
+                 let varying =
+                     Array.choose (local plain) columns
+                     |> Array.append (fixedOnes |> Seq.collect _.Values |> Seq.toArray)
+
+                 Weights.variances absorb dimension varying (ascent.Values response) ascent.Noise.Value)
+
+        let weighting = if data.Family = Family.Gaussian then settings.Weights else Weighting.Equal
+
+        let weights =
+            match ascent.SamplingWeights, weighting with
+            | Some given, _ -> Some given
+            | None, Weighting.Size -> Some(Array.map float own.OfRows.Sizes)
+            | None, Weighting.Precision when not ascent.IsBalanced -> Some(fst variances.Value |> Array.map ((/) 1.0))
+            | _ -> None
+            |> Option.bind Weights.normalised
+
+        let top = own :: outer |> List.findBack _.Level.IsSome
+
+        let stratum, blocks =
+            [ top, top.OfRows.OfRows firstRows ]
+            |> Independence.describe data settings (own.Level.Value, Independence.nounOf own, rows, dimension) absorbed
+
+        let absorption = absorb |> Option.map (fun make -> make weights)
+
+        let next (holder: Partition) =
+            let members = holder.OfRows.OfRows firstRows
+            let all = Array.append [| response |] (recipes |> Array.collect _.Values)
+
+            {
+                Partition = holder
+                Values =
+                    Layers.remembering context all (fun column ->
+                        members.Means(ascent.Values column, Option.toObj weights))
+                Noise = lazy (Weights.ofMeans members weights (fst variances.Value))
+                IsBalanced = ascent.IsBalanced && members.Sizes |> Array.forall (fun size -> size = members.Sizes[0])
+                SamplingWeights = ascent.SamplingWeights |> Option.map members.Sums
+            }
+
+        {
+            Stratum =
+                { stratum with
+                    Weighting = if data.IsSampled || data.Family <> Family.Gaussian then None else Some weighting
+                    Contextual = settings.Contextual
+                }
+            Partition = Some own
+            RowKeys = Array.init rows id
+            Piece =
+                fun column ->
+                    {
+                        Whole = ColumnView.Of(ascent.Values column)
+                        Local = local absorption column |> Option.map ColumnView.Of
+                    }
+            Presence = seen
+            Weights = weights
+            Absorb = absorb
+            Dimension = dimension
+            Blocks = blocks
+            Fixed = fixedOnes
+            Findings =
+                if variances.IsValueCreated && not (snd variances.Value) then
+                    [ Finding.WeightsUnsettled ]
+                else
+                    []
+        },
+        outer |> List.tryHead |> Option.filter _.Level.IsSome |> Option.map next

@@ -1,0 +1,157 @@
+namespace KnockoffPipeline.Core
+
+open System
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// A robust covariance of a fit's coefficients, by one grouping whose units are independent.
+type internal RobustVariance =
+    {
+        /// The grouping; empty if each row stands alone.
+        By: string
+        /// With degrees of freedom for each variable.
+        Covariance: Lazy<RobustCovariance>
+        /// A column for each coefficient and a row for each unit. Their Gram matrix is the covariance.
+        Influences: Lazy<float[][]>
+    }
+
+/// What is known of σ², the scale of a fit's problem.
+type internal Noise =
+    /// The least-squares residual sum, with the dimension of the space in which y lies.
+    | Estimated of residualSquares: float * freedom: int
+    | Known
+
+/// A least-squares fit's rows, for plugins that need them.
+type internal FitRows =
+    {
+        /// The fixed columns (any constant, and the adjusters), the terms', and y.
+        Sums: RowProblem
+        FixedCount: int
+        Absorb: (float[] option -> IAbsorption) option
+        /// The terms' Gram matrix, and the dimension that is left, once the fixed and the absorbed effects are taken out.
+        Gram: float[][]
+        Freedom: int
+    }
+
+/// All that knockoffs need of a level: an estimate b, its covariance V, and degrees of freedom.
+type internal Fit =
+    {
+        Stratum: Stratum
+        Terms: Term[]
+        /// The terms as plugins see them.
+        Variables: Variable[]
+        /// None when there are no residual degrees of freedom. Only the rows are then of use.
+        Estimates: float[] option
+        Covariance: Lazy<float[][]>
+        /// G = σ²V⁻¹ and c = Gb: the least-squares problem whose estimate is b, with the covariance V.
+        Problem: Lazy<GramProblem>
+        Scale: float
+        Noise: Noise
+        /// For each variable, the degrees of freedom of its part of V.
+        Degrees: float[]
+        IsRobust: bool
+        /// Their sum is the robust covariance.
+        Sandwiches: RobustVariance list
+        /// The terms whose robust variance is not to be trusted below the model's.
+        Cautious: Set<string>
+        Rows: FitRows option
+    }
+
+/// A fit with the method that is to judge it.
+type internal Plan = { Fit: Fit; Method: Method; Draws: int; IsFallback: bool }
+
+/// A level's fits, ready for knockoffs.
+type internal Fitted =
+    {
+        Rule: Rule
+        /// In the order of the results. A plan may have them in another, or lack some.
+        Terms: Term[]
+        /// The rules that go by p-values pool the completed data sets into one plan. Otherwise each has its own, unless
+        /// nothing can be selected in it.
+        Plans: Plan option list
+        /// 0 if nothing was imputed.
+        Imputations: int
+    }
+
+    member this.First: Plan = this.Plans.Head.Value
+
+/// What a stage has made of one level, or why nothing can be selected there.
+type internal AtLevel<'T> =
+    {
+        Stratum: Stratum
+        Value: Result<'T, Impasse>
+        LeftOut: (string * Omission) list
+        Findings: Finding list
+    }
+
+    member this.Map(stage: 'T -> 'U) : AtLevel<'U> =
+        {
+            Stratum = this.Stratum
+            Value = Result.map stage this.Value
+            LeftOut = this.LeftOut
+            Findings = this.Findings
+        }
+
+module internal Fits =
+    let byPValues (rule: Rule) : bool =
+        rule = Rule.Calibrated || rule = Rule.TTest
+
+    let variables (terms: Term[]) : Variable[] =
+        terms
+        |> Array.mapFold (fun start term -> Variable(term.Name, term.Shape, start, term.Width), start + term.Width) 0
+        |> fst
+
+    let columnsOf (variable: Variable) : int[] =
+        Array.init variable.Width ((+) variable.Start)
+
+    /// Each variable's diagonal block of a matrix.
+    let blocks (variables: Variable[]) (matrix: float[][]) : float[][][] =
+        variables |> Array.map (fun variable -> Matrices.Block(matrix, variable.Start, variable.Width))
+
+    /// σ²A⁻¹, which takes G to V and V to G.
+    let scaledInverse (scale: float) (matrix: float[][]) : float[][] =
+        let inverse = Cholesky(matrix, 1e-15).Inverse()
+        inverse |> Array.iter (fun column -> Vectors.Scale(column.AsSpan(), scale))
+        inverse
+
+    /// The fit with another estimate and covariance.
+    let withMoments (estimates: float[]) (covariance: float[][]) (fit: Fit) : Fit =
+        let problem () =
+            let gram = scaledInverse fit.Scale covariance
+            GramProblem(gram, Matrices.Apply(gram, estimates))
+
+        { fit with
+            Estimates = Some estimates
+            Covariance = Lazy<_>.CreateFromValue covariance
+            Problem = lazy (problem ())
+        }
+
+    /// Some of a fit's terms, in the order given. The others stay in the model.
+    let pick (places: int[]) (fit: Fit) : Fit =
+        let terms = places |> Array.map (Array.get fit.Terms)
+        let columns = places |> Array.collect (fun place -> columnsOf fit.Variables[place])
+
+        { fit with
+            Terms = terms
+            Variables = variables terms
+            Noise = Known
+            Degrees = Matrices.Pick(fit.Degrees, places)
+            Sandwiches = []
+            Rows = None
+        }
+        |> withMoments (Matrices.Pick(fit.Estimates.Value, columns)) (Matrices.Submatrix(fit.Covariance.Value, columns))
+
+    /// Takes a value for each of a fit's terms to one for each of the given terms, by name. One that the fit lacks gets 0.
+    let aligner (terms: Term[]) (fit: Fit) : float[] -> float[] =
+        let own = fit.Terms |> Array.mapi (fun place term -> term.Name, place) |> Map.ofArray
+        let places = terms |> Array.map (fun term -> defaultArg (own.TryFind term.Name) -1)
+
+        fun values ->
+            let aligned = Array.zeroCreate places.Length
+
+            for j in 0 .. places.Length - 1 do
+                if places[j] >= 0 then
+                    aligned[j] <- values[places[j]]
+
+            aligned

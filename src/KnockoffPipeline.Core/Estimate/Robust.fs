@@ -1,0 +1,58 @@
+/// Errors that may depend on each other within independent units, or differ in variance. The variances are the sandwich's.
+/// Its correlations are too noisy to be taken whole, so they are the model's but where they clearly exceed those.
+module internal KnockoffPipeline.Core.Robust
+
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// With fewer degrees of freedom than this, a robust variance is too noisy to pass for a known one.
+let enoughUnits: int = 20
+
+/// The sum of a fit's sandwiches. For crossed groupings it counts the rows' own variance more than once, which is safe.
+let sandwich (fit: Fit) : RobustCovariance =
+    match fit.Sandwiches |> List.map _.Covariance.Value with
+    | [ only ] -> only
+    | parts ->
+        let sum = Matrices.Copy parts.Head.Matrix
+        parts.Tail |> List.iter (fun part -> Matrices.AddTo(sum, part.Matrix))
+
+        let degrees (place: int) =
+            Covariance.degreesOfSum fit.Variables[place] [ for part in parts -> part.Matrix, part.Freedom[place] ]
+
+        RobustCovariance(sum, Array.init fit.Variables.Length degrees)
+
+/// Whether a variable's variation lies in so few units that its robust variance is far too small now and then. A t
+/// distribution allows for few units that are alike; the rules that go by draws take the variance as known.
+let isConcentrated (errors: ErrorModel) (rule: Rule) (units: int) (degrees: float) : bool =
+    if Fits.byPValues rule then degrees < min 50.0 (float units / 6.0)
+    elif errors = ErrorModel.Auto then degrees < float enoughUnits
+    else degrees < min (float enoughUnits) (float units / 2.0)
+
+/// The residuals of a category or a cluster that has no events are all small, so yes/no responses and factors are cautious.
+let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
+    let model, found = fit.Covariance.Value, sandwich fit
+    let basis = Covariance.whitening fit.Variables model
+    let whitened, modelled = Matrices.BlockCongruence(found.Matrix, basis), Matrices.BlockCongruence(model, basis)
+
+    let isCautious (place: int) (term: Term) =
+        term.Width > 1
+        || fit.Stratum.BinaryOutcome
+        || fit.Cautious.Contains term.Name
+        || isConcentrated errors rule fit.Stratum.Units found.Freedom[place]
+
+    let cautious = Array.mapi isCautious fit.Terms
+
+    let ratios =
+        (cautious, Fits.blocks fit.Variables whitened)
+        ||> Array.map2 (fun isFloored own ->
+            if isFloored then Matrices.MapEigenvalues(own, fun ratio -> max 1.0 ratio) else own)
+
+    let typical = OrderStatistics.At(Array.copy found.Freedom, found.Freedom.Length / 2)
+
+    let correlations =
+        match Spikes.Keep(Covariance.correlations fit.Variables whitened, modelled, typical) with
+        | null -> modelled
+        | kept -> Covariance.correlations fit.Variables kept
+
+    { fit with Noise = Known; Degrees = found.Freedom; IsRobust = true }
+    |> Fits.withMoments fit.Estimates.Value (Covariance.assemble fit.Variables model correlations ratios)

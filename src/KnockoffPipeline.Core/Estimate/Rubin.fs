@@ -1,0 +1,69 @@
+/// Rubin's rules for the fits to several completed data sets. Only each variable's own variance is widened: a whole
+/// matrix from a few imputations would be too noisy.
+module internal KnockoffPipeline.Core.Rubin
+
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Numerics
+
+let private identify (variable: Variable) : string * int = variable.Name, variable.Width
+
+/// What imputation adds to each variable's covariance: (1 + 1/m) times that between the m imputations.
+let private between (fits: Fit list) : Map<string * int, float[][]> =
+    let added (draws: float[][]) =
+        let m, columns = float draws.Length, Matrices.Transpose draws
+
+        CrossProducts.Gram(
+            columns,
+            Vectors.Filled(draws.Length, (1.0 + 1.0 / m) / max 1.0 (m - 1.0)),
+            Array.map Array.average columns
+        )
+
+    [
+        for fit in fits do
+            for b in Option.toList fit.Estimates do
+                for variable in fit.Variables -> identify variable, Array.sub b variable.Start variable.Width
+    ]
+    |> List.groupBy fst
+    |> List.map (fun (variable, draws) -> variable, draws |> List.map snd |> List.toArray |> added)
+    |> Map.ofList
+
+let private widenBy (added: Map<string * int, float[][]>) (fit: Fit) : Fit =
+    let blocks = fit.Variables |> Array.map (fun variable -> added[identify variable])
+    Fits.withMoments fit.Estimates.Value (Covariance.widen fit.Variables blocks fit.Covariance.Value) fit
+
+/// Widens any one of the fits by the spread of all, for the rules that draw knockoffs in each data set.
+let widen (fits: Fit list) : Fit -> Fit = widenBy (between fits)
+
+/// The degrees of freedom of Barnard and Rubin (1999), from the share of the variance that imputation adds.
+let private degrees (imputations: int) (complete: float) (added: float[][]) (total: float[][]) : float =
+    let share = Matrices.Congruence(added, Cholesky(total, 1e-15).InverseUpper()) |> Matrices.Diagonal |> Array.average
+    let observed = (complete + 1.0) / (complete + 3.0) * complete * (1.0 - share)
+    max 1.0 (1.0 / (share * share / float (added.Length * max 1 (imputations - 1)) + 1.0 / observed))
+
+/// One fit for all, on the terms that they have in common; None if there are none.
+let pool (fits: Fit list) : Fit option =
+    let placeIn (fit: Fit) (variable: Variable) =
+        fit.Variables |> Array.tryFindIndex (fun own -> identify own = identify variable)
+
+    match
+        fits.Head.Variables
+        |> Array.filter (fun variable -> fits |> List.forall (fun fit -> (placeIn fit variable).IsSome))
+    with
+    | [||] -> None
+    | common ->
+        let alike = [ for fit in fits -> Fits.pick (Array.choose (placeIn fit) common) fit ]
+
+        let mean (part: Fit -> float[]) =
+            alike |> List.map part |> List.toArray |> Matrices.Transpose |> Array.map Vectors.Mean
+
+        let covariance =
+            Array.init alike.Head.Covariance.Value.Length (fun j -> mean (fun fit -> fit.Covariance.Value[j]))
+
+        let added = between alike
+        let pooled = alike.Head |> Fits.withMoments (mean _.Estimates.Value) covariance |> widenBy added
+
+        let each =
+            (mean _.Degrees, pooled.Variables, Fits.blocks pooled.Variables pooled.Covariance.Value)
+            |||> Array.map3 (fun complete variable -> degrees fits.Length complete added[identify variable])
+
+        Some { pooled with Degrees = each }

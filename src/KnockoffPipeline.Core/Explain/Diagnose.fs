@@ -1,0 +1,178 @@
+/// What a level's data say about the directions of effects, and against the method's assumptions.
+module internal KnockoffPipeline.Core.Diagnose
+
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// Each term's coefficient given the others, summed over the plans; 0 if it has no sign. With too few rows for that, a
+/// ridge regression's.
+let coefficients (fitted: Fitted) : float[] =
+    let ofPlan (plan: Plan) =
+        let ridge () =
+            let gram = Matrices.Copy plan.Fit.Problem.Value.Gram
+            gram |> Array.iteri (fun j column -> column[j] <- 1.1 * column[j])
+            Cholesky(gram).Solve plan.Fit.Problem.Value.Products
+
+        let estimates = Option.defaultWith ridge plan.Fit.Estimates
+
+        (plan.Fit.Terms, plan.Fit.Variables)
+        ||> Array.map2 (fun term variable -> if term.HasSign then estimates[variable.Start] else 0.0)
+        |> Fits.aligner fitted.Terms plan.Fit
+
+    fitted.Plans |> List.choose id |> List.map ofPlan |> List.reduce (Array.map2 (+))
+
+let private nearCollinear (regression: Regression) : Finding list =
+    let terms = regression.Data.Terms
+
+    [
+        if regression.ResidualFreedom > 0 then
+            for places in Collinear.sets (terms |> Array.map _.Width) regression.Problem.Gram regression.Freedom ->
+                let members = places |> List.map (Array.get terms)
+
+                Finding.NearlyCollinear(
+                    List.map (fun (term: Term) -> term.Name) members,
+                    members |> List.forall (fun term -> term.Kind = TermKind.Column && term.Name = term.Origin)
+                )
+    ]
+
+/// The terms that meet a condition, in the order of the results.
+let private namesWhere (fitted: Fitted) (condition: int -> bool) : string list =
+    let fit = fitted.First.Fit
+
+    let flags =
+        Array.init fit.Terms.Length (fun place -> if condition place then 1.0 else 0.0)
+        |> Fits.aligner fitted.Terms fit
+
+    [
+        for term, flag in Array.zip fitted.Terms flags do
+            if flag > 0.0 then
+                term.Name
+    ]
+
+let private ifAny (finding: string list -> Finding) (names: string list) : Finding list =
+    if names.IsEmpty then [] else [ finding names ]
+
+/// Compares the sandwich's variances, which are uncertain by about √(2/ν), with the model's.
+let private understatedVariances (context: RunContext) (fitted: Fitted) (regression: Regression) : Finding list =
+    let model = LeastSquares.fit context regression
+    let found = Robust.sandwich model
+
+    let ratios =
+        Matrices.BlockCongruence(found.Matrix, Covariance.whitening model.Variables model.Covariance.Value)
+        |> Fits.blocks model.Variables
+        |> Array.map (Matrices.Diagonal >> Array.average)
+
+    let suspects =
+        Array.init ratios.Length id
+        |> Array.filter (fun place -> ratios[place] > 1.3 + 3.0 * sqrt (2.0 / found.Freedom[place]))
+
+    [ for place in suspects -> model.Terms[place].Name ]
+    |> ifAny (fun names ->
+        Finding.UnderstatedVariances(
+            names,
+            suspects |> Array.map (Array.get ratios) |> Array.max,
+            fitted.First.IsFallback
+        ))
+
+let private ofRobustErrors (settings: LevelSettings) (fitted: Fitted) : Finding list =
+    let fit = fitted.First.Fit
+    let units, byPValues = fit.Stratum.Units, Fits.byPValues fitted.Rule
+    let isSingle (place: int) = fit.Terms[place].Width = 1
+
+    [
+        if units < (if byPValues then Partitions.fewestUnits else Robust.enoughUnits) then
+            Finding.FewUnits(settings.Errors, not byPValues)
+        else
+            // A t distribution takes care of these, at a cost in power that matters only for the worst.
+            yield!
+                namesWhere fitted (fun place ->
+                    isSingle place
+                    && Robust.isConcentrated settings.Errors fitted.Rule units fit.Degrees[place]
+                    && (not byPValues || fit.Degrees[place] < 4.0))
+                |> ifAny Finding.Concentrated
+        if byPValues then
+            yield!
+                namesWhere fitted (fun place -> not (isSingle place) && PValues.denominator fit place < 3.0)
+                |> ifAny Finding.TooWideToJudge
+    ]
+
+let private ofIndependentErrors (context: RunContext) (fitted: Fitted) (regression: Regression) : Finding list =
+    let stratum = regression.Data.Stratum
+
+    [
+        yield!
+            Support.weak regression
+            |> List.map fst
+            |> ifAny (fun names -> Finding.RareValues(names, Support.least stratum))
+        if regression.ResidualFreedom >= 10 && stratum.Units >= Support.fewestUnits then
+            yield! understatedVariances context fitted regression
+    ]
+
+let private methodLimits (settings: LevelSettings) (fitted: Fitted) (regression: Regression) : Finding list =
+    let plan, stratum = fitted.First, regression.Data.Stratum
+    let modelsPredictors = not (isNull plan.Method.Generator || plan.Method.SamplesMoments)
+
+    [
+        if plan.IsFallback then
+            Finding.FellBack(regression.Freedom, regression.Width)
+        if plan.IsFallback && settings.Errors = ErrorModel.Robust then
+            Finding.RobustUnavailable
+        if modelsPredictors && fitted.Imputations > 0 then
+            Finding.ImputedAsObserved
+        if stratum.Level = Level.Pooled && stratum.IsClustered && not plan.Fit.IsRobust then
+            Finding.PooledAsIndependent
+        if modelsPredictors then
+            yield!
+                [
+                    for term in fitted.Terms do
+                        if term.Given <> VariableKind.Numeric && term.Part = Part.Within then
+                            term.Name
+                ]
+                |> ifAny Finding.CentredCategories
+        if regression.Data.Partition.IsSome && not stratum.Means then
+            Finding.MeansOmitted
+    ]
+
+/// Below this correlation, whitening gains too little to be worth a warning.
+let private serialFrom = 0.4
+
+let private serialErrors (data: Dataset) (regression: Regression) : Finding list =
+    match regression.Estimates with
+    | Some _ when
+        regression.Data.Stratum.Level = Level.Within
+        && regression.Data.Stratum.Serial.IsNone
+        && regression.ResidualFreedom >= 100
+        ->
+        let sums = regression.Data.Sums.Value
+        let k = sums.Columns.Length - 1
+
+        let residuals () =
+            Cholesky(Matrices.Block(sums.Gram, 0, k), 1e-15).Solve(Array.sub sums.Gram[k] 0 k)
+            |> Array.map (~-)
+            |> Array.insertAt k 1.0
+            |> sums.Combine
+
+        [
+            for rho in Option.toList (Serial.correlation data residuals) do
+                if rho > serialFrom then
+                    Finding.SerialErrors rho
+        ]
+    | _ -> []
+
+let findings
+    (context: RunContext)
+    (settings: LevelSettings)
+    (data: Dataset)
+    (regression: Regression)
+    (fitted: Fitted)
+    : Finding list =
+    [
+        yield! methodLimits settings fitted regression
+        yield! nearCollinear regression
+        if fitted.First.Fit.IsRobust then
+            yield! ofRobustErrors settings fitted
+        elif not (isNull fitted.First.Method.Generator) then
+            yield! ofIndependentErrors context fitted regression
+        yield! serialErrors data regression
+    ]

@@ -1,0 +1,179 @@
+/// Findings as sentences.
+module internal KnockoffPipeline.Core.FindingWording
+
+open System
+open KnockoffPipeline.Model
+
+let private loss (found: Loss) : string =
+    Words.fill
+        "{0} ({1}){2} were dropped for missing values in {3}. The result describes the rows that remain.{4}"
+        [
+            Words.count found.Rows "row"
+            Words.percent found.Share
+            found.Clusters |> Option.fold (fun _ lost -> " and " + Words.count lost "whole cluster") ""
+            Words.counted found.Gaps
+            (if found.Rule = MissingRule.Drop then
+                 " Consider excluding a column, or 'missing: impute'."
+             else
+                 "")
+        ]
+
+let ofLoading (loaded: Loaded) : string list =
+    loaded.Loss |> Option.map loss |> Option.toList
+
+/// A clause that follows a term's name.
+let omission (stratum: Stratum) (why: Omission) : string =
+    match why with
+    | Omission.Constant -> "has the same value in every row"
+    | Omission.NoVariation when stratum.Level = Level.Within -> "does not vary within clusters"
+    | Omission.NoVariation -> "does not vary"
+    | Omission.EqualMeans ClusterNoun -> "has the same mean in every cluster"
+    | Omission.EqualMeans noun -> "has the same mean in all " + Words.plural noun
+    | Omission.DeterminedBy(terms, byAdjusters) ->
+        let parts =
+            [
+                if not terms.IsEmpty then
+                    Words.names terms
+                if byAdjusters then
+                    "the adjustment columns"
+            ]
+
+        "is determined exactly by " + String.Join(" with ", parts)
+    | Omission.OfSmallGrouping(grouping, units) ->
+        "varies only among the "
+        + Words.units units (UnitOf grouping)
+        + ", too few to judge it; they are adjusted for"
+    | Omission.FewUnits(support, noun) ->
+        "varies in only " + Words.units support noun + ", too few to judge it; it stays in the model"
+    | Omission.NoInnerEffect -> "has no effect of its own at the next level in to compare with; it stays in the model"
+    | Omission.UnevenlyImputed -> "could not be judged in every imputed data set; it stays in the model"
+
+let impasse (stratum: Stratum) (why: Impasse) : string =
+    let isWithin = stratum.Level = Level.Within
+
+    match why with
+    | Impasse.OneUnit noun -> "There is only one" + (Words.units 1 noun).Substring 1 + "."
+    | Impasse.SingleRows when isWithin -> "Every cluster has a single row. Check the cluster column."
+    | Impasse.SingleRows ->
+        "No two " + Words.plural stratum.Unit + " share a unit of " + Words.names stratum.Absorbs + "."
+    | Impasse.AllLeftOut -> "Every predictor had to be left out."
+    | Impasse.NoPredictor when isWithin -> "No predictor varies within clusters."
+    | Impasse.NoPredictor -> "No predictor is offered at this level."
+    | Impasse.ConstantResponse when isWithin -> "The response does not vary within clusters."
+    | Impasse.ConstantResponse -> "The response " + omission stratum (Omission.EqualMeans stratum.Unit) + "."
+    | Impasse.AdjustersDetermineResponse -> "The adjustment columns determine the response exactly."
+    | Impasse.PerfectFit terms ->
+        "The response is an exact function of "
+        + Words.names terms
+        + ", so there is no noise to judge anything against. Exclude whatever is derived from the response."
+    | Impasse.TooLittleData columns ->
+        "With "
+        + Words.units stratum.Rows stratum.Unit
+        + " for "
+        + Words.count columns "column"
+        + ", there is too little data."
+
+let private understated (stratum: Stratum) (terms: string list) (ratio: float) (isFallback: bool) : string =
+    let cause, remedy =
+        match stratum.IsClustered, stratum.Weighting with
+        | true, _ ->
+            "depend on each other within " + Words.plural stratum.UnitNoun, "the default generator, selector and errors"
+        | _, Some Weighting.Size -> "be at odds with the weights", "'weights: precision'"
+        | _ when isFallback -> "differ in variance", "fewer predictors, with 'errors: robust'"
+        | _ -> "differ in variance", "'errors: robust' with the default generator and selector"
+
+    Words.fill
+        "the errors seem to {0}: estimates for {1} vary up to {2:0.0} times as much as the method assumes, so the error rate may be above its target. Use {3}."
+        [ cause; Words.names terms; ratio; remedy ]
+
+/// A name as YAML reads it back, whatever it holds.
+let private quoted (name: string) : string =
+    let escape (letter: char) =
+        if letter = '"' || letter = '\\' then "\\" + string letter
+        elif Char.IsControl letter then Words.fill "\\u{0:x4}" [ int letter ]
+        else string letter
+
+    "\"" + String.collect escape name + "\""
+
+let private collinear (terms: string list) (areColumns: bool) : string =
+    Words.names terms
+    + " are nearly collinear, so a real effect of any of them is likely to be missed. Keep one, or judge them as one with "
+    + if areColumns then
+          "this line: terms: {groups: {"
+          + quoted (String.Join("+", terms))
+          + ": ["
+          + String.Join(", ", List.map quoted terms)
+          + "]}}"
+      else
+          "this line: terms: {groups: auto}"
+
+let private ofLevel (stratum: Stratum) (finding: Finding) : string =
+    let units, nouns = Words.units stratum.Units stratum.UnitNoun, Words.plural stratum.UnitNoun
+
+    match finding with
+    | Finding.LeftOut(term, (Omission.DeterminedBy _ as why)) ->
+        Words.names [ term ]
+        + " "
+        + omission stratum why
+        + ", so it is left out. Any effect that it has is counted with what determines it."
+    | Finding.LeftOut(term, why) -> Words.names [ term ] + " " + omission stratum why + "."
+    | Finding.PartlyDetermined(term, why) ->
+        "part of '" + term + "' " + omission stratum why + ". It is judged by the rest."
+    | Finding.Stuck why -> "nothing can be selected. " + impasse stratum why
+    | Finding.EffectsUnsettled ->
+        "the effects of the crossed groupings did not settle, since few rows link their units. The results may be off; try one grouping less."
+    | Finding.WeightsUnsettled ->
+        "the search for the weights stopped at its limit. That can cost power; try 'weights: equal'."
+    | Finding.FellBack(freedom, columns) ->
+        Words.shortage stratum.Rows stratum.Unit freedom columns
+        + ". The method used instead bounds the error only approximately; fewer predictors would avoid it."
+    | Finding.RobustUnavailable ->
+        "robust errors were asked for, but the method that had to be used assumes independent ones."
+    | Finding.ImputedAsObserved ->
+        "this method takes imputed values for observed ones, so its error rate rises with their share. The default method allows for them."
+    | Finding.PooledAsIndependent ->
+        "rows of one cluster are treated as independent, so the error rate is not under control. Use this only for comparison."
+    | Finding.CentredCategories terms ->
+        "centred categories are far from normal, so the knockoffs of "
+        + Words.names terms
+        + " are only approximate. The default method has no such limit."
+    | Finding.MeansOmitted ->
+        "cluster means are not in the model ('means: false'), so a selected variable may stand in for one of them."
+    | Finding.NearlyCollinear(terms, areColumns) -> collinear terms areColumns
+    | Finding.FewUnits(_, false) ->
+        "there are only " + units + " to measure robust variances by, so the bound is rough and power is low."
+    | Finding.FewUnits(ErrorModel.Auto, _) ->
+        "there are only "
+        + units
+        + ", too few to measure robust variances well. Each variable takes the larger of its robust and model-based variances, and the bound is approximate."
+    | Finding.FewUnits _ -> "robust errors from only " + units + " can exceed the target. 'errors: auto' is safer."
+    | Finding.Concentrated terms ->
+        "the variation of "
+        + Words.names terms
+        + " lies mostly in a few "
+        + nouns
+        + ". For these the larger of the robust and model-based variances is used."
+    | Finding.TooWideToJudge terms ->
+        "too few "
+        + nouns
+        + " bear on the columns of "
+        + Words.names terms
+        + " for a test with any power. Merge rare categories."
+    | Finding.RareValues(terms, least) ->
+        Words.fill
+            "the evidence on {0} comes from fewer than {1} {2}, so a single unusual one can decide it."
+            [ Words.names terms; least; nouns ]
+    | Finding.UnderstatedVariances(terms, ratio, isFallback) -> understated stratum terms ratio isFallback
+    | Finding.SerialErrors rho ->
+        Words.fill
+            "errors that follow each other in time have a correlation of about {0:0.0}. 'serial: true' under 'decompose' would give more power."
+            [ rho ]
+    | Finding.EmptyBound(target, variables) ->
+        Words.fill
+            "a PFER of {0} is no protection with only {1}. Set a lower target, such as 'control: {{pfer: 0.1}}'."
+            [ Words.number target; Words.count variables "variable" ]
+    | Finding.FromPlugin(role, plugin, message, times) ->
+        "the " + role + " '" + plugin + "' reported, " + Words.count times "time" + ": " + message.TrimEnd '.' + "."
+
+let sentence (stratum: Stratum) (finding: Finding) : string =
+    Words.atLevel stratum.Level (ofLevel stratum finding)

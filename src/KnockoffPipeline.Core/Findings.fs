@@ -1,0 +1,72 @@
+namespace KnockoffPipeline.Core
+
+open KnockoffPipeline.Model
+
+/// What a level counts: rows, clusters, or the units of a named grouping.
+type internal Noun =
+    | RowNoun
+    | ClusterNoun
+    | UnitOf of grouping: string
+
+/// Why a predictor is not judged at a level.
+[<RequireQualifiedAccess>]
+type internal Omission =
+    | Constant
+    | NoVariation
+    /// It varies inside the level's units, but their means do not.
+    | EqualMeans of unit: Noun
+    | DeterminedBy of terms: string list * adjusters: bool
+    /// It is constant in a grouping that has too few units for a level.
+    | OfSmallGrouping of grouping: string * units: int
+    | FewUnits of support: int * unit: Noun
+    /// A contextual effect needs the effect at the next level in.
+    | NoInnerEffect
+    /// It could not be judged in every completed data set.
+    | UnevenlyImputed
+
+/// Why nothing can be selected at a level.
+[<RequireQualifiedAccess>]
+type internal Impasse =
+    | OneUnit of Noun
+    | SingleRows
+    | AllLeftOut
+    | NoPredictor
+    | ConstantResponse
+    | AdjustersDetermineResponse
+    | PerfectFit of terms: string list
+    | TooLittleData of columns: int
+
+/// Many rows were dropped for missing values, with the gaps of each column.
+type internal Loss =
+    {
+        Rows: int
+        Share: float
+        Clusters: int option
+        Gaps: (string * int) list
+        Rule: MissingRule
+    }
+
+/// Something that the reader of a level's result should know. FindingWording puts each into a sentence.
+[<RequireQualifiedAccess>]
+type internal Finding =
+    | LeftOut of term: string * why: Omission
+    | PartlyDetermined of term: string * why: Omission
+    | Stuck of Impasse
+    | EffectsUnsettled
+    | WeightsUnsettled
+    | FellBack of freedom: int * columns: int
+    | RobustUnavailable
+    | ImputedAsObserved
+    | PooledAsIndependent
+    | CentredCategories of terms: string list
+    | MeansOmitted
+    /// With whether all are plain columns.
+    | NearlyCollinear of terms: string list * areColumns: bool
+    | FewUnits of errors: ErrorModel * byDraws: bool
+    | Concentrated of terms: string list
+    | TooWideToJudge of terms: string list
+    | RareValues of terms: string list * least: int
+    | UnderstatedVariances of terms: string list * ratio: float * isFallback: bool
+    | SerialErrors of rho: float
+    | EmptyBound of target: float * variables: int
+    | FromPlugin of role: string * plugin: string * message: string * times: int

@@ -1,0 +1,93 @@
+/// Small facts about a column of the input.
+module internal KnockoffPipeline.Core.Columns
+
+open System
+open System.Collections.Generic
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+let missingCount (column: Column) : int =
+    let mutable count = 0
+
+    // Most columns are complete, which a sum shows several times faster than a count.
+    if Double.IsNaN(Vectors.Sum(ReadOnlySpan column.Values)) then
+        for value in column.Values do
+            if Double.IsNaN value then
+                count <- count + 1
+
+    count
+
+/// The distinct values, rising, if there are at most two. NaN is no value.
+let fewValues (values: float[]) : float[] option =
+    let seen = ResizeArray<float>()
+    let mutable row = 0
+
+    while seen.Count <= 2 && row < values.Length do
+        if not (Double.IsNaN values[row] || seen.Contains values[row]) then
+            seen.Add values[row]
+
+        row <- row + 1
+
+    if seen.Count <= 2 then Some(Array.sort (seen.ToArray())) else None
+
+/// 1 where a value is the given one, else 0.
+let indicator (value: float) (values: float[]) : float[] =
+    let result = Array.zeroCreate values.Length
+
+    for row in 0 .. values.Length - 1 do
+        if values[row] = value then
+            result[row] <- 1.0
+
+    result
+
+/// The values that a column takes if it is categorical or two-valued, the reference first.
+let categoryValues (column: Column) : float[] option =
+    match column.Categories with
+    | null -> fewValues column.Values
+    | labels -> Some(Array.init labels.Count float)
+
+/// A column as the numbers of a regression: itself, or a dummy for each category but the first.
+let expand (categories: float[] option) (values: float[]) : float[][] =
+    match categories with
+    | Some all when all.Length > 1 -> all[1..] |> Array.map (fun value -> indicator value values)
+    | _ -> [| values |]
+
+let clustering (cluster: Column) : Clustering =
+    let codes = Array.zeroCreate cluster.Values.Length
+
+    for row in 0 .. codes.Length - 1 do
+        codes[row] <- int cluster.Values[row]
+
+    Clustering(codes, cluster.Categories.Count)
+
+/// The response, the predictors and the adjustment columns.
+let all (table: Table) : Column[] =
+    [| table.Response; yield! table.Predictors; yield! table.Adjust |]
+
+/// The columns that describe the design, and that a row cannot do without.
+let ofDesign (table: Table) : Column[] =
+    [|
+        yield! table.Outer
+        table.Cluster
+        yield! table.Crossed
+        table.Time
+        table.RowWeights
+        table.ClusterWeights
+        table.Event
+        table.Exposure
+    |]
+    |> Array.filter (isNull >> not)
+
+let withValues (values: float[]) (categories: IReadOnlyList<string>) (column: Column) : Column =
+    Column(column.Name, values, categories, Label = column.Label, Spell = column.Spell)
+
+/// The table with other candidates.
+let withPredictors (predictors: Column[]) (table: Table) : Table =
+    table.With(table.Response, predictors, table.Adjust)
+
+/// Applies a function to the response, the predictors and the adjustment columns.
+let map (change: Column -> Column) (table: Table) : Table =
+    let each columns =
+        columns |> Seq.map change |> Seq.toArray
+
+    table.With(change table.Response, each table.Predictors, each table.Adjust)

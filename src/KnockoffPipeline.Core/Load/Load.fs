@@ -1,0 +1,156 @@
+/// The first stage: deals with missing values, and codes each completed table as a frame of numbers with their roles.
+module internal KnockoffPipeline.Core.Load
+
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// Gathers the columns of one frame.
+type private Coder() =
+    let columns = ResizeArray<string * ColumnView>()
+    let keyFor = Frames.keyMaker ()
+
+    member _.Add(label: string, contrast: string option, values: float[]) : Coded =
+        let key = keyFor label
+        columns.Add((key, ColumnView.Of values))
+        { Key = key; Label = label; Contrast = contrast }
+
+    member this.Numbers(name: string, numbers: float[][]) : Source =
+        let label (k: int) =
+            if numbers.Length = 1 then name else Words.fill "{0}: spline {1}" [ name; k + 1 ]
+
+        {
+            Name = name
+            Kind = VariableKind.Numeric
+            Columns = numbers |> Array.mapi (fun k values -> this.Add(label k, None, values))
+        }
+
+    member this.Source(column: Column) : Source =
+        let label (value: float) =
+            if isNull column.Categories then Words.number value else column.Categories[int value]
+
+        let dummy (name: string) (contrast: string) (value: float) =
+            this.Add(name, Some contrast, Columns.indicator value column.Values)
+
+        match Columns.categoryValues column with
+        | Some [| first; second |] ->
+            {
+                Name = column.Name
+                Kind = VariableKind.Binary
+                Columns = [| dummy column.Name (label second + " vs " + label first) second |]
+            }
+        | Some all when all.Length > 2 ->
+            {
+                Name = column.Name
+                Kind = VariableKind.Categorical
+                Columns =
+                    [| for value in all[1..] -> dummy (column.Name + ": " + label value) ("vs " + label all[0]) value |]
+            }
+        | _ -> this.Numbers(column.Name, [| column.Values |])
+
+    member this.Key(column: Column) : string option =
+        Option.ofObj column |> Option.map (fun given -> this.Add(given.Name, None, given.Values).Key)
+
+    member _.Columns: (string * ColumnView)[] = columns.ToArray()
+
+let private response (coder: Coder) (table: Table) : Source =
+    let column = table.Response
+
+    match Columns.fewValues column.Values, table.Family with
+    | Some [| _ |], family when family <> Family.Cox ->
+        "The response '" + column.Name + "' has the same value in every row that can be used."
+        |> InputException
+        |> raise
+    | Some _, (Family.Gaussian | Family.Binomial | Family.Ordinal) -> coder.Source column
+    | _ -> coder.Numbers(column.Name, [| column.Values |])
+
+let private timeline (coder: Coder) (time: Column) (calendar: Periods.Calendar) : Timeline =
+    let key = (coder.Key time).Value
+    let trend = if calendar.Count > 1 then Some(coder.Numbers(time.Name, calendar.Trend)) else None
+
+    {
+        Name = time.Name
+        Key = key
+        Periods = calendar.Count
+        IsSmooth = calendar.Treatment = Periods.Smooth
+        Effects =
+            match calendar.Treatment with
+            | Periods.Dummies -> trend |> Option.map (fun _ -> coder.Source calendar.Factor.Value)
+            | Periods.Smooth -> trend
+            | Periods.Absorbed -> None
+        Trend = trend
+    }
+
+let private calendar (settings: PipelineSettings) (table: Table) : Periods.Calendar option =
+    let canAbsorb = table.Family = Family.Gaussian && settings.ByLevel && not (settings.For Level.Within).Serial
+    Option.ofObj table.Time |> Option.map (fun _ -> Periods.calendar canAbsorb table)
+
+/// Codes complete tables of one design. The places are their rows' in the table as it was read.
+let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dataset list =
+    let time = calendar settings tables.Head
+    let nesting = Partitions.nesting tables.Head
+
+    let crossed =
+        [
+            yield! Partitions.crossed tables.Head
+            for known in time |> Option.filter (fun known -> known.Treatment = Periods.Absorbed) |> Option.toList do
+                let factor = known.Factor.Value
+
+                {
+                    Name = factor.Name
+                    Level = None
+                    OfRows = Columns.clustering factor
+                    Label = fun k -> factor.Categories[k]
+                }
+        ]
+
+    let dataset (table: Table) =
+        let coder = Coder()
+        let outcome = response coder table
+
+        let predictors, adjust =
+            [| for one in table.Predictors -> coder.Source one |], [| for one in table.Adjust -> coder.Source one |]
+
+        let timing = time |> Option.map (timeline coder table.Time)
+        let keys = Array.map coder.Key [| table.RowWeights; table.ClusterWeights; table.Event; table.Exposure |]
+
+        {
+            Frame = Frames.ofColumns places coder.Columns
+            Places = places
+            Response = outcome
+            Predictors = predictors
+            Adjust = adjust
+            Nesting = nesting
+            Crossed = crossed
+            Time = timing
+            RowWeights = keys[0]
+            ClusterWeights = keys[1]
+            Event = keys[2]
+            Exposure = keys[3]
+            Family = table.Family
+            GeneratingMeans = Option.ofObj table.GeneratingMeans
+        }
+
+    List.map dataset tables
+
+let run (context: RunContext) (settings: PipelineSettings) (table: Table) : Loaded =
+    let missing = settings.Load.Missing
+    let kept = Missing.apply missing.Rule table
+
+    let isImputed =
+        missing.Rule = MissingRule.Impute
+        && Columns.all kept.Table |> Array.exists (fun column -> Columns.missingCount column > 0)
+
+    let tables =
+        if isImputed then
+            let time = calendar settings kept.Table |> Option.fold (fun _ known -> Periods.covariates known) [||]
+            Impute.complete context missing time kept.Table
+        else
+            [ kept.Table ]
+
+    {
+        Datasets = code settings kept.Places tables
+        Tables = tables
+        IsImputed = isImputed
+        Loss = kept.Loss
+    }

@@ -1,0 +1,77 @@
+/// How time is adjusted for: by an effect of each period where clusters share periods, and else by a smooth trend.
+module internal KnockoffPipeline.Core.Periods
+
+open System
+open System.Collections.Generic
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+type Treatment =
+    | Dummies
+    /// As a crossed grouping, where dummies would be too many.
+    | Absorbed
+    | Smooth
+
+type Calendar =
+    {
+        /// The periods as a factor.
+        Factor: Lazy<Column>
+        Count: int
+        Treatment: Treatment
+        /// The columns of a natural spline in time; none if there is one period.
+        Trend: float[][]
+    }
+
+let private mostDummies = 250
+let private mostDummyCells = 5e7
+let private trendColumns = 4
+
+/// How many clusters, or rows of data with one level, a period has on average.
+let private sharing (table: Table) (codes: float[]) (count: int) : float =
+    match table.Cluster with
+    | null -> float codes.Length / float count
+    | cluster ->
+        let pairs = HashSet<int64>()
+
+        codes
+        |> Array.iteri (fun row code -> pairs.Add(int64 cluster.Values[row] * int64 count + int64 code) |> ignore)
+
+        float pairs.Count / float count
+
+/// For a table with a time column. Only a linear model without whitening can absorb periods.
+let calendar (canAbsorb: bool) (table: Table) : Calendar =
+    let time = table.Time
+    let periods = HashSet time.Values |> Seq.toArray |> Array.sort
+    let codes = time.Values |> Array.map (fun value -> float (Array.BinarySearch(periods, value)))
+    let spell = if isNull time.Spell then Words.number else time.Spell.Invoke
+
+    let enough =
+        match table.Cluster with
+        | null -> 10.0
+        | cluster -> Math.Clamp(float cluster.Categories.Count / 2.0, 2.0, 10.0)
+
+    {
+        Factor = lazy (Column(time.Name, codes, Array.map spell periods))
+        Count = periods.Length
+        Treatment =
+            if sharing table codes periods.Length < enough then
+                Smooth
+            elif periods.Length <= mostDummies && float periods.Length * float codes.Length <= mostDummyCells then
+                Dummies
+            elif canAbsorb && not (isNull table.Cluster) then
+                Absorbed
+            else
+                Smooth
+        Trend =
+            if periods.Length > 1 then
+                NaturalSpline.For(time.Values, trendColumns).At time.Values
+            else
+                [||]
+    }
+
+/// The columns by which imputation knows of time.
+let covariates (calendar: Calendar) : float[][] =
+    if calendar.Treatment = Dummies && calendar.Count <= 20 then
+        Columns.expand (Columns.categoryValues calendar.Factor.Value) calendar.Factor.Value.Values
+    else
+        calendar.Trend

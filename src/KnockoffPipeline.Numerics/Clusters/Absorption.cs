@@ -1,0 +1,19 @@
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>Effects of groups that are taken out of columns without dummies.</summary>
+internal interface IAbsorption
+{
+    /// <summary>The degrees of freedom that the effects use.</summary>
+    int Dimension { get; }
+
+    /// <summary>Replaces a column by its residuals, in place. Safe from many threads.</summary>
+    void Apply(double[] column);
+}
+
+/// <summary>Takes out each cluster's mean, which is weighted unless the weights are null.</summary>
+internal sealed class Centring(Clustering clusters, double[]? weights) : IAbsorption
+{
+    public int Dimension => clusters.Count;
+
+    public void Apply(double[] column) => clusters.Subtract(column, clusters.Means(column, weights));
+}

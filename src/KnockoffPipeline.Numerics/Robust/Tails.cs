@@ -1,0 +1,27 @@
+using MathNet.Numerics;
+
+namespace KnockoffPipeline.Numerics;
+
+/// <summary>Upper tail probabilities, taken directly so that small ones keep their digits.</summary>
+internal static class Tails
+{
+    // Beyond this the distributions differ from their limits by less than the incomplete beta function's rounding.
+    private const double MostFreedom = 1e7;
+
+    /// <summary>P(F ≥ value).</summary>
+    public static double F(double value, double numerator, double denominator)
+    {
+        var freedom = Math.Min(denominator, MostFreedom);
+        return Math.Max(
+            1e-300,
+            SpecialFunctions.BetaRegularized(freedom / 2, numerator / 2, freedom / (freedom + numerator * value))
+        );
+    }
+
+    /// <summary>P(t ≥ value).</summary>
+    public static double T(double value, double freedom)
+    {
+        var half = F(value * value, 1, freedom) / 2;
+        return value >= 0 ? half : 1 - half;
+    }
+}
