@@ -35,6 +35,9 @@ type internal Impasse =
     | AdjustersDetermineResponse
     | PerfectFit of terms: string list
     | TooLittleData of columns: int
+    /// For the columns of a likelihood's model, at all levels.
+    | TooFewEvents of events: int * columns: int
+    | NoConvergence
 
 /// Many rows were dropped for missing values, with the gaps of each column.
 type internal Loss =
@@ -54,6 +57,13 @@ type internal Finding =
     | Stuck of Impasse
     | EffectsUnsettled
     | WeightsUnsettled
+    | FewEvents of events: int * columns: int
+    /// Their estimates would be infinite, and were given a weak prior.
+    | Stabilised of terms: string list
+    /// The likelihood does not depend on some column of theirs.
+    | Uninformed of terms: string list
+    | MarginalForWeights
+    | InterceptUnbounded
     | FellBack of freedom: int * columns: int
     | RobustUnavailable
     | ImputedAsObserved

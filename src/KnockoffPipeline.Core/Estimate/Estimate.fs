@@ -28,7 +28,7 @@ module internal Estimate =
         match decomposed.Data.Family with
         | Family.Gaussian ->
             [ for stratum in strata -> lazy (Ok(LeastSquares.fit context stratum.Value.Regression), []) ]
-        | _ -> raise (InputException "Only 'family: gaussian' can be estimated.")
+        | _ -> Likelihood.fit context decomposed.Data strata
 
     /// The place of the stratum that a contextual one is judged against. Nested strata come first, from the rows up.
     let private innerOf (decomposed: Decomposed) (place: int) : int =

@@ -48,6 +48,16 @@ let omission (stratum: Stratum) (why: Omission) : string =
     | Omission.NoInnerEffect -> "has no effect of its own at the next level in to compare with; it stays in the model"
     | Omission.UnevenlyImputed -> "could not be judged in every imputed data set; it stays in the model"
 
+/// "12 events for the model's 30 columns", in the family's words.
+let private eventsFor (stratum: Stratum) (events: int) (columns: int) : string =
+    match stratum.Family with
+    | Family.Binomial -> Words.count events "row" + " with the rarer response"
+    | Family.Ordinal -> Words.count events "row" + " outside the commonest category"
+    | Family.Poisson -> Words.count events "row" + " with a count above 0"
+    | _ -> Words.count events "event"
+    + " for the model's "
+    + Words.count columns "column"
+
 let impasse (stratum: Stratum) (why: Impasse) : string =
     let isWithin = stratum.Level = Level.Within
 
@@ -72,6 +82,10 @@ let impasse (stratum: Stratum) (why: Impasse) : string =
         + " for "
         + Words.count columns "column"
         + ", there is too little data."
+    | Impasse.TooFewEvents(events, columns) ->
+        "There are too few events to fit the model: " + eventsFor stratum events columns + ". Offer fewer predictors."
+    | Impasse.NoConvergence ->
+        "The fit of the model did not converge. Look for extreme values in the response and the predictors, merge rare categories, or offer fewer predictors."
 
 let private understated (stratum: Stratum) (terms: string list) (ratio: float) (isFallback: bool) : string =
     let cause, remedy =
@@ -124,6 +138,22 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
         "the effects of the crossed groupings did not settle, since few rows link their units. The results may be off; try one grouping less."
     | Finding.WeightsUnsettled ->
         "the search for the weights stopped at its limit. That can cost power; try 'weights: equal'."
+    | Finding.FewEvents(events, columns) ->
+        "events are few: "
+        + eventsFor stratum events columns
+        + ". Power is low and the bound is rough; fewer predictors would help."
+    | Finding.Stabilised terms ->
+        "the estimates for "
+        + Words.names terms
+        + " would be infinite, as when a category has no events (separation). They were stabilised by a weak prior and are judged cautiously; the data do not say how large these effects are."
+    | Finding.Uninformed terms ->
+        "the rows that bear on the fit, such as those at risk at an event, cannot tell all of "
+        + Words.names terms
+        + " from the other columns. What they cannot tell is left unjudged."
+    | Finding.MarginalForWeights ->
+        "the model has no random intercept, which sampling weights that differ inside clusters would bias. Effects are marginal, and the variances allow for the clusters."
+    | Finding.InterceptUnbounded ->
+        "the random intercept could not be fitted, as when the response hardly varies inside clusters. Effects are marginal, and the variances allow for the clusters."
     | Finding.FellBack(freedom, columns) ->
         Words.shortage stratum.Rows stratum.Unit freedom columns
         + ". The method used instead bounds the error only approximately; fewer predictors would avoid it."
