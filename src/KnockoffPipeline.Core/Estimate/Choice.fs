@@ -35,8 +35,9 @@ module internal Choices =
         | _ when data.Partition.IsSome && data.Stratum.Rows = 1 -> Some(Impasse.OneUnit data.Stratum.Unit)
         | _ when data.Stratum.Units = 0 -> Some Impasse.SingleRows
         | _ when data.Terms.Length = 0 -> Some(if data.LeftOut.IsEmpty then Impasse.NoPredictor else Impasse.AllLeftOut)
-        | _ when not data.HasResponse -> Some Impasse.ConstantResponse
+        // A time is only half of a survival response.
         | _ when data.Stratum.Family = Family.Cox -> None
+        | _ when not data.HasResponse -> Some Impasse.ConstantResponse
         | _ when problem.ResponseSquares <= Cholesky.AliasTolerance * total -> Some Impasse.AdjustersDetermineResponse
         | Some estimates when regression.ResidualSquares <= Cholesky.AliasTolerance * problem.ResponseSquares ->
             Some(perfectFit regression estimates)

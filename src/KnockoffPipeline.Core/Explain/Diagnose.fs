@@ -141,6 +141,7 @@ let private serialErrors (data: Dataset) (regression: Regression) : Finding list
     match regression.Estimates with
     | Some _ when
         regression.Data.Stratum.Level = Level.Within
+        && data.Family = Family.Gaussian
         && regression.Data.Stratum.Serial.IsNone
         && regression.ResidualFreedom >= 100
         ->

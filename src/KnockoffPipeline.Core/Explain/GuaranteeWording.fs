@@ -20,7 +20,7 @@ let private model (stratum: Stratum) : string =
     | Family.Binomial -> "the logistic model holds"
     | Family.Poisson -> "the log-linear model holds"
     | Family.Ordinal -> "the odds are proportional"
-    | Family.Cox -> "the hazards are proportional"
+    | Family.Cox -> "the hazards are proportional, censoring says nothing of the risk"
     | _ -> "the model is linear"
 
 let private assumptions (stratum: Stratum) (basis: Basis) : string =
