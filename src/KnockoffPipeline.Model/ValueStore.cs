@@ -1,5 +1,8 @@
 namespace KnockoffPipeline.Model;
 
+/// <summary>Fills the target with a column's rows from the first given.</summary>
+internal delegate void RowReader(int first, Span<double> target);
+
 /// <summary>Where a column's numbers live: in memory, or on disk if the table does not fit. Reading is safe from many threads.</summary>
 internal abstract class ValueStore
 {
@@ -20,7 +23,15 @@ internal abstract class ValueStore
     public abstract void Edit(Action<double[]> change);
 
     /// <summary>Keeps other numbers in the same kind of place.</summary>
-    public abstract ValueStore Beside(double[] values);
+    public virtual ValueStore Beside(double[] values) => Beside(values.Length, Of(values).CopyTo);
+
+    /// <summary>The same for numbers that are worked out a run of rows at a time.</summary>
+    public virtual ValueStore Beside(int length, RowReader read)
+    {
+        var values = new double[length];
+        read(0, values);
+        return Of(values);
+    }
 
     private sealed class InMemory(double[] numbers) : ValueStore
     {

@@ -9,15 +9,17 @@ let private mostColumns = 3
 
 /// The spline of a column, whose knots come from its values.
 let spline (name: ColumnName) (column: Recipe) : NaturalSpline =
-    if column.Given <> VariableKind.Numeric || (Columns.fewValues column.Values[0]).IsSome then
+    let values = column.Views[0].Whole()
+
+    if column.Given <> VariableKind.Numeric || (Columns.fewValues (ValueStore.Of values)).IsSome then
         Recipes.refuse name ("a curve needs numbers with at least three values, which '" + column.Name + "' is not.")
 
-    NaturalSpline.For(column.Values[0], mostColumns)
+    NaturalSpline.For(values, mostColumns)
 
 let bend (spline: NaturalSpline) (column: Recipe) : Recipe =
     { column with
         Kind = TermKind.Curve
         Columns =
-            spline.At column.Values[0]
+            Storage.spline spline column.Views[0]
             |> Array.mapi (fun k -> Recipes.derived (Words.fill "{0}: spline {1}" [ column.Name; k + 1 ]) None)
     }

@@ -25,7 +25,7 @@ let private build (context: RunContext) (data: Dataset) (part: Part) (recipes: R
         match Layers.response data layer with
         // As in the paper's study, the response is not centred when the predictors are split at their generating means.
         | _, varies when part = Part.Within && layer.Absorb.IsNone ->
-            (layer.Piece(data.Values data.Response.Columns[0].Key)).Whole, varies
+            (layer.Piece(data.View data.Response.Columns[0].Key)).Whole.Value, varies
         | found -> found
 
     recipes |> Array.map (Layers.offers layer part) |> Layers.assemble context data layer response
@@ -103,7 +103,7 @@ let private pooled (context: RunContext) (settings: LevelSettings) (data: Datase
                 }
 
             { term with Name = term.Name + suffix; Columns = Array.map rename term.Columns },
-            views |> Array.map (fun view -> ColumnView.Picked(view.Whole(), ofRow))
+            views |> Array.map (fun view -> view.Pick ofRow)
 
         [|
             yield! candidates |> Array.map (Layers.offers (RowLayers.within split settings) Part.Within)

@@ -20,7 +20,7 @@ let absorption (groupings: Clustering list) : (float[] option -> IAbsorption) op
 
 let private isInside (inner: Clustering) (outer: Clustering) : bool =
     let first = inner.FirstRows()
-    inner.OfRow |> Seq.indexed |> Seq.forall (fun (row, unit) -> outer.OfRow[row] = outer.OfRow[first[unit]])
+    (inner.OfRow, outer.OfRow) ||> Array.forall2 (fun unit holder -> holder = outer.OfRow[first[unit]])
 
 /// Independent units with the number of them that have a row which the absorbed effects do not fit exactly.
 let blocks (absorbed: Clustering list) (dimension: int) (clusters: Clustering) : Blocks * int =

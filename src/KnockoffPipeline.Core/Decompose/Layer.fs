@@ -2,13 +2,14 @@ namespace KnockoffPipeline.Core
 
 open System
 open System.Collections.Generic
+open System.Threading
 open System.Threading.Tasks
 open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
 /// A column of the data in a stratum's rows: before anything is absorbed, and after. It is None if nothing is left.
-type internal Piece = { Whole: ColumnView; Local: ColumnView option }
+type internal Piece = { Whole: Lazy<ColumnView>; Local: ColumnView option }
 
 /// How a stratum sees a term.
 [<RequireQualifiedAccess>]
@@ -26,7 +27,7 @@ type internal Layer =
         Stratum: Stratum
         Partition: Partition option
         RowKeys: int[]
-        Piece: float[] -> Piece
+        Piece: ColumnView -> Piece
         Presence: Recipe -> Presence
         Weights: float[] option
         Absorb: (float[] option -> IAbsorption) option
@@ -44,14 +45,27 @@ module internal Layers =
     /// A part with less than this share of a column's variance is rounding error.
     let negligible: float = 1e-12
 
-    /// A function of columns that is worked out once for each, on all threads.
-    let remembering (context: RunContext) (columns: float[][]) (work: float[] -> 'T) : float[] -> 'T =
-        let known = Dictionary<float[], Lazy<'T>>(HashIdentity.Reference)
+    /// A function of columns that is worked out once for each, on all threads. From disk each thread holds a whole
+    /// column, so only two do.
+    let remembering (context: RunContext) (columns: ColumnView[]) (work: ColumnView -> 'T) : ColumnView -> 'T =
+        let known = Dictionary<ColumnView, Lazy<'T>>(HashIdentity.Reference)
+        let isOnDisk, finished = Array.exists Storage.isOnDisk columns, ref 0
+        let threads = if isOnDisk then min 2 context.Threads else context.Threads
 
         for column in columns do
             known[column] <- lazy (work column)
 
-        Parallel.For(0, columns.Length, context.Parallel, fun k -> known[columns[k]].Force() |> ignore) |> ignore
+        let one (k: int) =
+            known[columns[k]].Force() |> ignore
+
+            if isOnDisk then
+                context.Progress.Invoke(
+                    "Splitting by level, columns",
+                    Interlocked.Increment &finished.contents,
+                    columns.Length
+                )
+
+        Parallel.For(0, columns.Length, { context with Threads = threads }.Parallel, one) |> ignore
 
         fun column ->
             match known.TryGetValue column with
@@ -78,7 +92,7 @@ module internal Layers =
         columns |> Array.choose (fun (column, local) -> local |> Option.map (fun view -> column, view))
 
     let private halves (layer: Layer) (recipe: Recipe) : Products.Halves option =
-        let pieces = Array.map layer.Piece recipe.Values
+        let pieces = Array.map layer.Piece recipe.Views
 
         let deviations =
             pieces
@@ -91,7 +105,8 @@ module internal Layers =
             Some
                 {
                     Deviations = deviations
-                    Absorbed = (pieces, deviations) ||> Array.map2 (fun piece -> Array.map2 (-) (piece.Whole.Whole()))
+                    Absorbed =
+                        (pieces, deviations) ||> Array.map2 (fun piece -> Array.map2 (-) (piece.Whole.Value.Whole()))
                 }
         else
             None
@@ -103,7 +118,7 @@ module internal Layers =
 
             (recipe.Columns, columns)
             ||> Array.map2 (fun (column, raw) values ->
-                let least = negligible * Vectors.SquaresAbout(ReadOnlySpan raw, 0.0) / float raw.Length
+                let least = negligible * raw.SquaresAbout 0.0 / float raw.Length
                 absorption.Apply values
                 let varies = Vectors.SquaresAbout(ReadOnlySpan values, 0.0) > least * float values.Length
 
@@ -154,15 +169,7 @@ module internal Layers =
         let keyFor = Frames.keyMaker ()
         let responseKey = keyFor data.Response.Name
 
-        let fixedOnes =
-            [
-                for recipe in layer.Fixed ->
-                    term
-                        Presence.AsGiven
-                        recipe
-                        [| for column, values in recipe.Columns -> column, ColumnView.Of values |]
-                        Part.Between
-            ]
+        let fixedOnes = [ for recipe in layer.Fixed -> term Presence.AsGiven recipe recipe.Columns Part.Between ]
 
         let offered =
             [| yield! brought |> Seq.collect (Result.defaultValue []); yield! fixedOnes |]
@@ -219,6 +226,6 @@ module internal Layers =
 
     /// The response in a layer's rows, and whether it varies there.
     let response (data: Dataset) (layer: Layer) : ColumnView * bool =
-        match (layer.Piece(data.Values data.Response.Columns[0].Key)).Local with
+        match (layer.Piece(data.View data.Response.Columns[0].Key)).Local with
         | Some view -> view, true
         | None -> ColumnView.Constant(layer.Stratum.Rows, 0.0), false

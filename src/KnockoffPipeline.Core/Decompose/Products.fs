@@ -18,9 +18,10 @@ let private pairs (first: float[][]) (second: float[][]) : float[][] =
 
 /// A term less its means, which are weighted if there are sampling weights.
 let centred (weights: float[] option) (term: Recipe) : Recipe =
-    let centre (column: Coded, values: float[]) =
+    let centre (column: Coded, view: ColumnView) =
+        let values = view.Whole()
         let mean = Vectors.Mean(values, Option.toObj weights)
-        column, values |> Array.map (fun value -> value - mean)
+        column, values |> Array.map (fun value -> value - mean) |> ColumnView.Of
 
     { term with Columns = Array.map centre term.Columns }
 
@@ -39,7 +40,7 @@ let make (first: Recipe) (second: Recipe) : Recipe =
         Members = [ first.Name; second.Name ]
         Given = VariableKind.Numeric
         Columns =
-            (names, pairs first.Values second.Values)
+            (names, pairs first.Values second.Values |> Array.map ColumnView.Of)
             ||> Array.map2 (fun (label, contrast) -> Recipes.derived label contrast)
         Factors = Some(first, second)
     }

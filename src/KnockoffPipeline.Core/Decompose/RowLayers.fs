@@ -9,7 +9,7 @@ type internal Split =
         Home: Home
         /// Mean squares below this are rounding error.
         Least: float
-        Effects: float[] list
+        Effects: ColumnView list
         /// In the order of the innermost grouping.
         Rest: ColumnView option
         Converged: bool
@@ -19,7 +19,7 @@ type internal Split =
 type internal SplitData =
     {
         Data: Dataset
-        Split: float[] -> Split
+        Split: ColumnView -> Split
         HomeOf: Recipe -> Home
         /// Whether the effects of every column were found.
         Converged: bool
@@ -29,7 +29,7 @@ type internal SplitData =
 module internal RowLayers =
     let private groupings (data: Dataset) : Partition list = data.Nesting.Head :: data.Crossed
 
-    let private splitter (data: Dataset) (crossed: Partition list) : float[] -> Split =
+    let private splitter (data: Dataset) (crossed: Partition list) : ColumnView -> Split =
         let clusters, weights = data.Nesting.Head.OfRows, data.RowWeights |> Option.map data.Values |> Option.toObj
         let all = data.Nesting.Head :: crossed
 
@@ -40,10 +40,11 @@ module internal RowLayers =
             [
                 for means in Option.toList data.GeneratingMeans do
                     for source in data.Predictors |> Array.filter (fun source -> means.ContainsKey source.Name) ->
-                        data.Values source.Columns[0].Key, means[source.Name]
+                        data.View source.Columns[0].Key, means[source.Name]
             ]
 
-        fun values ->
+        fun column ->
+            let values = column.Whole()
             let home = Homes.ofColumn data values
             let least = if home = Home.Constant then infinity else Layers.negligible * Homes.variance values
 
@@ -54,7 +55,7 @@ module internal RowLayers =
                 | _ -> Some data.Nesting.Head
 
             let effects, rest, converged =
-                match holder, known |> List.tryFind (fst >> LanguagePrimitives.PhysicalEquality values) with
+                match holder, known |> List.tryFind (fst >> LanguagePrimitives.PhysicalEquality column) with
                 | Some own, _ ->
                     let ofUnits (partition: Partition) =
                         if partition = own then
@@ -72,21 +73,26 @@ module internal RowLayers =
                     let fit = solver.Value.Fit values
                     List.ofArray fit.Effects, Some(clusters.SortedView fit.Residuals), fit.Converged
 
+            let enough = least * float values.Length
+
             {
                 Home = home
                 Least = least
-                Effects = effects
-                Rest = rest |> Option.filter (fun view -> view.SquaresAbout 0.0 > least * float values.Length)
+                Effects = effects |> List.map (ColumnView.Of >> column.Beside)
+                Rest =
+                    rest
+                    |> Option.filter (fun view -> view.SquaresAbout(0.0, enough) > enough)
+                    |> Option.map column.Beside
                 Converged = converged
             }
 
     /// Splits the response and every term's columns at the innermost grouping and the given crossed ones.
     let split (context: RunContext) (data: Dataset) (crossed: Partition list) (recipes: Recipe[]) : SplitData =
-        let columns = Array.append [| data.Values data.Response.Columns[0].Key |] (recipes |> Array.collect _.Values)
+        let columns = Array.append [| data.View data.Response.Columns[0].Key |] (recipes |> Array.collect _.Views)
 
-        let unsplit (values: float[]) =
+        let unsplit (column: ColumnView) =
             {
-                Home = Homes.ofColumn data values
+                Home = Homes.ofColumn data (column.Whole())
                 Least = 0.0
                 Effects = []
                 Rest = None
@@ -99,14 +105,14 @@ module internal RowLayers =
         {
             Data = data
             Split = ofColumn
-            HomeOf = fun recipe -> recipe.Values |> Array.map (fun values -> (ofColumn values).Home) |> Homes.ofAll data
+            HomeOf = fun recipe -> recipe.Views |> Array.map (fun values -> (ofColumn values).Home) |> Homes.ofAll data
             Converged = columns |> Array.forall (fun values -> (ofColumn values).Converged)
         }
 
-    let private sorted (data: Dataset) (values: float[]) : ColumnView =
+    let private sorted (data: Dataset) (column: ColumnView) : ColumnView =
         match data.Nesting with
-        | [] -> ColumnView.Of values
-        | innermost :: _ -> innermost.OfRows.SortedView values
+        | innermost :: _ when not innermost.OfRows.IsSorted -> column.Pick innermost.OfRows.Order
+        | _ -> column
 
     let private layer (split: SplitData) (settings: LevelSettings) (level: Level) (absorbs: Partition list) : Layer =
         let data = split.Data
@@ -133,10 +139,11 @@ module internal RowLayers =
             Stratum = stratum
             Partition = None
             RowKeys = order |> Option.fold (fun _ by -> by.Order |> Array.map (Array.get data.Places)) data.Places
-            Piece = fun values -> { Whole = sorted data values; Local = (split.Split values).Rest }
+            Piece = fun values -> { Whole = lazy (sorted data values); Local = (split.Split values).Rest }
             Presence = fun _ -> Presence.Absent
             Weights =
-                Weights.ofRows data |> Option.bind (fun weights -> Weights.normalised ((sorted data weights).Whole()))
+                Weights.ofRows data
+                |> Option.bind (fun weights -> Weights.normalised ((sorted data (ColumnView.Of weights)).Whole()))
             Absorb = absorb
             Dimension = dimension
             Blocks = blocks
@@ -162,11 +169,11 @@ module internal RowLayers =
 
     /// The columns as they are.
     let pooled (split: SplitData) (settings: LevelSettings) : Layer =
-        let whole (values: float[]) =
+        let whole (values: ColumnView) =
             let view = sorted split.Data values
 
             {
-                Whole = view
+                Whole = lazy view
                 Local = if (split.Split values).Home = Home.Constant then None else Some view
             }
 

@@ -2,6 +2,7 @@ namespace KnockoffPipeline.Core
 
 open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
 
 /// Why a term is in the model.
 [<RequireQualifiedAccess>]
@@ -50,12 +51,15 @@ type internal Recipe =
         Members: string list
         Given: VariableKind
         /// Each with a value for every row of the data.
-        Columns: (Coded * float[])[]
+        Columns: (Coded * ColumnView)[]
         /// A product's two terms. Its columns run through the second's for each of the first's.
         Factors: (Recipe * Recipe) option
     }
 
-    member this.Values: float[][] = Array.map snd this.Columns
+    member this.Views: ColumnView[] = Array.map snd this.Columns
+
+    /// All its columns at once, for what never runs on data that are on disk.
+    member this.Values: float[][] = this.Views |> Array.map _.Whole()
 
 module internal Recipes =
     let ofSource (data: Dataset) (purpose: Purpose) (source: Source) : Recipe =
@@ -65,12 +69,12 @@ module internal Recipes =
             Purpose = purpose
             Members = []
             Given = source.Kind
-            Columns = source.Columns |> Array.map (fun column -> column, data.Values column.Key)
+            Columns = source.Columns |> Array.map (fun column -> column, data.View column.Key)
             Factors = None
         }
 
     /// A column that a recipe works out.
-    let derived (label: string) (contrast: string option) (values: float[]) : Coded * float[] =
+    let derived (label: string) (contrast: string option) (values: ColumnView) : Coded * ColumnView =
         { Key = label; Label = label; Contrast = contrast }, values
 
     let refuse (place: ColumnName) (message: string) : 'T =

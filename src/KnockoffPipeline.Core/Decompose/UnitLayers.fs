@@ -9,7 +9,7 @@ type internal Ascent =
     {
         Partition: Partition
         /// A column's value for each unit.
-        Values: float[] -> float[]
+        Values: ColumnView -> ColumnView
         /// The variance of each unit's response that comes from inside it, and whether all are the same.
         Noise: Lazy<float[]>
         IsBalanced: bool
@@ -36,8 +36,8 @@ module internal UnitLayers =
                 | _ -> Weights.ofRows data |> Option.map units.Sums
         }
 
-    let private dummies (name: string) (label: int -> string) (groups: Clustering) : Recipe =
-        let codes = Array.map float groups.OfRow
+    let private dummies (data: Dataset) (name: string) (label: int -> string) (groups: Clustering) : Recipe =
+        let codes = (data.View data.Response.Columns[0].Key).Beside(ColumnView.Of(Array.map float groups.OfRow))
 
         {
             Name = name
@@ -51,7 +51,7 @@ module internal UnitLayers =
                         Recipes.derived
                             (name + ": " + label k)
                             (Some("vs " + label 0))
-                            (Columns.indicator (float k) codes)
+                            (Storage.pointwise (Columns.indicator (float k)) codes)
                 |]
             Factors = None
         }
@@ -81,7 +81,7 @@ module internal UnitLayers =
         let absorbed, few = all |> List.partition (fun (_, _, sets, hasLevel) -> hasLevel || sets.Count > mostDummies)
 
         [ for name, _, sets, _ in absorbed -> name, sets ],
-        [ for name, label, sets, _ in few -> dummies name label sets ]
+        [ for name, label, sets, _ in few -> dummies data name label sets ]
 
     let private presence
         (split: SplitData)
@@ -118,17 +118,17 @@ module internal UnitLayers =
         let absorb = Independence.absorption (List.map snd absorbed)
         let dimension = rows - (absorb |> Option.fold (fun _ make -> (make None).Dimension) 0)
         let seen = presence split settings.Means own outer
-        let response = data.Values data.Response.Columns[0].Key
+        let response = data.View data.Response.Columns[0].Key
 
         let columns =
             recipes
             |> Array.filter (fun recipe -> seen recipe = Presence.AsGiven || seen recipe = Presence.Means)
-            |> Array.collect _.Values
+            |> Array.collect _.Views
 
-        let local (absorption: IAbsorption option) (column: float[]) =
-            let values = if absorption.IsSome then Array.copy (ascent.Values column) else ascent.Values column
-            absorption |> Option.iter (fun effects -> effects.Apply values)
-            if Homes.variance values > (split.Split column).Least then Some values else None
+        let local (absorption: IAbsorption option) (column: ColumnView) =
+            let view = absorption |> Option.fold (fun given effects -> effects.Residuals given) (ascent.Values column)
+            let enough = (split.Split column).Least * float rows
+            if view.SquaresAbout(view.Mean null, enough) > enough then Some view else None
 
         let variances =
             lazy
@@ -136,9 +136,15 @@ module internal UnitLayers =
 
                  let varying =
                      Array.choose (local plain) columns
-                     |> Array.append (fixedOnes |> Seq.collect _.Values |> Seq.toArray)
+                     |> Array.append (fixedOnes |> Seq.collect _.Views |> Seq.toArray)
 
-                 Weights.variances absorb dimension varying (ascent.Values response) ascent.Noise.Value)
+                 Weights.variances
+                     context
+                     absorb
+                     dimension
+                     varying
+                     ((ascent.Values response).Whole())
+                     ascent.Noise.Value)
 
         let weighting = if data.Family = Family.Gaussian then settings.Weights else Weighting.Equal
 
@@ -160,13 +166,15 @@ module internal UnitLayers =
 
         let next (holder: Partition) =
             let members = holder.OfRows.OfRows firstRows
-            let all = Array.append [| response |] (recipes |> Array.collect _.Values)
+            let all = Array.append [| response |] (recipes |> Array.collect _.Views)
 
             {
                 Partition = holder
                 Values =
                     Layers.remembering context all (fun column ->
-                        members.Means(ascent.Values column, Option.toObj weights))
+                        column.Beside(
+                            ColumnView.Of(members.Means((ascent.Values column).Whole(), Option.toObj weights))
+                        ))
                 Noise = lazy (Weights.ofMeans members weights (fst variances.Value))
                 IsBalanced = ascent.IsBalanced && members.Sizes |> Array.forall (fun size -> size = members.Sizes[0])
                 SamplingWeights = ascent.SamplingWeights |> Option.map members.Sums
@@ -180,12 +188,7 @@ module internal UnitLayers =
                 }
             Partition = Some own
             RowKeys = Array.init rows id
-            Piece =
-                fun column ->
-                    {
-                        Whole = ColumnView.Of(ascent.Values column)
-                        Local = local absorption column |> Option.map ColumnView.Of
-                    }
+            Piece = fun column -> { Whole = lazy (ascent.Values column); Local = local absorption column }
             Presence = seen
             Weights = weights
             Absorb = absorb

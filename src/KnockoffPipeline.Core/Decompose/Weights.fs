@@ -38,16 +38,17 @@ let rowVariance (within: StratumData) : float =
 /// The variance of each unit's mean response: τ² plus the noise from inside it. τ² is from the full regression, or from
 /// the means alone where there are too few units for that. Also whether its search converged.
 let variances
+    (context: RunContext)
     (absorb: (float[] option -> IAbsorption) option)
     (dimension: int)
-    (columns: float[][])
+    (columns: ColumnView[])
     (response: float[])
     (noise: float[])
     : float[] * bool =
     if Array.min noise > 0.0 then
         let usable = if columns.Length + 5 < dimension then columns else [||]
         let absorbing = absorb |> Option.map (fun make -> System.Func<_, _>(Some >> make)) |> Option.toObj
-        let struct (between, converged) = ClusterVariance.Estimate(usable, response, noise, absorbing)
+        let struct (between, converged) = ClusterVariance.Estimate(usable, response, noise, context.Parallel, absorbing)
         Array.map ((+) between) noise, converged
     else
         Vectors.Filled(noise.Length, 1.0), true

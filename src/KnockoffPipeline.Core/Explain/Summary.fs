@@ -73,7 +73,7 @@ let ofData (read: LoadedTable) (loaded: Loaded) (decomposed: Decomposed) : DataS
         Clusters = (clusters |> Option.map _.Count |> Option.toNullable),
         Cluster = nameOf used.Cluster,
         ClusterSizes = (clusters |> Option.fold (fun _ known -> sizeCounts known) [||]),
-        RowsDropped = given.Response.Values.Length - data.Places.Length,
+        RowsDropped = given.Response.Rows - data.Places.Length,
         ClustersDropped = (clusters |> Option.fold (fun _ known -> given.Cluster.Categories.Count - known.Count) 0),
         Imputations = (if loaded.IsImputed then loaded.Tables.Length else 0),
         Columns = Array.mapi2 describe (Columns.all given) (Columns.all used),

@@ -6,20 +6,11 @@ open System.Collections.Generic
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
-let missingCount (column: Column) : int =
-    let mutable count = 0
-
-    // Most columns are complete, which a sum shows several times faster than a count.
-    if Double.IsNaN(Vectors.Sum(ReadOnlySpan column.Values)) then
-        for value in column.Values do
-            if Double.IsNaN value then
-                count <- count + 1
-
-    count
+let missingCount (column: Column) : int = (Storage.view column).CountGaps()
 
 /// The distinct values, rising, if there are at most two. NaN is no value.
-let fewValues (values: float[]) : float[] option =
-    let seen = ResizeArray<float>()
+let fewValues (store: ValueStore) : float[] option =
+    let values, seen = RowCursor store, ResizeArray<float>()
     let mutable row = 0
 
     while seen.Count <= 2 && row < values.Length do
@@ -43,7 +34,7 @@ let indicator (value: float) (values: float[]) : float[] =
 /// The values that a column takes if it is categorical or two-valued, the reference first.
 let categoryValues (column: Column) : float[] option =
     match column.Categories with
-    | null -> fewValues column.Values
+    | null -> fewValues column.Store
     | labels -> Some(Array.init labels.Count float)
 
 /// A column as the numbers of a regression: itself, or a dummy for each category but the first.
@@ -53,10 +44,10 @@ let expand (categories: float[] option) (values: float[]) : float[][] =
     | _ -> [| values |]
 
 let clustering (cluster: Column) : Clustering =
-    let codes = Array.zeroCreate cluster.Values.Length
+    let values, codes = cluster.Values, Array.zeroCreate cluster.Rows
 
     for row in 0 .. codes.Length - 1 do
-        codes[row] <- int cluster.Values[row]
+        codes[row] <- int values[row]
 
     Clustering(codes, cluster.Categories.Count)
 
@@ -79,7 +70,7 @@ let ofDesign (table: Table) : Column[] =
     |> Array.filter (isNull >> not)
 
 let withValues (values: float[]) (categories: IReadOnlyList<string>) (column: Column) : Column =
-    Column(column.Name, values, categories, Label = column.Label, Spell = column.Spell)
+    Column(column.Name, column.Store.Beside values, categories, Label = column.Label, Spell = column.Spell)
 
 /// The table with other candidates.
 let withPredictors (predictors: Column[]) (table: Table) : Table =

@@ -74,7 +74,10 @@ type internal Dataset =
         GeneratingMeans: IReadOnlyDictionary<string, float[]> option
     }
 
-    /// A column in the order of the file. It must not be written to.
+    /// A column in the order of the file.
+    member this.View(key: string) : ColumnView = Frames.view this.Frame key
+
+    /// The same whole, which must not be written to. Of data on disk, only a few may be held at once.
     member this.Values(key: string) : float[] = Frames.values this.Frame key
 
     member this.IsSampled: bool = this.RowWeights.IsSome || this.ClusterWeights.IsSome

@@ -72,7 +72,14 @@ let private drawIntercepts (rng: Rng) (between: float[][]) (residuals: float[]) 
     let chosen = strongest (CrossProducts.Gram(all, null, Array.map Array.average all)) (seen.Length - 1)
     let columns = chosen |> Array.map (fun j -> all[j])
     // Any τ² near the solution serves to draw intercepts, so a search that reached its limit does no harm.
-    let struct (variance, _) = ClusterVariance.Estimate(columns, y, seenNoise)
+    let struct (variance, _) =
+        ClusterVariance.Estimate(
+            Array.map ColumnView.Of columns,
+            y,
+            seenNoise,
+            System.Threading.Tasks.ParallelOptions(MaxDegreeOfParallelism = 1)
+        )
+
     let equation = regress rng (seen.Length - 1) (ClusterVariance.Weights(variance, seenNoise)) columns y
 
     combine equation.Slopes (chosen |> Array.map (fun j -> between[j])) noise.Length

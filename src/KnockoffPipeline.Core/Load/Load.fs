@@ -10,12 +10,12 @@ type private Coder() =
     let columns = ResizeArray<string * ColumnView>()
     let keyFor = Frames.keyMaker ()
 
-    member _.Add(label: string, contrast: string option, values: float[]) : Coded =
+    member _.Add(label: string, contrast: string option, values: ColumnView) : Coded =
         let key = keyFor label
-        columns.Add((key, ColumnView.Of values))
+        columns.Add((key, values))
         { Key = key; Label = label; Contrast = contrast }
 
-    member this.Numbers(name: string, numbers: float[][]) : Source =
+    member this.Numbers(name: string, numbers: ColumnView[]) : Source =
         let label (k: int) =
             if numbers.Length = 1 then name else Words.fill "{0}: spline {1}" [ name; k + 1 ]
 
@@ -30,7 +30,7 @@ type private Coder() =
             if isNull column.Categories then Words.number value else column.Categories[int value]
 
         let dummy (name: string) (contrast: string) (value: float) =
-            this.Add(name, Some contrast, Columns.indicator value column.Values)
+            this.Add(name, Some contrast, Storage.view column |> Storage.pointwise (Columns.indicator value))
 
         match Columns.categoryValues column with
         | Some [| first; second |] ->
@@ -46,23 +46,23 @@ type private Coder() =
                 Columns =
                     [| for value in all[1..] -> dummy (column.Name + ": " + label value) ("vs " + label all[0]) value |]
             }
-        | _ -> this.Numbers(column.Name, [| column.Values |])
+        | _ -> this.Numbers(column.Name, [| Storage.view column |])
 
     member this.Key(column: Column) : string option =
-        Option.ofObj column |> Option.map (fun given -> this.Add(given.Name, None, given.Values).Key)
+        Option.ofObj column |> Option.map (fun given -> this.Add(given.Name, None, Storage.view given).Key)
 
     member _.Columns: (string * ColumnView)[] = columns.ToArray()
 
 let private response (coder: Coder) (table: Table) : Source =
     let column = table.Response
 
-    match Columns.fewValues column.Values, table.Family with
+    match Columns.fewValues column.Store, table.Family with
     | Some [| _ |], family when family <> Family.Cox ->
         "The response '" + column.Name + "' has the same value in every row that can be used."
         |> InputException
         |> raise
     | Some _, (Family.Gaussian | Family.Binomial | Family.Ordinal) -> coder.Source column
-    | _ -> coder.Numbers(column.Name, [| column.Values |])
+    | _ -> coder.Numbers(column.Name, [| Storage.view column |])
 
 let private timeline (coder: Coder) (time: Column) (calendar: Periods.Calendar) : Timeline =
     let key = (coder.Key time).Value

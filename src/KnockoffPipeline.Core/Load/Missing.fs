@@ -69,8 +69,8 @@ let private completeRows (gaps: (Column * int)[]) (rows: int) : int[] =
     | complete -> complete
 
 let private loss (rule: MissingRule) (gaps: (Column * int)[]) (before: Table) (after: Table) : Loss option =
-    let rows = before.Response.Values.Length
-    let lost = rows - after.Response.Values.Length
+    let rows = before.Response.Rows
+    let lost = rows - after.Response.Rows
 
     let clusters =
         Option.ofObj before.Cluster |> Option.map (fun all -> all.Categories.Count - after.Cluster.Categories.Count)
@@ -89,7 +89,7 @@ let private loss (rule: MissingRule) (gaps: (Column * int)[]) (before: Table) (a
 
 /// Drops rows with a missing value: in any column under `drop`, and in the design or the response under `impute`.
 let apply (rule: MissingRule) (table: Table) : Kept =
-    let rows = table.Response.Values.Length
+    let rows = table.Response.Rows
     let values = if rule = MissingRule.Impute then [| table.Response |] else Columns.all table
 
     match gaps (Array.append (Columns.ofDesign table) values) with

@@ -1,6 +1,7 @@
 /// The groupings of a table, and which of them have a level.
 module internal KnockoffPipeline.Core.Partitions
 
+open System.Collections.Generic
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
@@ -33,6 +34,16 @@ let private inside (outer: Partition option) (level: Level option) (sequence: in
         Label = fun number -> column.Categories[given[number]]
     }
 
+/// A complete column's distinct values, rising, and its rows grouped by them.
+let byValue (column: Column) : float[] * Clustering =
+    let values, seen = column.Values, HashSet<float>()
+
+    for value in values do
+        seen.Add value |> ignore
+
+    let distinct = seen |> Seq.toArray |> Array.sort
+    distinct, Clustering(values |> Array.map (fun value -> System.Array.BinarySearch(distinct, value)), distinct.Length)
+
 /// Innermost first.
 let nesting (table: Table) : Partition list =
     let add (outer: Partition list) (column: Column) =
@@ -41,7 +52,7 @@ let nesting (table: Table) : Partition list =
     let byTime =
         match table.Time with
         | null -> null
-        | time -> Array.init time.Values.Length id |> Array.sortBy (fun row -> struct (time.Values[row], row))
+        | time -> (snd (byValue time)).Order
 
     match table.Cluster with
     | null -> []

@@ -2,7 +2,6 @@
 module internal KnockoffPipeline.Core.Periods
 
 open System
-open System.Collections.Generic
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
@@ -19,7 +18,7 @@ type Calendar =
         Count: int
         Treatment: Treatment
         /// The columns of a natural spline in time; none if there is one period.
-        Trend: float[][]
+        Trend: ColumnView[]
     }
 
 let private mostDummies = 250
@@ -27,22 +26,25 @@ let private mostDummyCells = 5e7
 let private trendColumns = 4
 
 /// How many clusters, or rows of data with one level, a period has on average.
-let private sharing (table: Table) (codes: float[]) (count: int) : float =
+let private sharing (table: Table) (periods: Clustering) : float =
     match table.Cluster with
-    | null -> float codes.Length / float count
+    | null -> float periods.OfRow.Length / float periods.Count
     | cluster ->
-        let pairs = HashSet<int64>()
+        let ids, latest = cluster.Values, Array.create cluster.Categories.Count -1
+        let mutable pairs = 0
 
-        codes
-        |> Array.iteri (fun row code -> pairs.Add(int64 cluster.Values[row] * int64 count + int64 code) |> ignore)
+        for row in periods.Order do
+            if latest[int ids[row]] <> periods.OfRow[row] then
+                latest[int ids[row]] <- periods.OfRow[row]
+                pairs <- pairs + 1
 
-        float pairs.Count / float count
+        float pairs / float periods.Count
 
 /// For a table with a time column. Only a linear model without whitening can absorb periods.
 let calendar (canAbsorb: bool) (table: Table) : Calendar =
     let time = table.Time
-    let periods = HashSet time.Values |> Seq.toArray |> Array.sort
-    let codes = time.Values |> Array.map (fun value -> float (Array.BinarySearch(periods, value)))
+    let periods, byPeriod = Partitions.byValue time
+    let codes = time.Store.Beside(Array.map float byPeriod.OfRow)
     let spell = if isNull time.Spell then Words.number else time.Spell.Invoke
 
     let enough =
@@ -54,7 +56,7 @@ let calendar (canAbsorb: bool) (table: Table) : Calendar =
         Factor = lazy (Column(time.Name, codes, Array.map spell periods))
         Count = periods.Length
         Treatment =
-            if sharing table codes periods.Length < enough then
+            if sharing table byPeriod < enough then
                 Smooth
             elif periods.Length <= mostDummies && float periods.Length * float codes.Length <= mostDummyCells then
                 Dummies
@@ -64,7 +66,7 @@ let calendar (canAbsorb: bool) (table: Table) : Calendar =
                 Smooth
         Trend =
             if periods.Length > 1 then
-                NaturalSpline.For(time.Values, trendColumns).At time.Values
+                Storage.spline (NaturalSpline.For(time.Values, trendColumns)) (Storage.view time)
             else
                 [||]
     }
@@ -74,4 +76,4 @@ let covariates (calendar: Calendar) : float[][] =
     if calendar.Treatment = Dummies && calendar.Count <= 20 then
         Columns.expand (Columns.categoryValues calendar.Factor.Value) calendar.Factor.Value.Values
     else
-        calendar.Trend
+        calendar.Trend |> Array.map _.Whole()

@@ -8,6 +8,14 @@ internal interface IAbsorption
 
     /// <summary>Replaces a column by its residuals, in place. Safe from many threads.</summary>
     void Apply(double[] column);
+
+    /// <summary>A column's residuals, kept beside it.</summary>
+    sealed ColumnView Residuals(ColumnView column)
+    {
+        var values = column.Copy();
+        Apply(values);
+        return column.Beside(ColumnView.Of(values));
+    }
 }
 
 /// <summary>Takes out each cluster's mean, which is weighted unless the weights are null.</summary>

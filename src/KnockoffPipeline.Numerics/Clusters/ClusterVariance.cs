@@ -11,31 +11,32 @@ internal static class ClusterVariance
     /// <param name="columns">The predictors, a row a cluster, without the constant.</param>
     /// <param name="means">The response.</param>
     /// <param name="noise">σ²/nⱼ, positive.</param>
+    /// <param name="parallel">The threads.</param>
     /// <param name="absorb">Gives the effects of any outer units under some weights.</param>
     /// <returns>τ², and whether the steps ended before their limit.</returns>
     public static (double Variance, bool Converged) Estimate(
-        double[][] columns,
+        ColumnView[] columns,
         double[] means,
         double[] noise,
+        ParallelOptions parallel,
         Func<double[], IAbsorption>? absorb = null
     )
     {
-        double[][] given = absorb is null ? [Vectors.Filled(means.Length, 1), .. columns, means] : [.. columns, means];
-        var shifts = Array.ConvertAll(given, column => absorb is null ? Vectors.Mean(column) : 0);
-        shifts[0] = 0;
+        ColumnView[] given =
+        [
+            .. absorb is null ? [ColumnView.Constant(means.Length, 1)] : Array.Empty<ColumnView>(),
+            .. columns,
+            ColumnView.Of(means),
+        ];
         var variance = 0.0;
         for (var step = 0; step < MostSteps; step++)
         {
             var weights = Weights(variance, noise);
             var absorbed = absorb?.Invoke(weights);
-            var all = absorbed is null ? given : Matrices.Copy(given);
-            if (absorbed is not null)
-                Array.ForEach(all, absorbed.Apply);
-            var gram = CrossProducts.Gram(all, weights, shifts);
-            var factor = new Cholesky(Matrices.Block(gram, 0, all.Length - 1));
-            double[] coefficients = [.. factor.Solve(gram[^1][..^1]), -1];
-            var residuals = Matrices.Apply(all, coefficients);
-            Vectors.Shift(residuals, -Vectors.Dot(shifts, coefficients));
+            var all = absorbed is null ? given : Array.ConvertAll(given, absorbed.Residuals);
+            var problem = RowProblem.Of(all, weights, hasConstant: absorbed is null, parallel);
+            var factor = new Cholesky(Matrices.Block(problem.Gram, 0, all.Length - 1));
+            var residuals = problem.Combine([.. factor.Solve(problem.Gram[^1][..^1]), -1]);
             var weighted = new double[residuals.Length];
             Vectors.ShiftAndMultiply(weighted, residuals, 0, weights);
 

@@ -5,6 +5,9 @@ namespace KnockoffPipeline.Numerics;
 /// <summary>Which rows belong together. "Sorted" columns hold cluster 0's rows first, each cluster's in their own order.</summary>
 internal sealed class Clustering
 {
+    // Whether each cluster's rows are in the order of the file.
+    private readonly bool keepsOrder;
+
     /// <param name="ofRow">Each row's cluster, from 0 to count − 1, in any order.</param>
     /// <param name="count">The number of clusters.</param>
     /// <param name="sequence">The order that rows are to have inside their clusters; null for that of the file.</param>
@@ -28,7 +31,7 @@ internal sealed class Clustering
             isSorted &= place == row;
         }
 
-        IsSorted = isSorted;
+        (IsSorted, keepsOrder) = (isSorted, sequence is null);
     }
 
     /// <summary>Whether every column is sorted as it stands.</summary>
@@ -46,6 +49,11 @@ internal sealed class Clustering
     /// <summary>The row at each place of a sorted column.</summary>
     public int[] Order { get; }
 
+    private Clustering Sorted =>
+        IsSorted
+            ? this
+            : LazyInitializer.EnsureInitialized(ref field, () => new(Array.ConvertAll(Order, row => OfRow[row]), Count));
+
     /// <summary>Every row a cluster of its own.</summary>
     public static Clustering Singletons(int rows) => new([.. Enumerable.Range(0, rows)], rows);
 
@@ -55,7 +63,7 @@ internal sealed class Clustering
     public ColumnView SortedView(double[] column) => IsSorted ? ColumnView.Of(column) : ColumnView.Picked(column, Order);
 
     /// <summary>The same clusters of the given rows, in that order.</summary>
-    public Clustering OfRows(int[] rows) => new(Array.ConvertAll(rows, row => OfRow[row]), Count);
+    public Clustering OfRows(int[] rows) => rows == Order ? Sorted : new(Array.ConvertAll(rows, row => OfRow[row]), Count);
 
     /// <summary>One row of each cluster.</summary>
     public int[] FirstRows() => Array.ConvertAll(Starts[..^1], start => Order[start]);
@@ -65,6 +73,15 @@ internal sealed class Clustering
     public double[] Sums(double[] column)
     {
         var sums = new double[Count];
+        if (keepsOrder && !IsSorted)
+        {
+            // The same sums, and the jumps are among the clusters, which fit a cache where the rows do not.
+            var ofRow = OfRow;
+            for (var i = 0; i < ofRow.Length; i++)
+                sums[ofRow[i]] += column[i];
+            return sums;
+        }
+
         var (order, starts) = (Order, Starts);
         for (var j = 0; j < sums.Length; j++)
         {
@@ -141,10 +158,11 @@ internal sealed class Clustering
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void CopyTo(int first, Span<double> target)
         {
-            var (ofRow, values, means) = (clusters.OfRow, column, centres);
+            var (values, means) = (column, centres);
             var rows = clusters.Order.AsSpan(first, target.Length);
+            var owners = clusters.Sorted.OfRow.AsSpan(first, target.Length);
             for (var i = 0; i < target.Length; i++)
-                target[i] = values[rows[i]] - means[ofRow[rows[i]]];
+                target[i] = values[rows[i]] - means[owners[i]];
         }
     }
 }

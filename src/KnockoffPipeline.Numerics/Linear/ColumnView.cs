@@ -1,8 +1,12 @@
+using System.Buffers;
+
 namespace KnockoffPipeline.Numerics;
 
 /// <summary>A column that is read a block of rows at a time, so that it need not be stored. Safe from many threads.</summary>
 internal abstract class ColumnView
 {
+    private const int SumRows = 8192;
+
     public abstract int Length { get; }
 
     public static ColumnView Of(double[] values) => new Stored(values);
@@ -25,17 +29,38 @@ internal abstract class ColumnView
         return values;
     }
 
-    /// <summary>Σ(x − centre)².</summary>
-    public double SquaresAbout(double centre)
-    {
-        var (buffer, sum) = (new double[Math.Min(Length, RowProblem.BlockRows)], 0.0);
-        for (var first = 0; first < Length; first += buffer.Length)
-        {
-            var block = buffer.AsSpan(0, Math.Min(buffer.Length, Length - first));
-            CopyTo(first, block);
-            sum += Vectors.SquaresAbout(block, centre);
-        }
+    /// <summary>Another column, kept as this one is: one that is on disk writes it there, and so lets go of what it reads from.</summary>
+    public virtual ColumnView Beside(ColumnView derived) => derived;
 
+    /// <summary>Row rows[i] at place i.</summary>
+    public ColumnView Pick(int[] rows) => Beside(Picked(Whole(), rows));
+
+    /// <summary>Σ(x − centre)², or some part of it that is above what is enough.</summary>
+    public double SquaresAbout(double centre, double enough = double.PositiveInfinity) =>
+        SumOfBlocks((_, block) => Vectors.SquaresAbout(block, centre), enough);
+
+    /// <summary>The mean, weighted unless the weights are null.</summary>
+    public double Mean(double[]? weights) =>
+        weights is null
+            ? SumOfBlocks((_, block) => Vectors.Sum(block)) / Length
+            : SumOfBlocks((first, block) => Vectors.Dot(block, weights.AsSpan(first))) / Vectors.Sum(weights);
+
+    /// <summary>The number of NaNs.</summary>
+    public int CountGaps() => (int)SumOfBlocks((_, block) => double.IsNaN(Vectors.Sum(block)) ? block.Count(double.NaN) : 0);
+
+    /// <summary>Some rows, in the buffer unless the column has them ready.</summary>
+    protected virtual ReadOnlySpan<double> Read(int first, Span<double> buffer)
+    {
+        CopyTo(first, buffer);
+        return buffer;
+    }
+
+    private double SumOfBlocks(Func<int, ReadOnlySpan<double>, double> part, double enough = double.PositiveInfinity)
+    {
+        var (buffer, sum) = (ArrayPool<double>.Shared.Rent(SumRows), 0.0);
+        for (var first = 0; first < Length && !(sum > enough); first += SumRows)
+            sum += part(first, Read(first, buffer.AsSpan(0, Math.Min(SumRows, Length - first))));
+        ArrayPool<double>.Shared.Return(buffer);
         return sum;
     }
 
@@ -46,6 +71,8 @@ internal abstract class ColumnView
         public override void CopyTo(int first, Span<double> target) => values.AsSpan(first, target.Length).CopyTo(target);
 
         public override double[] Whole() => values;
+
+        protected override ReadOnlySpan<double> Read(int first, Span<double> buffer) => values.AsSpan(first, buffer.Length);
     }
 
     private sealed class Repeated(int length, double value) : ColumnView

@@ -19,7 +19,7 @@ internal sealed record RowProblem(ColumnView[] Columns, double[] Shifts, double[
     {
         var shifts = new double[columns.Length];
         if (hasConstant)
-            Parallel.For(1, columns.Length, parallel, j => shifts[j] = Vectors.Mean(columns[j].Whole(), weights));
+            Parallel.For(1, columns.Length, parallel, j => shifts[j] = columns[j].Mean(weights));
         var problem = new RowProblem(columns, shifts, weights, []);
         var blocks = (problem.Rows + BlockRows - 1) / BlockRows;
         var sums = new double[Math.Clamp(blocks / 4, 1, MostStrands)][][];
@@ -49,7 +49,7 @@ internal sealed record RowProblem(ColumnView[] Columns, double[] Shifts, double[
     public RowProblem Reordered(int[] rows) =>
         this with
         {
-            Columns = Array.ConvertAll(Columns, column => ColumnView.Picked(column.Whole(), rows)),
+            Columns = Array.ConvertAll(Columns, column => column.Pick(rows)),
             Weights = Weights is null ? null : Matrices.Pick(Weights, rows),
         };
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
@@ -53,10 +54,17 @@ internal sealed class SpilledValues(SpillFile file) : ValueStore
             file.Write(chunks[chunk++], values.AsSpan(at, Math.Min(file.ChunkRows, rows - at)));
     }
 
-    public override ValueStore Beside(double[] values)
+    public override ValueStore Beside(int length, RowReader read)
     {
-        var other = new SpilledValues(file);
-        other.Append(values);
+        var (other, buffer) = (new SpilledValues(file), ArrayPool<double>.Shared.Rent(file.ChunkRows));
+        for (var first = 0; first < length; first += file.ChunkRows)
+        {
+            var chunk = buffer.AsSpan(0, Math.Min(file.ChunkRows, length - first));
+            read(first, chunk);
+            other.Append(chunk);
+        }
+
+        ArrayPool<double>.Shared.Return(buffer);
         return other;
     }
 }
