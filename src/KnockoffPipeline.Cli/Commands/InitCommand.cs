@@ -41,7 +41,7 @@ internal static class InitCommand
             Terminal.Warn(warning);
 
         // A censored time has a warning of its own.
-        foreach (var (why, keys) in FamilyHints.EventColumnOf(survey) is null ? FamilyHints.For(survey) : [])
+        foreach (var (why, keys) in FamilyHints.For(survey).Where(hint => !hint.Keys.Contains("family: cox")))
             Terminal.Note($"The model is linear. Consider '{string.Join("' with '", keys)}', {why}.");
         return StarterPipeline.Write(proposal);
     }

@@ -10,7 +10,7 @@ internal sealed class SurveyWarnings(TableSurvey survey)
         [
             .. survey.ReadingWarnings,
             .. new DesignWarnings(survey).All(),
-            .. new[] { Censoring(), UnusedCodes(), SetAside(), Excluded(), Unfit(), Codes(), Many(), Labels() }.OfType<string>(),
+            .. new[] { UnusedCodes(), SetAside(), Excluded(), Unfit(), Codes(), Many(), Labels() }.OfType<string>(),
             .. OfReading(),
         ];
 
@@ -41,12 +41,6 @@ internal sealed class SurveyWarnings(TableSurvey survey)
                         : ""
                 )
             );
-
-    private string? Censoring() =>
-        FamilyHints.EventColumnOf(survey) is { } marks
-            ? $"The response looks like a time that {marks.Shown} marks as censored or not. A linear model takes censored times for events, "
-                + $"and {marks.Shown} for a predictor. Set 'family: cox' and 'event: {YamlText.Value(marks.Name)}', or 'family: gaussian' to confirm."
-            : null;
 
     // Most often a code with an accent, in a pipeline that was saved in the wrong encoding.
     private string? UnusedCodes()

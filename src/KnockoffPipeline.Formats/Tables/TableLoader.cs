@@ -149,7 +149,7 @@ internal static class TableLoader
             columns[index] = new ColumnAdvice(typed[index], nesting.LastOrDefault()).Survey()
         );
         columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
-        var design = DesignSearch.Run(columns, nesting, cancellation);
+        var design = DesignSearch.Run(columns, nesting, load is { Family: Family.Gaussian, IsFamilyGiven: false }, cancellation);
         if (wide is null && nesting.All(level => level.Count == level.Filled))
         {
             sheet.Warnings.AddRange(

@@ -26,6 +26,21 @@ public class FamilyHintTests
         Assert.Contains(line, data.Init(response == "time" ? "cluster: id" : "cluster: id, exclude: d").Text);
     }
 
+    [Theory]
+    [InlineData("y", "status")]
+    [InlineData("years", "marital_status")]
+    public void A_column_that_only_may_be_the_event_is_pointed_out_and_stays(string response, string name)
+    {
+        var data = new MadeUp(300);
+        var noise = data.Noise();
+        data.With("id", row => row / 3).With(response, row => Math.Exp(noise(row))).With(name, row => row % 2);
+
+        var (text, _, loaded) = data.Init($"cluster: id, response: {response}");
+
+        Assert.Contains($"# event: {name}", text);
+        Assert.Equal(name, Assert.Single(loaded.Table.Predictors).Name);
+    }
+
     [Fact]
     public void A_measurement_in_whole_units_is_no_count()
     {
@@ -37,14 +52,16 @@ public class FamilyHintTests
     }
 
     [Fact]
-    public void A_censored_time_in_a_linear_model_gets_a_warning_until_the_family_is_named()
+    public void The_event_of_a_censored_time_is_set_aside_until_the_family_is_named()
     {
         var data = new MadeUp(300);
         var noise = data.Noise();
         data.With("id", row => row / 3).With("futime", row => Math.Exp(noise(row))).With("status", row => 1 + (row % 2));
+        data.With("prevention", row => row / 3 % 2);
 
         Assert.Contains("recode it as 1 or 0 first", data.Init("cluster: id, response: futime").Text);
         Assert.Contains("'event: status'", Assert.Single(data.Load("cluster: id, response: futime").Warnings));
+        Assert.Equal("prevention", Assert.Single(data.Init("cluster: id, response: futime").Loaded.Table.Predictors).Name);
         Assert.Empty(data.Load("cluster: id, response: futime, family: gaussian").Warnings);
     }
 }

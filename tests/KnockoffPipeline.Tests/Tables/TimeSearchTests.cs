@@ -65,7 +65,7 @@ public class TimeSearchTests
     public void The_numbered_cells_of_an_experiment_are_no_time()
     {
         var data = new MadeUp(80);
-        data.With("id", row => row / 8).With("y", data.Noise()).With("m", row => row % 8);
+        data.With("id", row => row / 8).With("y", data.Noise()).With("m", row => row % 8).With("x", data.Noise());
 
         Assert.Null(data.With("warm", row => row % 8 < 4).With("stirred", row => row % 4 < 2).Init().Load.Time);
     }

@@ -27,6 +27,9 @@ internal enum Concern
 
     Weight,
 
+    /// <summary>Says where the response, a time, is censored.</summary>
+    Event,
+
     /// <summary>Numbers that may be labels.</summary>
     Labels,
 

@@ -20,8 +20,14 @@ internal static class DesignSearch
 {
     /// <param name="columns">All that were read.</param>
     /// <param name="nesting">The rows of the pipeline's nested groupings, outermost first.</param>
+    /// <param name="isFamilyOpen">Whether the pipeline names no family.</param>
     /// <param name="cancellation">Ends the search.</param>
-    public static FoundDesign Run(List<SurveyedColumn> columns, List<Partition> nesting, CancellationToken cancellation)
+    public static FoundDesign Run(
+        List<SurveyedColumn> columns,
+        List<Partition> nesting,
+        bool isFamilyOpen,
+        CancellationToken cancellation
+    )
     {
         var response = columns.First(column => column.Role == Role.Response);
         var (names, clusters) = (
@@ -67,6 +73,8 @@ internal static class DesignSearch
         Claim(ResponseCopies.Find(Open(), response, clusters));
         if (clusters is not null)
             Claim(ResponseLags.Find(Open(), response, clusters, times));
+        if (isFamilyOpen)
+            Claim([EventSigns.Find(Open(), response)]);
         if (!columns.Exists(column => column.Role is Role.RowWeights or Role.ClusterWeights))
             Claim(Open().Select(WeightSigns.Find));
 

@@ -79,6 +79,8 @@ internal sealed class DesignWarnings(TableSurvey survey)
                 + (TimeScale.Of(column.Typed) is null ? $"Set 'adjust: [{name}]'{freed}." : $"Set 'time: {name}'{freed}."),
             Concern.Lag =>
                 "Centring within clusters ties a lag to the error (Nickell's bias), so it can be selected without having any effect, and no error bound holds. List it under 'exclude'.",
+            Concern.Event =>
+                $"A linear model takes censored times for events. Set 'family: cox' and 'event: {name}'; or, if it is a predictor, 'family: gaussian'.",
             Concern.Copy => "It will explain the response and hide all else. List it under 'exclude'.",
             _ => $"If it is one, set 'sampling-weights: {name}'{freed}. If it is a predictor, list it under 'numeric'.",
         };

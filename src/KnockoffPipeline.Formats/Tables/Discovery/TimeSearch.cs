@@ -62,10 +62,7 @@ internal static class TimeSearch
         if (score % 10 == 0 && !moves && clusters.Filled < 0.8 * periods * clusters.Count)
             return null;
 
-        // Nor is it time if it would leave nothing to judge, as the number of each cell of an experiment would.
-        var cellsOfCount = Partition.Of(values);
-        var others = open.FindAll(other => other.IsInModel && other.Plan.IsPredictor && !ReferenceEquals(other, best));
-        if (score % 10 == 0 && others.Count > 0 && others.TrueForAll(other => cellsOfCount.Fixes(other.Column)))
+        if (score % 10 == 0 && periods < ManyPeriods && NumbersCells(best, open))
             return null;
         var isAllowedFor =
             best.Role == Role.Adjust
@@ -167,6 +164,17 @@ internal static class TimeSearch
 
     private static bool AreYears(SurveyedColumn column) =>
         column is { Column.Categories: null, Profile: { Least: >= 1900, Most: <= 2060, AllWhole: true } };
+
+    // The cells of an experiment are told apart by its factors, which an effect for each would hide.
+    private static bool NumbersCells(SurveyedColumn count, List<SurveyedColumn> open)
+    {
+        var cells = Partition.Of(count.Column.Values);
+        return open.Count(other =>
+                other is { IsInModel: true, Plan.IsPredictor: true }
+                && cells.Fixes(other.Column)
+                && other.Profile.Distinct(cells.Count) <= cells.Count / 2
+            ) >= 2;
+    }
 
     // Years of birth are years too, but do not run through a cluster's rows.
     private static bool IsInOrder(double[] values, Partition clusters)

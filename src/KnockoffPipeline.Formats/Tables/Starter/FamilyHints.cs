@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
@@ -7,17 +6,16 @@ namespace KnockoffPipeline.Formats;
 internal sealed record FamilyHint(string Why, params string[] Keys);
 
 /// <summary>Points out counts, ordered scales, and a time with its event. Only the user can tell that they are such.</summary>
-internal static partial class FamilyHints
+internal static class FamilyHints
 {
     private const int MostSteps = 11;
-    private const int FewestAtEnd = 5;
 
     public static IEnumerable<FamilyHint> For(TableSurvey survey)
     {
         var (profile, values) = (survey.Response.Profile, survey.Response.Column.Values);
         if (survey.Load is not { Family: Family.Gaussian, IsFamilyGiven: false, Crossed.Count: 0 } || profile.Least < 0)
             yield break;
-        if (EventColumnOf(survey) is { } marks)
+        if (survey.Columns.FirstOrDefault(column => column.Find(Concern.Event) is not null) is { } marks)
         {
             var recoding = marks.Profile is { Least: 0, Most: 1 } ? "" : "; recode it as 1 or 0 first";
             yield return new FamilyHint(
@@ -47,41 +45,4 @@ internal static partial class FamilyHints
             );
         }
     }
-
-    /// <summary>The predictor that seems to say where the response, a time, is censored, if the pipeline names no family.</summary>
-    public static SurveyedColumn? EventColumnOf(TableSurvey survey)
-    {
-        var response = survey.Response;
-        var mayBeTime =
-            survey.Load is { Family: Family.Gaussian, IsFamilyGiven: false }
-            && response.Profile.Least >= 0
-            && response.Profile.Distinct(MostSteps) > MostSteps
-            && (TimeName().IsMatch(response.Name) || response.Column.Values.AsSpan().Count(response.Profile.Most) >= FewestAtEnd);
-        return mayBeTime
-            ? survey.Kept.FirstOrDefault(column => column.Role == Role.Candidate && MarksEvents(column, response))
-            : null;
-    }
-
-    // By its name, or because all of the many rows that last to the end of the study have the same value.
-    private static bool MarksEvents(SurveyedColumn column, SurveyedColumn response)
-    {
-        if (column.Profile.Distinct(2) != 2)
-            return false;
-        if (EventName().IsMatch(column.Name) && TimeName().IsMatch(response.Name))
-            return true;
-        var times = response.Column.Values;
-        var marks = column.Column.Values;
-        var atEnd = marks.Where((_, row) => times[row] == response.Profile.Most).ToList();
-        var share = (double)marks.Count(mark => mark == column.Profile.Least) / column.Profile.Filled;
-        return atEnd.TrueForAll(mark => mark == column.Profile.Least) && Math.Pow(share, atEnd.Count) < 1e-4;
-    }
-
-    [GeneratedRegex(
-        "^(f|fu|vital|surv|os|pfs)?[ _.]?stat(us)?$|event|died|dead|death|cens|fail|relapse|recur|^delta$",
-        RegexOptions.IgnoreCase
-    )]
-    private static partial Regex EventName();
-
-    [GeneratedRegex("time|surv|dur|follow|days|weeks|months|years|^(t|y|os|pfs|dfs|fu)$", RegexOptions.IgnoreCase)]
-    private static partial Regex TimeName();
 }

@@ -110,12 +110,14 @@ internal sealed class StarterPipeline
 
     private void WritePredictors()
     {
-        // The line that offers a weight must work when its comment sign is removed, so the weight is not also excluded.
+        // A line that offers a weight or an event must work when its comment sign is removed, so that column is not also excluded.
         var excluded = load
             .Exclude.Select(column => (column.Name, Reason: (string?)null))
             .Concat(
                 survey
-                    .Columns.Where(column => column.Role == Role.Candidate && !IsOfferedAsWeights(column))
+                    .Columns.Where(column =>
+                        column.Role == Role.Candidate && !IsOfferedAsWeights(column) && column.Find(Concern.Event) is null
+                    )
                     .Select(column => (column.Name, Reason: survey.ReasonToExclude(column)))
                     .Where(column => column.Reason is not null)
             )
