@@ -4,9 +4,16 @@ module internal KnockoffPipeline.Core.Calibration
 
 open KnockoffPipeline.Model
 
+/// Budgets rest on estimated variances. Where these happen to be small, every variable looks stronger, and the budgets grow
+/// just as the p-values shrink. The excess is of the order of 1/N for N independent units, and is held back.
+let private trusted (fit: Fit) : float =
+    let residual = float (fit.Stratum.Rows - fit.Estimates.Value.Length)
+    let units = if fit.IsRobust then min (float fit.Stratum.Units) residual else Array.min fit.Degrees
+    units / (units + 4.0)
+
 /// A variable's share of a PFER of 1 among p. The floor keeps one with a poor knockoff in play.
-let weight (p: int) (budget: float) : float =
-    0.75 * min (max 0.0 budget) (min 1.0 (8.0 / float p)) + 0.25 / float p
+let private weight (p: int) (trust: float) (budget: float) : float =
+    0.75 * trust * min (max 0.0 budget) (min 1.0 (8.0 / float p)) + 0.25 / float p
 
 /// A reader tells firm selections from tentative ones at this, and is shown no digits below the other.
 let private firm = 0.05
@@ -16,30 +23,32 @@ let private leastShown = 1e-4
 let private shownSamples = 128
 let private firmSamples = 512
 
-/// A sample costs about p² operations.
-let private mostSamples (columns: int) : int =
-    if columns <= 80 then 8192
-    elif columns <= 200 then 2048
-    elif columns <= 500 then 512
-    else shownSamples
+/// A sample costs about p² operations. Studies and checks report means, which a budget's own noise does not move.
+let private mostSamples (explain: bool) (columns: int) : int =
+    if columns > 500 then shownSamples
+    elif not explain then 256
+    elif columns > 200 then 512
+    elif columns > 80 then 2048
+    else 8192
 
 /// The adjusted p-values from each variable's first samples, and the range that further samples may move them in. One
 /// with no samples has the floor for its weight, so that its adjusted p-value is an upper bound.
 type private Standing = { Low: float[]; Point: float[]; High: float[] }
 
-let private standing (control: Control) (budgets: Budgets) (tails: float[]) (samples: int[]) : Standing =
+let private standing (control: Control) (budgets: Budgets) (trust: float) (tails: float[]) (samples: int[]) : Standing =
     let p = samples.Length
+    let share = weight p trust
 
     let bounds (place: int) =
         let own = tails[place]
 
         if samples[place] = 0 then
-            own / weight p 1.0, own / weight p 0.0, own / weight p 0.0
+            own / share 1.0, own / share 0.0, own / share 0.0
         else
             let found = budgets.Of(place, samples[place])
             // A few samples that all missed say little.
             let reach = 2.0 * max found.Error (1.0 / float (samples[place] * p))
-            own / weight p (found.Mean + reach), own / weight p found.Mean, own / weight p (found.Mean - reach)
+            own / share (found.Mean + reach), own / share found.Mean, own / share (found.Mean - reach)
 
     let low, point, high = Array.init p bounds |> Array.unzip3
 
@@ -51,7 +60,7 @@ let private standing (control: Control) (budgets: Budgets) (tails: float[]) (sam
 
 /// For each of a fit's variables, its adjusted p-value and whether it is borderline.
 let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) (plain: float[]) : (float * bool)[] =
-    let p, most = plain.Length, mostSamples fit.Estimates.Value.Length
+    let p, most = plain.Length, mostSamples explain fit.Estimates.Value.Length
 
     let tails =
         plain
@@ -84,7 +93,7 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) (p
             doubled shownSamples
 
     let rec refine (samples: int[]) =
-        let now = standing control budgets tails samples
+        let now = standing control budgets (trusted fit) tails samples
 
         match Array.mapi (next now) samples with
         | more when more = samples -> Array.init p (fun place -> now.Point[place], isOpen now control.Target place)
