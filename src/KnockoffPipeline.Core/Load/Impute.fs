@@ -186,7 +186,7 @@ let private chain (context: RunContext) (rng: Rng) (layout: Layout) (targets: Ta
     |> Map.ofArray
 
 /// What the analysis uses besides the predictors, as complete covariates. A survival time enters as the cumulative
-/// hazard does, by its rank, beside the event.
+/// hazard does, by its rank, beside the event. A count also enters by its logarithm, on which the predictors act.
 let private helpers (settings: MissingSettings) (time: float[][]) (table: Table) : Column[] =
     let numbers (values: float[]) = Column("", values)
 
@@ -194,6 +194,8 @@ let private helpers (settings: MissingSettings) (time: float[][]) (table: Table)
         yield! Array.map numbers time
         for positive in Array.filter (isNull >> not) [| table.RowWeights; table.ClusterWeights; table.Exposure |] do
             numbers (Array.map log positive.Values)
+        if settings.FromResponse && table.Family = Family.Poisson then
+            numbers (table.Response.Values |> Array.map (fun count -> log (count + 0.5)))
         if settings.FromResponse && not (isNull table.Event) then
             let sorted = Array.sort table.Response.Values
 
