@@ -58,6 +58,8 @@ type internal Finding =
     | EffectsUnsettled
     | WeightsUnsettled
     | FewEvents of events: int * columns: int
+    /// The columns take half of the freedom or more, and the jackknife is then far too cautious.
+    | Crowded of columns: int
     /// Their estimates would be infinite, and were given a weak prior.
     | Stabilised of terms: string list
     /// The likelihood does not depend on some column of theirs.

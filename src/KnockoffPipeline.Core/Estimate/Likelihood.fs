@@ -62,9 +62,7 @@ let private blockOf (model: LikelihoodFit) (regression: Regression) (start: int)
     let influences = columns |> Array.map (Array.get model.Influences)
 
     // The units' shares of the information know nothing of the freedom that the stratum's other columns use up.
-    let degrees =
-        model.Freedom.Invoke(blocks |> Array.map (Array.except model.Aliased))
-        |> Array.map (min (float regression.ResidualFreedom))
+    let degrees = model.Freedom.Invoke blocks |> Array.map (min (float regression.ResidualFreedom))
 
     {
         Stratum = data.Stratum
@@ -90,6 +88,8 @@ let private blockOf (model: LikelihoodFit) (regression: Regression) (start: int)
     }
     |> Fits.withMoments (Matrices.Pick(model.Coefficients, columns)) covariance,
     [
+        if regression.ResidualFreedom <= regression.Width then
+            Finding.Crowded regression.Width
         if not stabilised.IsEmpty then
             Finding.Stabilised stabilised
         if not blind.IsEmpty then

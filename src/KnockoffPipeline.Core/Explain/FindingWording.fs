@@ -142,6 +142,11 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
         "events are few: "
         + eventsFor stratum events columns
         + ". Power is low and the bound is rough; fewer predictors would help."
+    | Finding.Crowded columns ->
+        Words.units stratum.Rows stratum.Unit
+        + " are few for "
+        + Words.count columns "column"
+        + ", so even a strong effect is likely to be missed. Offer fewer predictors."
     | Finding.Stabilised terms ->
         "the estimates for "
         + Words.names terms
@@ -149,7 +154,7 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
     | Finding.Uninformed terms ->
         "the rows that bear on the fit, such as those at risk at an event, cannot tell all of "
         + Words.names terms
-        + " from the other columns. What they cannot tell is left unjudged."
+        + " from the other columns. What they cannot tell is left unjudged, and any effect of it is counted with those."
     | Finding.MarginalForWeights ->
         "the model has no random intercept, which sampling weights that differ inside clusters would bias. Effects are marginal, and the variances allow for the clusters."
     | Finding.InterceptUnbounded ->

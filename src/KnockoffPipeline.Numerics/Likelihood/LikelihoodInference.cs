@@ -56,8 +56,14 @@ internal sealed class LikelihoodInference
 
     public double Dispersion { get; }
 
-    public double[] Freedom(int[][] blocks) =>
-        Array.ConvertAll(shares.Freedom(Array.ConvertAll(blocks, Whiten)), freedom => Math.Min(freedom, Math.Max(units - 1, 1)));
+    // Aliases have no variance to be unsure of, so they are passed over.
+    public double[] Freedom(int[][] blocks)
+    {
+        var most = Math.Max(units - 1, 1);
+        var known = Array.ConvertAll(blocks, block => Array.FindAll(block, k => Covariance[k][k] > 0));
+        var found = new Queue<double>(shares.Freedom([.. known.Where(block => block.Length > 0).Select(Whiten)]));
+        return Array.ConvertAll(known, block => block.Length > 0 ? Math.Min(found.Dequeue(), most) : most);
+    }
 
     private double[][] Whiten(int[] block) =>
         MatrixProduct.Multiply(
