@@ -115,12 +115,12 @@ public class ErrorRateTests
         AssertBreaks(rates[1].Pfer, 1);
     }
 
-    private static void AssertHolds(Estimate? rate, double target, Estimate? power, double leastPower)
+    internal static void AssertHolds(Estimate? rate, double target, Estimate? power, double leastPower)
     {
         Assert.InRange(rate!.Mean, 0, target + 2 * rate.Se!.Value);
         Assert.InRange(power!.Mean, leastPower, 1);
     }
 
-    private static void AssertBreaks(Estimate? rate, double target) =>
+    internal static void AssertBreaks(Estimate? rate, double target) =>
         Assert.True(rate!.Mean > target + 2 * rate.Se, $"The wrong method has only {rate}.");
 }

@@ -39,6 +39,21 @@ cox <- function(w) {
 copies <- do.call(rbind, lapply(1:3, function(k) transform(d[d$clusterWeight >= k, ], g = g + 100 * k)))
 graded <- clmm(factor(grade) ~ x + b + z + (1 | g), transform(d, g = factor(g)), nAGQ = 25)
 
+# The clusters in 12 schools, with each predictor split into its parts: of the rows, of the clusters and of the schools.
+d$school <- d$g %% 12
+given <- as.matrix(d[c("x", "b", "z")])
+means <- apply(given, 2, ave, d$g)
+first <- !duplicated(d$g)
+outer <- apply(means[first, ], 2, ave, d$school[first])[d$g, ]
+parts <- cbind((given - means)[, 1:2], means - outer, outer)
+nested <- function(fit, names = paste0("parts", 1:8)) result(coef(summary(fit))[names, 1], vcov(fit)[names, names])
+colnames(parts) <- 1:8
+control <- glmerControl("bobyqa", tolPwrss = 1e-12, optCtrl = list(rhoend = 1e-9))
+# Cox's comes with the change in its estimates when each school is left out.
+hazards <- function(rows = TRUE) coef(coxph(Surv(d$time[rows], d$event[rows]) ~ parts[rows, ], ties = "efron"))
+timeNested <- nested(coxph(Surv(time, event) ~ parts, d, ties = "efron"))
+timeNested$influences <- unname(sapply(0:11, function(k) hazards() - hazards(d$school != k)))
+
 fits <- list(
   binary = mixed(binary ~ x + b + z + (1 | g), binomial),
   sticky = mixed(sticky ~ x + b + z + (1 | g), binomial, nodes = 80),
@@ -51,6 +66,10 @@ fits <- list(
   binaryByCluster = mixed(binary ~ x + b + z + (1 | g), binomial, copies),
   binaryByRow = plain(glm(binary ~ x + b + z, quasibinomial, d, weights = rowWeight)),
   gradeByRow = cumulative(clm(factor(grade) ~ x + b + z, data = d, weights = rowWeight)),
-  timeByRow = cox(d$rowWeight)
+  timeByRow = cox(d$rowWeight),
+  binaryNested = nested(glmer(binary ~ parts + (1 | g), d, binomial, control, nAGQ = 25)),
+  countNested = nested(glmer(count ~ parts + offset(log(exposure)) + (1 | g), d, poisson, control, nAGQ = 25)),
+  gradeNested = nested(clmm(factor(grade) ~ parts + (1 | g), transform(d, g = factor(g)), nAGQ = 25)),
+  timeNested = timeNested
 )
 write_json(list(columns = as.list(d), fits = fits), "families.json", digits = 8, null = "null")
