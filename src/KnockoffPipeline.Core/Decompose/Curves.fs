@@ -7,6 +7,13 @@ open KnockoffPipeline.Numerics
 
 let private mostColumns = 3
 
+/// The spline whose knots come from these values.
+let ofValues (values: float[]) : NaturalSpline = NaturalSpline.For(values, mostColumns)
+
+/// The label of one of a curve's columns, counted from 0.
+let label (name: string) (place: int) : string =
+    Words.fill "{0}: spline {1}" [ name; place + 1 ]
+
 /// The spline of a column, whose knots come from its values.
 let spline (name: ColumnName) (column: Recipe) : NaturalSpline =
     let values = column.Views[0].Whole()
@@ -14,12 +21,11 @@ let spline (name: ColumnName) (column: Recipe) : NaturalSpline =
     if column.Given <> VariableKind.Numeric || (Columns.fewValues (ValueStore.Of values)).IsSome then
         Recipes.refuse name ("a curve needs numbers with at least three values, which '" + column.Name + "' is not.")
 
-    NaturalSpline.For(values, mostColumns)
+    ofValues values
 
 let bend (spline: NaturalSpline) (column: Recipe) : Recipe =
     { column with
         Kind = TermKind.Curve
         Columns =
-            Storage.spline spline column.Views[0]
-            |> Array.mapi (fun k -> Recipes.derived (Words.fill "{0}: spline {1}" [ column.Name; k + 1 ]) None)
+            Storage.spline spline column.Views[0] |> Array.mapi (fun k -> Recipes.derived (label column.Name k) None)
     }

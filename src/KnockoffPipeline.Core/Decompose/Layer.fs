@@ -202,6 +202,7 @@ module internal Layers =
         {
             Stratum = layer.Stratum
             Frame = frame
+            Unwhitened = None
             Response = responseKey
             HasResponse = varies
             Weights = Option.map fst weights

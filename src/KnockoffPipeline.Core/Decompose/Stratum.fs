@@ -50,6 +50,8 @@ type internal StratumData =
     {
         Stratum: Stratum
         Frame: Frame<int, string>
+        /// The frame before it was whitened, if it was.
+        Unwhitened: Frame<int, string> option
         Response: string
         /// Whether the response varies here.
         HasResponse: bool
