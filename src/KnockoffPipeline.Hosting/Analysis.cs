@@ -79,7 +79,7 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         return new RunResult(
             Summary.ofData(loaded, analysed.Loaded, analysed.Decomposed.Head),
             levels,
-            Refit.fit(analysed.Loaded.Tables, analysed.Levels),
+            Refit.run(context, analysed),
             [.. Warnings, .. FindingWording.ofLoading(analysed.Loaded), .. levels.SelectMany(level => level.Warnings)],
             provenance
         );

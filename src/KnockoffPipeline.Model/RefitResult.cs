@@ -7,20 +7,26 @@ internal enum RefitModel
     /// <summary>Nothing could be estimated; the notes say why.</summary>
     None,
 
-    /// <summary>A random intercept for each cluster, by REML.</summary>
+    /// <summary>A random intercept for each grouping by REML, or for each cluster by maximum likelihood.</summary>
     RandomIntercept,
 
     LeastSquares,
 
     /// <summary>Least squares on one row a cluster.</summary>
     ClusterMeans,
+
+    /// <summary>Each level's own weighted least squares.</summary>
+    ByLevel,
+
+    /// <summary>Maximum likelihood without a random intercept.</summary>
+    Marginal,
 }
 
-/// <summary>The linear model on the selected terms and the adjustment columns.</summary>
+/// <summary>The model on the selected terms and the adjustment columns. Its figures are on the scale of the family's link.</summary>
 /// <param name="Model">What was fitted.</param>
-/// <param name="Terms">The intercept, the adjustment terms, then the selected terms by level.</param>
-/// <param name="SdCluster">The standard deviation of the random intercept, if there is one.</param>
-/// <param name="SdResidual">The standard deviation of the residuals; null when nothing was fitted.</param>
+/// <param name="Terms">Any intercepts, the adjustment terms, the selected terms by level, then those that they bring.</param>
+/// <param name="SdCluster">The standard deviation of the innermost clusters' random intercept, if there is one.</param>
+/// <param name="SdResidual">The standard deviation of the residuals; null if the model has no single one.</param>
 /// <param name="Notes">Sentences that say what was done in a special case.</param>
 internal sealed record RefitResult(
     RefitModel Model,
@@ -31,14 +37,61 @@ internal sealed record RefitResult(
 )
 {
     /// <summary>The intraclass correlation: the share of the unexplained variance that lies between clusters.</summary>
-    public double? Icc => SdCluster * SdCluster / (SdCluster * SdCluster + SdResidual * SdResidual);
+    public double? Icc => Shared / (Shared + SdResidual * SdResidual);
+
+    /// <summary>The groupings that have a random intercept, outermost first. A stored result may not list its one.</summary>
+    public IReadOnlyList<RandomEffect> Groupings { get; init; } = [];
+
+    /// <summary>The groupings whose units the robust errors take as independent; none if the rows are, or in a stored result.</summary>
+    public IReadOnlyList<string> RobustBy { get; init; } = [];
+
+    /// <summary>For each mean that was selected for its contextual effect: its coefficient less that at the next level in.</summary>
+    public IReadOnlyList<RefitTerm> Contextual { get; init; } = [];
+
+    /// <summary>For each selected product: the effect of its first column at some values of its second.</summary>
+    public IReadOnlyList<RefitTerm> Modified { get; init; } = [];
+
+    public IReadOnlyList<RefitCurve> Curves { get; init; } = [];
 
     /// <summary>
     /// Makes the first completed table as it was fitted. Its predictors are the numbers of each of <see cref="Terms"/> but
-    /// the intercepts, and its adjustment columns are any further fixed effects. Null in a stored result, or without a fit.
+    /// the intercepts, and its outer groupings all that the model or its errors know. Null in a stored result, or without a fit.
     /// </summary>
     [JsonIgnore]
     public Func<Table>? Data { get; init; }
+
+    // The variance that the rows of one cluster share.
+    private double? Shared => Groupings is { Count: > 0 } ? Groupings.Sum(one => one.Sd * one.Sd) : SdCluster * SdCluster;
+}
+
+/// <summary>A grouping, and the standard deviation of its random intercept.</summary>
+internal sealed record RandomEffect(string Name, [property: Bounds(0)] double Sd);
+
+/// <summary>A selected curve, as the difference from the response at a reference value.</summary>
+/// <param name="Name">Its column.</param>
+/// <param name="Level">Where it was selected.</param>
+/// <param name="Reference">The column's median.</param>
+/// <param name="Points">By rising value, with pointwise 95% intervals.</param>
+internal sealed record RefitCurve(string Name, Level Level, double Reference, IReadOnlyList<CurvePoint> Points);
+
+internal sealed record CurvePoint(double Value, double Estimate, double Low, double High);
+
+/// <summary>Why a term that is neither selected nor an adjustment column is in the model.</summary>
+internal enum TermReason
+{
+    Time,
+
+    /// <summary>The effects of a grouping with too few units for a level.</summary>
+    Grouping,
+
+    /// <summary>The selection could not judge it, and kept it in the model.</summary>
+    SetAside,
+
+    /// <summary>It is a column of a selected product, or the part of that product that goes through its columns' means.</summary>
+    Product,
+
+    /// <summary>A contextual effect needs both a mean and the term at the next level in.</summary>
+    Contextual,
 }
 
 internal enum TermRole
@@ -50,7 +103,7 @@ internal enum TermRole
 
 /// <summary>One coefficient of the refit.</summary>
 /// <param name="Name">The variable's name, with the category added for a factor of three or more.</param>
-/// <param name="Level">Where it was selected; for other roles, between if it is constant within clusters.</param>
+/// <param name="Level">The level whose part of the column it is.</param>
 /// <param name="Role">Why it is in the model.</param>
 /// <param name="Contrast">What a dummy compares, such as "yes vs no", or "vs north" when the name holds the category.</param>
 /// <param name="Estimate">The change in the response for one unit of the term.</param>
@@ -70,4 +123,29 @@ internal sealed record RefitTerm(
     double Low,
     double High,
     double Sd
-);
+)
+{
+    /// <summary>The selection's variable that it belongs to, such as a factor, a group or a product.</summary>
+    public string? Variable { get; init; }
+
+    public TermReason? Reason { get; init; }
+
+    /// <summary>For a modified effect: the modifier's value, such as "age = 24 (low)".</summary>
+    public string? At { get; init; }
+
+    /// <summary>Whether its sign is not the direction in which it was selected.</summary>
+    public bool SignDiffers { get; init; }
+
+    /// <summary>Whether it would be infinite, and was given a weak prior.</summary>
+    public bool Stabilised { get; init; }
+
+    public RefitTerm Explained(string variable, TermReason? reason, bool signDiffers, bool stabilised, string? at = null) =>
+        this with
+        {
+            Variable = variable,
+            Reason = reason,
+            SignDiffers = signDiffers,
+            Stabilised = stabilised,
+            At = at,
+        };
+}

@@ -13,9 +13,7 @@ internal static class Numbers
 
     /// <summary>With at least these decimals, and more where a value would otherwise be shown as zero.</summary>
     public static string AtLeast(double value, int decimals) =>
-        value == 0 || Math.Abs(value) >= 0.5 * Math.Pow(10, -decimals)
-            ? Fixed(value, decimals)
-            : Beside(value, Math.Abs(value));
+        value == 0 || Math.Abs(value) >= 0.5 * Math.Pow(10, -decimals) ? Fixed(value, decimals) : Beside(value, Math.Abs(value));
 
     /// <summary>A positive value, rounded up to two significant digits.</summary>
     public static string RoundedUp(double value)

@@ -1,66 +1,147 @@
-namespace KnockoffPipeline.Core
+/// The sentences in which the refit explains its special cases.
+module internal KnockoffPipeline.Core.RefitNotes
 
 open System
+open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
-/// The sentences in which the refit explains its special cases.
-module internal RefitNotes =
-    let whyNoFit (outcome: MixedOutcome) : string =
-        match outcome with
-        | MixedOutcome.TooFewRows -> "No model was refitted: its terms would leave no residual degrees of freedom."
-        | MixedOutcome.TooFewClusters ->
-            "No model was refitted: there are no more clusters than cluster-level terms, "
-            + "so the variance between clusters cannot be estimated."
-        | MixedOutcome.PerfectFit ->
-            "No model was refitted: the terms leave no residual variation in the response, "
-            + "so there are no standard errors. Look for a column that is computed from the response."
-        | _ -> "No model was refitted: the numbers are too large or too small to compute with. Rescale the columns."
+let whyNoFit (outcome: FitOutcome) : string =
+    "No model was refitted: "
+    + match outcome with
+      | FitOutcome.TooFewRows -> "its terms would leave no residual degrees of freedom."
+      | FitOutcome.TooFewClusters ->
+          "there are no more clusters than cluster-level terms, so the variance between clusters cannot be estimated."
+      | FitOutcome.PerfectFit ->
+          "the terms leave no residual variation in the response, so there are no standard errors. "
+          + "Look for a column that is computed from the response."
+      | FitOutcome.NoMaximum -> "the search for the maximum of its likelihood did not converge."
+      | _ -> "the numbers are too large or too small to compute with. Rescale the columns."
 
-    let aliased (terms: ModelTerm[]) : string list =
-        let named (term: ModelTerm) =
-            term.Label + " (" + term.At.ToString().ToLowerInvariant() + ")"
+let unevenlyImputed: string =
+    "No model was refitted: the variance between clusters can be estimated in only some of the imputed data sets."
 
-        [
-            if terms.Length > 0 then
-                "Left out of the refit, being constant or determined by other terms: "
-                + String.Join(", ", Array.map named terms)
-                + "."
-        ]
+let private named (terms: ModelTerm seq) : string =
+    String.Join(", ", terms |> Seq.map (fun term -> term.Column.Label + " (" + term.Level.Name + ")"))
 
-    let model (table: Table) (clusters: Grouping) (model: RefitModel) (clusterVariance: float) : string list =
-        [
-            match model with
-            | RefitModel.RandomIntercept when clusterVariance = 0.0 ->
-                "The variance between clusters is estimated as zero, so the estimates are those of least squares."
-            | RefitModel.ClusterMeans ->
+let aliased (terms: ModelTerm[]) : string list =
+    [
+        if terms.Length > 0 then
+            "Left out of the refit, being constant or determined by other terms: " + named terms + "."
+    ]
+
+let private variances (model: PooledModel) : string list =
+    let nesting = model.Layout.Nesting
+
+    [
+        for place in 0 .. model.Fits[0].Fit.InterceptVariances.Length - 1 do
+            let variance = model.Fits |> Array.averageBy (fun one -> one.Fit.InterceptVariances[place])
+            let units = Words.plural (Independence.nounOf nesting[place])
+
+            if variance = 0.0 && nesting.Length = 1 && model.First.Data.Family = Family.Gaussian then
+                "The variance between " + units + " is estimated as zero, so the estimates are those of least squares."
+            elif variance = 0.0 then
+                "The variance between " + units + " is estimated as zero."
+            elif Double.IsNaN variance then
+                "The "
+                + units
+                + " have no random intercept: too few have several members to tell its variance from theirs."
+
+        if model.Fits |> Array.exists (fun one -> not one.Fit.Converged) then
+            "The search for the variances reached its limit, so they and the model-based standard errors may be off."
+    ]
+
+let private byLevel (model: PooledModel) : string list =
+    let data = model.First.Data
+
+    [
+        if not data.Crossed.IsEmpty then
+            "With crossed groupings, the refit is each level's own regression, on rows from which the effects of "
+            + Words.names [ for own in data.Nesting.Head :: data.Crossed -> own.Name ]
+            + " are taken out and on those effects. It has no intercept and no variance components."
+        if model.First.Strata.Head.Stratum.Serial.IsSome then
+            "With serial correlation, the refit is each level's own regression. Within clusters it is generalised least "
+            + "squares at the selection's correlation; the robust standard errors do not depend on that being right."
+    ]
+
+let private kind (model: PooledModel) : string list =
+    let data, first = model.First.Data, model.Fits[0]
+
+    [
+        for units in Option.toList model.Layout.Rows do
+            if first.Model = RefitModel.ClusterMeans && units.Level = Some Level.Between then
                 "The response is constant within clusters, so the refit is least squares on the cluster means."
-            | RefitModel.LeastSquares when isNull table.Cluster ->
-                "The data have one level, so the refit is least squares."
-            | RefitModel.LeastSquares when clusters.Count = 1 ->
-                "There is only one cluster, so the refit is least squares and describes that cluster alone."
-            | RefitModel.LeastSquares ->
-                "Too few rows share a cluster to tell the two variances apart, so the refit is least squares."
-            | _ -> ()
-        ]
+            else
+                "The response is constant within "
+                + Words.plural (Independence.nounOf units)
+                + ", so the refit has one row for each."
 
-    let data (table: Table) (imputations: int) (anySelected: bool) : string list =
-        [
-            if not anySelected then
-                "Nothing was selected, so the model holds only the intercept and any adjustment columns."
+        match first.Model, first.RandomIntercept with
+        | RefitModel.RandomIntercept, _ -> yield! variances model
+        | RefitModel.ByLevel, _ -> yield! byLevel model
+        | _, Some RandomIntercept.UnequalWeights ->
+            "The sampling weights vary within clusters, where a weighted mixed model is biased, so there is no random intercept."
+        | _, Some RandomIntercept.Unbounded ->
+            "The variance between clusters has no finite estimate, so there is no random intercept."
+        | RefitModel.LeastSquares, _ when data.IsSampled -> ()
+        | RefitModel.LeastSquares, _ when data.Nesting.IsEmpty ->
+            "The data have one level, so the refit is least squares."
+        | RefitModel.LeastSquares, _ when not data.Crossed.IsEmpty ->
+            "With crossed groupings and no levels, the refit is least squares. Quote the robust standard errors."
+        | RefitModel.LeastSquares, _ when data.Nesting.Head.OfRows.Count = 1 ->
+            "There is only one cluster, so the refit is least squares and describes that cluster alone."
+        | RefitModel.LeastSquares, _ ->
+            "Too few rows share a cluster to tell the two variances apart, so the refit is least squares."
+        | _ -> ()
 
-            match table.Response.Categories with
-            | null -> ()
-            | labels ->
-                "The response is coded 1 for '"
-                + labels[labels.Count - 1]
-                + "' and 0 for '"
-                + labels[0]
-                + "' (a linear probability model): an effect is a change in probability, "
-                + "and the robust standard errors are the ones to quote."
+        if data.IsSampled && data.Family = Family.Gaussian then
+            "With sampling weights, the refit is weighted least squares without random intercepts, and both standard errors are the design-based one."
+    ]
 
-            if imputations > 1 then
-                "Estimates and standard errors are pooled over "
-                + imputations.ToString()
-                + " imputed data sets by Rubin's rules; the variance components are their means."
-        ]
+let private linearProbability (model: PooledModel) : string list =
+    let data, response = model.First.Data, model.Table.Response
+
+    let label (value: float) =
+        if isNull response.Categories then Words.number value else response.Categories[int value]
+
+    [
+        if data.Family = Family.Gaussian && data.Response.Kind = VariableKind.Binary then
+            let values = (Columns.categoryValues response).Value
+
+            Words.fill
+                ("The response is coded 1 for '{0}' and 0 for '{1}' (a linear probability model): an effect is a change in "
+                 + "probability, and the robust standard errors are the ones to quote.")
+                [ label values[1]; label values[0] ]
+    ]
+
+let private marked (rows: RefitTerm[]) : string list =
+    let names (isMarked: RefitTerm -> bool) =
+        rows
+        |> Array.filter isMarked
+        |> Array.map (fun row -> row.Name + " (" + row.Level.Name + ")")
+        |> Array.distinct
+
+    [
+        if Array.exists (fun (row: RefitTerm) -> row.SignDiffers) rows then
+            "The refitted sign is not the selection's direction for "
+            + Words.series (names _.SignDiffers)
+            + ". The selection holds all other candidates equal, and the refit only its own terms."
+        if Array.exists (fun (row: RefitTerm) -> row.Stabilised) rows then
+            "Stabilised by a weak prior, since the likelihood alone would make them infinite: "
+            + Words.series (names _.Stabilised)
+            + ". Their size comes from that prior, so do not quote it."
+    ]
+
+/// The rows are the coefficients and the contextual effects.
+let ofModel (model: PooledModel) (rows: RefitTerm[]) : string list =
+    [
+        yield! kind model
+        if model.Analysed.Levels |> List.forall (_.Variables >> Seq.exists _.Selected >> not) then
+            "Nothing was selected, so the model holds only any intercept and adjustment terms."
+        yield! linearProbability model
+        if model.Fits.Length > 1 then
+            Words.fill
+                "Estimates and standard errors are pooled over {0} imputed data sets by Rubin's rules; any variance components are their means."
+                [ model.Fits.Length ]
+        yield! marked rows
+    ]

@@ -1,106 +1,81 @@
-namespace KnockoffPipeline.Core
+/// The last stage: the size of the selected effects, from a model on the selection's own terms and groupings.
+module internal KnockoffPipeline.Core.Refit
 
 open System
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
-/// The last stage: the size of the selected effects, from a random-intercept model on the same data.
-module internal Refit =
-    let private fitRows (clusters: Grouping) (terms: Regressor[]) (response: float[]) : MixedFit =
-        MixedModel.Fit(clusters, terms, response)
+/// Fits each data set. A term that is aliased in one leaves all, so that the pooled estimates mean one thing.
+[<TailCall>]
+let rec private fitAll (context: RunContext) (analysed: Analysed) (layout: Layout) (terms: ModelTerm[]) : PooledModel =
+    let fits = analysed.Decomposed |> List.toArray |> Array.map (RefitModels.fit context layout terms)
 
-    /// A response that is constant within clusters has one observation a cluster.
-    let private fitMeans (clusters: Grouping) (terms: Regressor[]) (response: float[]) : MixedFit =
-        let means (term: Regressor) =
-            RefitTerms.whole (if term.Between then clusters.Means term else Array.zeroCreate clusters.Count)
+    let aliased =
+        [|
+            for one in fits do
+                for place in one.Fit.Aliased |> Array.filter (fun place -> place >= one.Intercepts) ->
+                    terms[place - one.Intercepts]
+        |]
 
-        let meanResponse = clusters.Means(RefitTerms.whole response)
-        MixedModel.Fit(Grouping(null, clusters.Count), Array.map means terms, meanResponse)
+    if aliased.Length = 0 then
+        { Analysed = analysed; Layout = layout; Terms = terms; Fits = fits }
+    else
+        fitAll context analysed layout (Array.except aliased terms)
 
-    /// Fits each data set. A term that is aliased in one leaves all, so that the pooled estimates mean one thing.
-    [<TailCall>]
-    let rec private fitAll (fitOne: ModelTerm[] -> Table -> MixedFit) (tables: Table[]) (terms: ModelTerm[]) =
-        let fits = Array.map (fitOne terms) tables
+let private noFit (why: string) : RefitResult =
+    RefitResult(RefitModel.None, [||], Nullable(), Nullable(), [| why |])
 
-        let isAliased (index: int) =
-            fits |> Array.exists (fun fit -> Array.IndexOf(fit.Aliased, index) >= 0)
+let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelTerm[]) : RefitResult =
+    let sd (variance: ModelFit -> float) =
+        Some(model.Fits |> Array.averageBy (_.Fit >> variance) |> sqrt) |> Option.filter Double.IsFinite
 
-        let kept =
+    let groupings =
+        [|
+            for place in model.Fits[0].Fit.InterceptVariances.Length - 1 .. -1 .. 0 do
+                for found in Option.toList (sd (fun fit -> fit.InterceptVariances[place])) ->
+                    RandomEffect(model.Layout.Nesting[place].Name, found)
+        |]
+
+    let contextual = RefitCoefficients.contextual model
+
+    RefitResult(
+        model.Fits[0].Model,
+        terms,
+        Array.tryLast groupings |> Option.map _.Sd |> Option.toNullable,
+        Option.toNullable (sd _.ResidualVariance),
+        List.toArray (RefitNotes.ofModel model (Array.append terms contextual) @ RefitNotes.aliased dropped),
+        Groupings = groupings,
+        RobustBy =
             [|
-                for index in 0 .. terms.Length - 1 do
-                    if not (isAliased index) then
-                        terms[index]
-            |]
+                for own in Independence.ofData model.First.Data do
+                    if own.OfRows.Count > 1 && Some own <> model.Layout.Rows then
+                        own.Name
+            |],
+        Contextual = contextual,
+        Modified = RefitProfiles.modified model,
+        Curves = RefitProfiles.curves model,
+        Data = fun () -> RefitData.table model
+    )
 
-        if fits |> Array.forall (fun fit -> fit.Aliased.Length = terms.Length - kept.Length) then
-            kept, fits
-        else
-            fitAll fitOne tables kept
+/// Fits the selected terms and the adjusters to each completed data set, and pools the fits by Rubin's rules.
+let run (context: RunContext) (analysed: Analysed) : RefitResult =
+    let first = analysed.Decomposed.Head
+    let layout = RefitDesign.layout first
+    let wanted = RefitTerms.choose analysed |> Array.filter (RefitModels.canHold layout first)
 
-    let private pool (fits: MixedFit[]) (index: int) (name: string, level: Level, role: TermRole, contrast: string) =
-        let pooled = Intervals.Pool(fits |> Array.map (fun fit -> fit.Coefficients[index]))
+    let model =
+        wanted
+        |> Array.filter (fun term -> analysed.Decomposed |> List.forall (term.KeyIn >> Option.isSome))
+        |> fitAll context analysed layout
 
-        let reach = max (Intervals.HalfWidth pooled.Model) (Intervals.HalfWidth pooled.Robust)
+    let isUsable (term: RefitTerm) =
+        Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0
 
-        let estimate = pooled.Estimate
-        let se, robustSe = sqrt pooled.Model.Variance, sqrt pooled.Robust.Variance
-        let low, high = estimate - reach, estimate + reach
-        RefitTerm(name, level, role, contrast, estimate, se, robustSe, low, high, pooled.ColumnSd)
-
-    let private estimates (table: Table) (terms: ModelTerm[]) (fits: MixedFit[]) : RefitTerm[] =
-        let intercept = pool fits 0 ("(Intercept)", RefitTerms.upperLevel table, TermRole.Intercept, null)
-
-        terms
-        |> Array.mapi (fun index term ->
-            pool fits (index + 1) (term.Label, term.At, term.Why, Option.toObj term.Compares))
-        |> Array.append [| intercept |]
-
-    let private noFit (outcome: MixedOutcome) : RefitResult =
-        RefitResult(RefitModel.None, [||], Nullable(), Nullable(), [| RefitNotes.whyNoFit outcome |])
-
-    let private summarise (model: RefitModel) (terms: RefitTerm[]) (fits: MixedFit[]) (notes: float -> string list) =
-        let clusterVariance = Linq.Enumerable.Average(fits, fun fit -> fit.ClusterVariance)
-
-        let residualVariance = Linq.Enumerable.Average(fits, fun fit -> fit.ResidualVariance)
-
-        let sdCluster = if model = RefitModel.RandomIntercept then Nullable(sqrt clusterVariance) else Nullable()
-
-        if terms |> Array.forall (fun term -> Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0) then
-            RefitResult(model, terms, sdCluster, sqrt residualVariance, List.toArray (notes clusterVariance))
-        else
-            noFit fits[0].Outcome
-
-    /// Fits the selected terms and the adjustment columns to each completed table, and pools the fits by Rubin's rules.
-    /// The tables have no missing values and differ only in imputed ones; their cluster codes are 0 to J - 1.
-    let fit (completed: Table list) (levels: LevelResult list) : RefitResult =
-        let tables = List.toArray completed
-        let table = tables[0]
-        let response = table.Response.Values
-
-        let clusters = Grouping((if isNull table.Cluster then null else table.Cluster.Values), response.Length)
-
-        let onMeans =
-            clusters.Count > 1
-            && clusters.Count < clusters.Rows
-            && not (clusters.VariesWithin(RefitTerms.whole response))
-
-        let fitOne (terms: ModelTerm[]) (data: Table) =
-            let regressors = terms |> Array.map (fun term -> term.Read data)
-            (if onMeans then fitMeans else fitRows) clusters regressors data.Response.Values
-
-        let selected = RefitTerms.selected table levels
-        let terms = Array.append (RefitTerms.adjusting table clusters) selected
-        let kept, fits = fitAll fitOne tables terms
-
-        match fits |> Array.tryFind (fun fit -> fit.Coefficients.Length = 0) with
-        | Some failed -> noFit failed.Outcome
-        | None ->
-            let model =
-                if onMeans then RefitModel.ClusterMeans
-                elif fits[0].Outcome = MixedOutcome.RandomIntercept then RefitModel.RandomIntercept
-                else RefitModel.LeastSquares
-
-            summarise model (estimates table kept fits) fits (fun clusterVariance ->
-                RefitNotes.model table clusters model clusterVariance
-                @ RefitNotes.data table tables.Length (selected.Length > 0)
-                @ RefitNotes.aliased (Array.except kept terms))
+    match model.Fits |> Array.tryFind (fun one -> isNull one.Fit.Estimates) with
+    | Some failed -> noFit (RefitNotes.whyNoFit failed.Fit.Outcome)
+    | None when model.Fits |> Array.exists (fun one -> one.Model <> model.Fits[0].Model) ->
+        noFit RefitNotes.unevenlyImputed
+    | None ->
+        match RefitCoefficients.all model with
+        | terms when Array.forall isUsable terms -> summarise model terms (Array.except model.Terms wanted)
+        | _ -> noFit (RefitNotes.whyNoFit FitOutcome.Fitted)

@@ -1,71 +1,161 @@
 namespace KnockoffPipeline.Core
 
+open System.Collections.Generic
 open KnockoffPipeline.Model
-open KnockoffPipeline.Numerics
 
-/// A column of the refit's model, apart from the completed data set that it is read from.
+/// One column of one stratum in the refit's model, apart from the completed data set that it is read from.
 [<ReferenceEquality>]
 type internal ModelTerm =
     {
-        Label: string
-        At: Level
-        Why: TermRole
-        Compares: string option
-        Read: Table -> Regressor
+        /// The stratum's place.
+        Place: int
+        Level: Level
+        Term: Term
+        Column: Coded
+        Role: TermRole
+        Reason: TermReason option
     }
 
+    /// The label of the column before it was split. Only a cluster mean at the pooled level has another.
+    member this.Source: string =
+        if this.Term.Name = this.Term.Origin then
+            this.Column.Label
+        else
+            this.Term.Origin + this.Column.Label.Substring(min this.Term.Name.Length this.Column.Label.Length)
+
+    /// Its key in a completed data set, unless it does not vary in that one.
+    member this.KeyIn(decomposed: Decomposed) : string option =
+        let stratum = decomposed.Strata[this.Place]
+
+        Array.append stratum.Adjust stratum.Terms
+        |> Array.filter (fun term -> term.Name = this.Term.Name)
+        |> Array.collect _.Columns
+        |> Array.tryFind (fun column -> column.Label = this.Column.Label)
+        |> Option.map _.Key
+
+/// Which of the selection's terms the refit holds.
 module internal RefitTerms =
-    /// A column's numbers as they are.
-    let whole (values: float[]) : Regressor = Regressor(values, -1, true, true)
+    /// The products that a term stands for. `groups: auto` may have joined several.
+    let products (decomposed: Decomposed) (term: Term) : Recipe[] =
+        decomposed.Recipes
+        |> Array.filter (fun recipe ->
+            recipe.Factors.IsSome
+            && (recipe.Name = term.Origin || (term.Kind = TermKind.Group && List.contains recipe.Name term.Members)))
 
-    /// One term for a number, and one for each category but the first.
-    let private expand (table: Table) (find: Table -> Column) (name, level, role, part: Part) : ModelTerm[] =
-        let term label contrast category =
-            {
-                Label = label
-                At = level
-                Why = role
-                Compares = contrast
-                Read = fun data -> Regressor((find data).Values, category, part <> Part.Between, part <> Part.Within)
-            }
+    /// The place of the stratum that a contextual one is judged against.
+    let innerOf (decomposed: Decomposed) (place: int) : int =
+        if
+            decomposed.Strata[place].Partition |> Option.exists (fun own -> List.contains own decomposed.Data.Crossed)
+        then
+            0
+        else
+            place - 1
 
-        match (find table).Categories with
-        | null -> [| term name None -1 |]
-        | labels ->
-            Array.init (labels.Count - 1) (fun index ->
-                let label = labels[index + 1]
+    let private reasonOf (term: Term) : TermReason option =
+        match term.Purpose with
+        | Purpose.Adjust -> None
+        | Purpose.Time -> Some TermReason.Time
+        | Purpose.Grouping -> Some TermReason.Grouping
+        | Purpose.Carrier _ -> Some TermReason.Product
+        | Purpose.Candidate -> Some TermReason.SetAside
 
-                if labels.Count > 2 then
-                    term (name + ": " + label) (Some("vs " + labels[0])) (index + 1)
-                else
-                    term name (Some(label + " vs " + labels[0])) 1)
+    /// The columns of some products, at every level, also where they are members of a group.
+    let private factors (decomposed: Decomposed) (needed: Recipe list) : (int * Term) list =
+        let names =
+            HashSet
+                [
+                    for product in needed do
+                        for factor in [ fst product.Factors.Value; snd product.Factors.Value ] do
+                            yield! factor.Name :: factor.Members
+                ]
 
-    /// The level of what is constant within clusters.
-    let upperLevel (table: Table) : Level =
-        if isNull table.Cluster then Level.Pooled else Level.Between
+        [
+            for place, stratum in List.indexed decomposed.Strata do
+                for term in stratum.Terms do
+                    if names.Contains term.Origin || (term.Kind = TermKind.Group && names.Overlaps term.Members) then
+                        place, term
+        ]
 
-    /// The adjustment columns as they are.
-    let adjusting (table: Table) (clusters: Grouping) : ModelTerm[] =
-        Array.init table.Adjust.Count (fun index ->
-            let column = table.Adjust[index]
+    /// A contextual level asks whether a mean's effect differs from the term's at the next level in. Leaving either out
+    /// would set it to zero instead, so each brings the other.
+    let private partners
+        (decomposed: Decomposed)
+        (judged: StratumData list)
+        (place: int, term: Term)
+        : (int * Term) list =
+        [
+            for outer, stratum in List.indexed judged do
+                if
+                    stratum.Stratum.Contextual
+                    && stratum.Terms |> Array.exists (fun own -> own.IsMean && own.Name = term.Name)
+                then
+                    let inner = innerOf decomposed outer
 
-            let level =
-                if not (isNull table.Cluster) && clusters.VariesWithin(whole column.Values) then
-                    Level.Within
-                else
-                    upperLevel table
+                    for other in
+                        [
+                            if place = outer then
+                                inner
+                            elif place = inner then
+                                outer
+                        ] do
+                        for own in judged[other].Terms |> Array.filter (fun own -> own.Name = term.Name) -> other, own
+        ]
 
-            expand table (fun data -> data.Adjust[index]) (column.Name, level, TermRole.Adjust, Part.Whole))
-        |> Array.concat
+    /// The adjusters, the selected terms, and then those that these bring. Of aliased columns the later ones go.
+    let choose (analysed: Analysed) : ModelTerm[] =
+        let decomposed = analysed.Decomposed.Head
+        let judged = analysed.Estimations |> List.map _.Regression.Value.Data
 
-    /// The part of each selected column that its level selected.
-    let selected (table: Table) (levels: LevelResult list) : ModelTerm[] =
+        let selected =
+            [
+                for place, stratum in List.indexed decomposed.Strata do
+                    for level in analysed.Levels |> List.filter (fun level -> level.Name = stratum.Stratum.Level) do
+                        let names = HashSet(level.Variables |> Seq.filter _.Selected |> Seq.map _.Name)
+                        for term in stratum.Terms |> Array.filter (fun term -> names.Contains term.Name) -> place, term
+            ]
+
+        let held, seen = ResizeArray(), HashSet()
+
+        let hold (role: TermRole) (reason: TermReason option) (place: int, term: Term) =
+            if seen.Add((place, term.Name, term.Purpose.IsCarrier)) then
+                held.Add((place, term, role, reason))
+
+        let adjusting (isWanted: int -> Term -> bool) =
+            for place, stratum in List.indexed judged do
+                for term in Array.filter (isWanted place) stratum.Adjust do
+                    hold TermRole.Adjust (reasonOf term) (place, term)
+
+        adjusting (fun _ term -> not term.Purpose.IsCarrier)
+        List.iter (hold TermRole.Selected None) selected
+
+        factors decomposed (selected |> List.collect (snd >> products decomposed >> List.ofArray))
+        |> List.iter (hold TermRole.Adjust (Some TermReason.Product))
+
+        // Each round reaches one level further.
+        for _ in judged.Tail do
+            [
+                for place, term, _, _ in held do
+                    yield! partners decomposed judged (place, term)
+            ]
+            |> List.iter (hold TermRole.Adjust (Some TermReason.Contextual))
+
+        let carried =
+            [
+                for place, term, _, _ in held do
+                    for product in products decomposed term -> place, product.Name
+            ]
+
+        adjusting (fun place term -> term.Purpose.IsCarrier && List.contains (place, term.Name) carried)
+
         [|
-            for level in levels do
-                for variable in level.Variables do
-                    if variable.Selected then
-                        let find (data: Table) =
-                            data.Predictors |> Seq.find (fun column -> column.Name = variable.Column)
-
-                        yield! expand table find (variable.Name, level.Name, TermRole.Selected, variable.Part)
+            for place, term, role, reason in held do
+                for column in term.Columns ->
+                    {
+                        Place = place
+                        Level = decomposed.Strata[place].Stratum.Level
+                        Term = term
+                        Column = column
+                        Role = role
+                        Reason = reason
+                    }
         |]

@@ -52,25 +52,19 @@ internal sealed class ModelFrame
 
     private void WriteModel(Utf8JsonWriter json, RefitResult refit, Table table)
     {
-        // Two categories count as 0 and 1, which every fitting function reads alike.
-        var response = Add(table.Family == Family.Ordinal ? Ranked(table.Response) : table.Response with { Categories = null });
+        var response = Add(table.Family == Family.Ordinal ? Ranked(table.Response) : table.Response);
         var left = table.Event is { } died ? $"survival::Surv({response}, {Add(died with { Categories = null })})" : response;
-        List<string> groups = [.. table.Outer.Append(table.Cluster).Concat(table.Crossed).OfType<Column>().Select(AddGrouping)];
+        List<string> groups = [.. table.Outer.Select(AddGrouping)];
         var slopes = new Queue<Column>(table.Predictors);
-        List<string> terms =
-        [
-            .. refit.Terms.Select(term =>
-                term.Role == TermRole.Intercept ? term.Name : Add(slopes.Dequeue() with { Name = NameOf(term) })
-            ),
-        ];
+        List<string> terms = [.. refit.Terms.Select(term => term.Role == TermRole.Intercept ? term.Name : Add(slopes.Dequeue()))];
         List<string> effects = [.. terms.Where((_, index) => refit.Terms[index].Role != TermRole.Intercept)];
-        effects.AddRange(table.Adjust.Select(Add));
         var fixedPart = $"{left} ~ {string.Join(" + ", effects.DefaultIfEmpty("1"))}";
         var offset = table.Exposure is { } exposure ? $" + offset(log({Add(exposure)}))" : "";
         var random =
-            table.Family == Family.Cox
-                ? groups.Take(1).Select(group => $" + cluster({group})")
-                : groups.Select(group => $" + (1 | {group})");
+            table.Family == Family.Cox ? groups.Select(group => $" + cluster({group})")
+            : refit.Model == RefitModel.RandomIntercept || (refit.Model == RefitModel.ByLevel && table.RowWeights is null)
+                ? groups.Select(group => $" + (1 | {group})")
+            : [];
 
         json.WriteString("formula", fixedPart + offset + string.Concat(random));
         json.WriteString("fixed", fixedPart);
@@ -105,9 +99,6 @@ internal sealed class ModelFrame
             json.WriteStringValue(item);
         json.WriteEndArray();
     }
-
-    private static string NameOf(RefitTerm term) =>
-        term.Role == TermRole.Selected && term.Level != Level.Pooled ? $"{term.Name} {term.Level}" : term.Name;
 
     /// <summary>An ordinal response as categories, lowest first.</summary>
     private static Column Ranked(Column response)

@@ -1,107 +1,138 @@
 namespace KnockoffPipeline.Numerics;
 
 /// <summary>
-/// The columns [1, X, y] of a random-intercept model, each split into its deviations from the cluster means and its
-/// centred cluster means. The deviations are made a block of rows at a time and never kept.
+/// The sums from which a model with nested random intercepts is fitted, for the columns [1, X, y]: the Gram matrix of the
+/// deviations, that of the centred means of the clusters of each size, and their totals by size in each outer unit.
 /// </summary>
 internal sealed class MixedDesign
 {
-    private const int BlockRows = 8192;
+    private const int BlockClusters = 16_384;
 
-    // Cluster means whose sum of squares is below this share of the column's differ by rounding alone.
-    private const double RoundingShare = 1e-24;
-
-    private readonly Regressor[] varyingColumns;
-    private readonly double[][] varyingMeans;
-
-    public MixedDesign(Grouping clusters, Regressor[] terms, double[] response)
+    /// <param name="nesting">The clusters of the rows, then the units that hold those clusters, and so on out. All are sorted.</param>
+    /// <param name="columns">X, and last y, which has both parts.</param>
+    /// <param name="within">The Gram matrix of those that have deviations, if it is known.</param>
+    /// <param name="parallel">The threads.</param>
+    public MixedDesign(Clustering[] nesting, Regressor[] columns, double[][]? within, ParallelOptions parallel)
     {
-        Clusters = clusters;
-        Regressor[] columns = [.. terms, new(response, -1, Within: true, Between: true)];
-        var means = Array.ConvertAll(columns, clusters.Means);
-        var varying = Enumerable
-            .Range(0, columns.Length)
-            .Where(k => columns[k].Within && clusters.VariesWithin(columns[k]))
-            .ToArray();
-        varyingColumns = Array.ConvertAll(varying, k => columns[k]);
-        varyingMeans = Array.ConvertAll(varying, k => means[k]);
-        Varying = Array.ConvertAll(varying, k => k + 1);
+        Nesting = nesting;
+        Regressor[] all = [new(null, ColumnView.Constant(nesting[0].Count, 1)), .. columns];
+        Width = columns.Length;
+        Varying = [.. Enumerable.Range(0, all.Length).Where(k => all[k].Deviations is not null)];
+        Upper = [.. Enumerable.Range(0, all.Length).Where(k => all[k].Means is not null)];
+        Deviations = Array.ConvertAll(Varying, k => all[k].Deviations!);
+        Means = Array.ConvertAll(Upper, k => all[k].Means!);
+        Within = Matrices.Zeros(all.Length, all.Length);
+        AddAt(Within, Varying, 1, within ?? RowProblem.Of(Deviations, null, false, parallel).Gram);
 
-        Within = Matrices.Zeros(columns.Length + 1, columns.Length + 1);
-        ForEachBlock(deviations => AddToVarying(Within, CrossProducts.Gram(deviations)));
+        var rowCounts = Array.ConvertAll(nesting[0].Sizes, size => (double)size);
+        Centres = new double[all.Length];
+        foreach (var k in Upper.AsSpan(1))
+            Centres[k] = all[k].Means!.Mean(rowCounts);
 
-        Centres = new double[columns.Length + 1];
-        Between = new double[columns.Length + 1][];
-        Between[0] = Vectors.Filled(clusters.Count, 1);
-        var zeros = new double[clusters.Count];
-        for (var k = 0; k < columns.Length; k++)
-        {
-            Centres[k + 1] = columns[k].Between ? Vectors.Mean(means[k], clusters.Sizes) : 0;
-            Between[k + 1] = columns[k].Between ? Centred(columns[k], means[k], Centres[k + 1]) : zeros;
-        }
+        var groupOf = GroupBySize();
+        var cellOf = nesting.Length > 1 ? FindCells(groupOf) : null;
+        BySize = [.. Sizes.Select(_ => Matrices.Zeros(Upper.Length, Upper.Length))];
+        CellSums = Matrices.Zeros(CellSizes.Count, Upper.Length);
+        SumMeans(groupOf, cellOf);
     }
 
-    public Grouping Clusters { get; }
+    public Clustering[] Nesting { get; }
 
-    /// <summary>The index of y. The intercept is column 0, and term k is column k + 1.</summary>
-    public int Response => Within.Length - 1;
+    public int Rows => Nesting[0].Starts[^1];
+
+    /// <summary>The number of coefficients, which is also the index of y.</summary>
+    public int Width { get; }
 
     /// <summary>The columns that have deviations, rising.</summary>
     public int[] Varying { get; }
 
-    /// <summary>The Gram matrix of the deviations.</summary>
-    public double[][] Within { get; }
+    public ColumnView[] Deviations { get; }
 
-    /// <summary>Each column's J cluster means, less its centre.</summary>
-    public double[][] Between { get; }
+    /// <summary>The columns that have means, rising from the constant.</summary>
+    public int[] Upper { get; }
 
-    /// <summary>Each column's mean over the rows; 0 for the intercept.</summary>
+    public ColumnView[] Means { get; }
+
+    /// <summary>Each column's mean over the rows; 0 for the constant.</summary>
     public double[] Centres { get; }
 
-    /// <summary>Hands over the deviations of the <see cref="Varying"/> columns, a block of rows at a time, in reused arrays.</summary>
-    public void ForEachBlock(Action<double[][]> visit)
+    /// <summary>The Gram matrix of the deviations, over all columns.</summary>
+    public double[][] Within { get; }
+
+    /// <summary>The distinct sizes of clusters.</summary>
+    public List<int> Sizes { get; } = [];
+
+    /// <summary>For each size, the Gram matrix of the <see cref="Upper"/> columns. Its first entry counts the clusters.</summary>
+    public double[][][] BySize { get; }
+
+    /// <summary>A cell is the clusters of one size in one outer unit.</summary>
+    public List<int> CellSizes { get; } = [];
+
+    public List<int> CellHolders { get; } = [];
+
+    /// <summary>For each of the <see cref="Upper"/> columns, each cell's total.</summary>
+    public double[][] CellSums { get; }
+
+    /// <summary>Adds a multiple of a matrix over some columns to one over all.</summary>
+    public static void AddAt(double[][] target, int[] places, double factor, double[][] part)
+    {
+        for (var a = 0; a < places.Length; a++)
+        {
+            for (var b = 0; b < places.Length; b++)
+                target[places[a]][places[b]] += factor * part[a][b];
+        }
+    }
+
+    private int[] GroupBySize()
+    {
+        var groupOfSize = new Dictionary<int, int>();
+        return Array.ConvertAll(Nesting[0].Sizes, size =>
+        {
+            if (groupOfSize.TryAdd(size, Sizes.Count))
+                Sizes.Add(size);
+            return groupOfSize[size];
+        });
+    }
+
+    private int[] FindCells(int[] groupOf)
+    {
+        var (cellOf, latest) = (new int[groupOf.Length], new int[Sizes.Count]);
+        Array.Fill(latest, -1);
+        for (var j = 0; j < cellOf.Length; j++)
+        {
+            var (group, holder) = (groupOf[j], Nesting[1].OfRow[j]);
+            if (latest[group] < 0 || CellHolders[latest[group]] != holder)
+            {
+                latest[group] = CellSizes.Count;
+                CellSizes.Add(Sizes[group]);
+                CellHolders.Add(holder);
+            }
+
+            cellOf[j] = latest[group];
+        }
+
+        return cellOf;
+    }
+
+    private void SumMeans(int[] groupOf, int[]? cellOf)
     {
         double[][] block = [];
-        for (var first = 0; Varying.Length > 0 && first < Clusters.Rows; first += BlockRows)
+        for (var first = 0; first < groupOf.Length; first += BlockClusters)
         {
-            var rows = Math.Min(BlockRows, Clusters.Rows - first);
-            if (first == 0 || rows < BlockRows)
-                block = Matrices.Zeros(rows, Varying.Length);
-            for (var v = 0; v < block.Length; v++)
-                Clusters.Deviations(varyingColumns[v], varyingMeans[v], first, block[v]);
-            visit(block);
+            var count = Math.Min(BlockClusters, groupOf.Length - first);
+            if (first == 0 || count < BlockClusters)
+                block = Matrices.Zeros(count, Upper.Length);
+            for (var k = 0; k < block.Length; k++)
+            {
+                Means[k].CopyTo(first, block[k]);
+                Vectors.Shift(block[k], -Centres[Upper[k]]);
+                for (var j = 0; cellOf is not null && j < count; j++)
+                    CellSums[k][cellOf[first + j]] += block[k][j];
+            }
+
+            var grams = CrossProducts.ByGroup(block, null, null, groupOf[first..(first + count)], Sizes.Count);
+            for (var g = 0; g < grams.Length; g++)
+                Matrices.AddTo(BySize[g], grams[g]);
         }
-    }
-
-    /// <summary>Adds to scores[k][j] the product, in cluster j, of the deviations of column k and of a combination of all columns.</summary>
-    public void AddWithinScores(double[] combination, double[][] scores)
-    {
-        // The combination sums to zero in each cluster, so any one value of a column serves in place of its cluster means.
-        var residuals = new double[Clusters.Rows];
-        for (var v = 0; v < Varying.Length; v++)
-            varyingColumns[v].AddTo(residuals, combination[Varying[v]], varyingMeans[v][0]);
-        Clusters.Centre(residuals);
-        for (var v = 0; v < Varying.Length && Varying[v] != Response; v++)
-            Clusters.AddProducts(varyingColumns[v], varyingMeans[v][0], residuals, scores[Varying[v]]);
-    }
-
-    /// <summary>Adds a matrix over the <see cref="Varying"/> columns to one over all columns.</summary>
-    public void AddToVarying(double[][] target, double[][] part)
-    {
-        for (var a = 0; a < Varying.Length; a++)
-        {
-            for (var b = 0; b < Varying.Length; b++)
-                target[Varying[a]][Varying[b]] += part[a][b];
-        }
-    }
-
-    private double[] Centred(Regressor column, double[] means, double centre)
-    {
-        var centred = column.Within ? means.AsSpan().ToArray() : means;
-        Vectors.Shift(centred, -centre);
-        var typicalSquare = column.Category < 0 ? Vectors.Dot(column.Values, column.Values) / Clusters.Rows : centre;
-        if (Vectors.Dot(centred, centred) / centred.Length < RoundingShare * typicalSquare)
-            Array.Clear(centred);
-        return centred;
     }
 }

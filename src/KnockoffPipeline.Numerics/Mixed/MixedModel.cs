@@ -1,148 +1,120 @@
 namespace KnockoffPipeline.Numerics;
 
-internal enum MixedOutcome
-{
-    RandomIntercept,
-
-    /// <summary>There is one cluster, or too few rows share a cluster to tell the two variances apart.</summary>
-    LeastSquares,
-
-    /// <summary>The terms use up the rows.</summary>
-    TooFewRows,
-
-    /// <summary>The terms that are constant within clusters use up the clusters.</summary>
-    TooFewClusters,
-
-    /// <summary>No residual variance is left, in all or within clusters.</summary>
-    PerfectFit,
-}
-
-/// <summary>The sampling variance of an estimate, and the degrees of freedom of its t interval.</summary>
-internal sealed record Uncertainty(double Variance, double DegreesOfFreedom);
-
-/// <summary>An estimate with its model-based and its sandwich variance, and the standard deviation of its column.</summary>
-internal sealed record Coefficient(double Estimate, Uncertainty Model, Uncertainty Robust, double ColumnSd);
-
-/// <summary>A fit. Only the outcomes RandomIntercept and LeastSquares have coefficients and variances.</summary>
-/// <param name="Outcome">What was fitted, or why nothing was.</param>
-/// <param name="Aliased">The indices of the terms that those before them determine.</param>
-/// <param name="Coefficients">The intercept, then the other terms.</param>
-/// <param name="ClusterVariance">τ².</param>
-/// <param name="ResidualVariance">σ².</param>
-internal sealed record MixedFit(
-    MixedOutcome Outcome,
-    int[] Aliased,
-    Coefficient[] Coefficients,
-    double ClusterVariance,
-    double ResidualVariance
-);
-
-/// <summary>y = β₀ + Xβ + u + e by REML, with u ~ N(0, τ²) for each cluster and e ~ N(0, σ²) for each row.</summary>
+/// <summary>
+/// y = β₀ + Xβ + u + e by REML, with a normal u for each unit of each nested grouping and e ~ N(0, σ²) for each row. The
+/// sandwich is by the outermost grouping. Depth 0 is that of the rows, 1 that of the clusters, and so on out.
+/// </summary>
 internal sealed class MixedModel
 {
     private readonly MixedDesign design;
     private readonly RemlProfile profile;
     private readonly double[][] total;
-    private readonly int[] aliased;
 
-    // The intercept, the terms that are not aliased, and y.
-    private readonly int[] columns;
-    private readonly int withinFreedom;
-    private readonly int betweenFreedom;
-    private readonly bool fitsPerfectly;
+    // The innermost depth at which each column varies, and the degrees of freedom that each depth has left.
+    private readonly int[] depths;
+    private readonly int[] freedom;
+    private readonly bool fitsWithin;
 
-    private MixedModel(MixedDesign design)
+    private MixedModel(MixedDesign design, RemlProfile profile, double[][] total)
     {
-        this.design = design;
-        profile = new RemlProfile(design);
-        total = profile.Gram(0);
-        var overall = new Cholesky(total);
-        aliased = [.. Enumerable.Range(0, design.Response - 1).Where(term => overall.IsDependent(term + 1))];
-        columns = [.. Enumerable.Range(0, design.Response).Where(k => !overall.IsDependent(k)), design.Response];
+        (this.design, this.profile, this.total) = (design, profile, total);
+        depths = Depths();
+        int[] counts = [design.Rows, .. design.Nesting.Select(units => units.Count), 0];
+        freedom = new int[Top + 1];
+        for (var depth = 0; depth <= Top; depth++)
+            freedom[depth] = counts[depth] - counts[depth + 1] - depths.Count(own => own == depth);
 
-        var within = new Cholesky(Matrices.Submatrix(design.Within, columns));
-        var withinRank = within.Rank - (within.IsDependent(Width) ? 0 : 1);
-        withinFreedom = Rows - Clusters - withinRank;
-        betweenFreedom = Clusters - (Width - withinRank);
-        fitsPerfectly = overall.IsDependent(design.Response) || (withinFreedom > 0 && within.IsDependent(Width));
+        // Columns that differ only in their means are told apart by the clusters.
+        var within = new Cholesky(design.Within);
+        var alike = Enumerable.Range(0, design.Width).Count(k => depths[k] == 0 && within.IsDependent(k));
+        (freedom[0], freedom[1]) = (freedom[0] + alike, freedom[1] - alike);
+        fitsWithin = freedom[0] > 0 && within.IsDependent(design.Width);
     }
 
-    private int Rows => design.Clusters.Rows;
+    private int Top => design.Nesting.Length;
 
-    private int Clusters => design.Clusters.Count;
-
-    private int Width => columns.Length - 1;
-
-    private MixedOutcome Outcome =>
-        Rows <= Width ? MixedOutcome.TooFewRows
-        : fitsPerfectly ? MixedOutcome.PerfectFit
-        : Clusters > 1 && betweenFreedom <= 0 ? MixedOutcome.TooFewClusters
-        : Clusters == 1 || withinFreedom <= 0 ? MixedOutcome.LeastSquares
-        : MixedOutcome.RandomIntercept;
-
-    /// <summary>Fits an intercept and the terms. Of the size of the data it allocates only one column of residuals.</summary>
-    public static MixedFit Fit(Grouping clusters, Regressor[] terms, double[] response)
+    /// <summary>The coefficients are the intercept's, then those of X. It reads the rows once.</summary>
+    public static ModelFit Fit(MixedDesign design, ParallelOptions parallel)
     {
-        var model = new MixedModel(new MixedDesign(clusters, terms, response));
-        return model.Outcome switch
+        var profile = new RemlProfile(design);
+        var total = profile.At(new double[design.Nesting.Length]).Gram;
+        if (ModelFit.Obstacle(total, design.Rows) is { } obstacle)
+            return obstacle;
+        var model = new MixedModel(design, profile, total);
+        return model.fitsWithin ? new(FitOutcome.PerfectFit)
+            : model.freedom[^1] <= 0 ? new(FitOutcome.TooFewClusters)
+            : model.Solve(parallel);
+    }
+
+    private int[] Depths()
+    {
+        var totals = profile.Totals(new double[Top]);
+        var found = new int[design.Width];
+        for (var place = 0; design.Upper[place] < design.Width; place++)
         {
-            MixedOutcome.RandomIntercept => model.Solve(model.profile.BestRatio(model.columns)),
-            MixedOutcome.LeastSquares => model.Solve(0),
-            var outcome => new MixedFit(outcome, model.aliased, [], 0, 0),
+            var k = design.Upper[place];
+            bool IsConstantIn(double[][] sums) =>
+                sums[place].Zip(sums[0], (sum, count) => sum * sum / count).Sum() > (1 - Cholesky.AliasTolerance) * total[k][k];
+            found[k] = design.Within[k][k] > 0 ? 0 : 1 + totals.TakeWhile(IsConstantIn).Count();
+        }
+
+        return found;
+    }
+
+    private ModelFit Solve(ParallelOptions parallel)
+    {
+        // A variance cannot be told from the one inside it unless that depth has degrees of freedom to itself.
+        int[] free = [.. Enumerable.Range(0, Top).Where(level => freedom[level] > 0)];
+        var (ratios, converged) = new RatioSearch(profile.Deviance, design.Rows).Minimise(Top, free);
+        var solution = new Solution(profile.At(ratios).Gram, design.Centres);
+        var residualFreedom = design.Rows - design.Width;
+        var variance = solution.ResidualSquares / residualFreedom;
+
+        // The sandwich is scaled by units / degrees of freedom, as HC1 is for rows.
+        var units = design.Nesting[^1].Count;
+        var robustFreedom = Array.ConvertAll(depths, depth => depth < Top ? units - 1.0 : freedom[Top]);
+        var robust = Matrices.ScaleBothSides(
+            Matrices.Congruence(Meat(ratios, solution.Residual, parallel), solution.Directions),
+            Array.ConvertAll(robustFreedom, own => Math.Sqrt(units / own))
+        );
+        double ModelFreedom(int depth) => free.Length == 0 ? residualFreedom : freedom.Skip(depth).First(own => own > 0);
+        var estimates = new Estimates(
+            solution.Coefficients,
+            new Variances(solution.Covariance(residualFreedom), Array.ConvertAll(depths, ModelFreedom)),
+            new Variances(robust, robustFreedom),
+            [0, .. Matrices.Diagonal(total)[1..^1].Select(squares => Math.Sqrt(squares / (design.Rows - 1)))]
+        );
+        return new ModelFit(FitOutcome.Fitted, estimates)
+        {
+            InterceptVariances = [.. ratios.Select((ratio, level) => free.Contains(level) ? ratio * variance : double.NaN)],
+            ResidualVariance = variance,
+            Converged = converged,
         };
     }
 
-    private MixedFit Solve(double ratio)
+    // A unit's score σ²X'V⁻¹r has a part from its rows' deviations, and one from its clusters' means less the outer effects.
+    private double[][] Meat(double[] ratios, double[] residual, ParallelOptions parallel)
     {
-        var factor = profile.Factor(ratio, columns);
-        var beta = factor.Upper[Width].AsSpan(0, Width).ToArray();
-        factor.SolveUpper(beta);
-        var variance = Math.Pow(factor.Upper[Width][Width], 2) / (Rows - Width);
-
-        var residual = new double[design.Response + 1];
-        residual[design.Response] = 1;
-        for (var k = 0; k < Width; k++)
-            residual[columns[k]] = -beta[k];
-        var meat = Matrices.Submatrix(Sandwich.Meat(design, residual, ratio), columns[..Width]);
-
-        var coefficients = new Coefficient[Width];
-        for (var k = 0; k < Width; k++)
-        {
-            var contrast = Contrast(k);
-            var estimate = Vectors.Dot(contrast, beta) + (k == 0 ? design.Centres[design.Response] : 0);
-            factor.SolveTransposed(contrast);
-            var modelBased = variance * Vectors.Dot(contrast, contrast);
-            factor.SolveUpper(contrast);
-            coefficients[k] = Describe(columns[k], estimate, modelBased, Vectors.Dot(contrast, Matrices.Apply(meat, contrast)));
-        }
-
-        return new MixedFit(Outcome, aliased, coefficients, ratio * variance, variance);
-    }
-
-    // The columns were centred, so the intercept of the user's columns is a combination of all coefficients.
-    private double[] Contrast(int k)
-    {
-        var contrast = new double[Width];
-        for (var other = 1; k == 0 && other < Width; other++)
-            contrast[other] = -design.Centres[columns[other]];
-        contrast[k] = 1;
-        return contrast;
-    }
-
-    // The sandwich is scaled by units / degrees of freedom: HC1 for rows, and its like for clusters.
-    private Coefficient Describe(int column, double estimate, double modelBased, double sandwich)
-    {
-        var varies = design.Within[column][column] > 0;
-        var modelFreedom =
-            Outcome == MixedOutcome.LeastSquares ? Rows - Width
-            : varies ? withinFreedom
-            : betweenFreedom;
-        var (units, robustFreedom) = Clusters == 1 ? (Rows, Rows - Width) : (Clusters, varies ? Clusters - 1 : betweenFreedom);
-        return new Coefficient(
-            estimate,
-            new Uncertainty(modelBased, modelFreedom),
-            new Uncertainty(Math.Max(sandwich, 0) * units / robustFreedom, robustFreedom),
-            column == 0 ? 0 : Math.Sqrt(total[column][column] / (Rows - 1))
-        );
+        int[] firstClusters = [.. Enumerable.Range(0, design.Nesting[^1].Count + 1)];
+        for (var level = Top - 1; level > 0; level--)
+            firstClusters = Array.ConvertAll(firstClusters, unit => design.Nesting[level].Starts[unit]);
+        var clusters = design.Nesting[0];
+        var ofMeans = Matrices.Pick(residual, design.Upper);
+        ScoreRows[] parts =
+        [
+            new(
+                design.Deviations,
+                new double[design.Varying.Length],
+                Matrices.Pick(residual, design.Varying),
+                design.Varying[..^1],
+                Array.ConvertAll(firstClusters, cluster => clusters.Starts[cluster])
+            ),
+            new(design.Means, Matrices.Pick(design.Centres, design.Upper), ofMeans, design.Upper[..^1], firstClusters)
+            {
+                Weights = Array.ConvertAll(clusters.Sizes, size => RemlProfile.Weight(size, ratios[0])),
+                Offsets = profile.OuterEffects(ratios, ofMeans),
+            },
+        ];
+        return Sandwich.Meat(parts, design.Width, parallel);
     }
 }

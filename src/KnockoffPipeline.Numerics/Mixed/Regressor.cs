@@ -1,27 +1,18 @@
-using System.Runtime.CompilerServices;
-
 namespace KnockoffPipeline.Numerics;
 
-/// <summary>A column of a model, as a view of a column of the data: neither dummies nor parts are ever stored by row.</summary>
-/// <param name="Values">Numbers, or category codes.</param>
-/// <param name="Category">The code that the dummy marks, or −1 to take the numbers as they are.</param>
-/// <param name="Within">Whether it includes the deviations from the cluster means.</param>
-/// <param name="Between">Whether it includes the cluster means. With both parts it is the column itself.</param>
-internal sealed record Regressor(double[] Values, int Category, bool Within, bool Between)
+/// <summary>A column of a mixed model as the sum of two parts, either of which is null if it is zero.</summary>
+/// <param name="Deviations">A value a row, sorted by cluster. They sum to zero in each.</param>
+/// <param name="Means">A value a cluster.</param>
+internal sealed record Regressor(ColumnView? Deviations, ColumnView? Means)
 {
-    public double At(int row) => Read(Values[row], Category);
-
-    /// <summary>target += factor · (column − centre).</summary>
-    public void AddTo(double[] target, double factor, double centre)
+    /// <summary>Splits a column whose rows are sorted by cluster. One that is constant in each has no deviations.</summary>
+    public static Regressor Split(ColumnView column, Clustering sorted)
     {
-        var (values, category) = (Values, Category);
-        for (var i = 0; i < target.Length; i++)
-            target[i] += factor * (Read(values[i], category) - centre);
+        var values = column.Whole();
+        var means = sorted.Means(values);
+        return new Regressor(
+            sorted.VariesWithin(values) ? column.Beside(sorted.Deviations(values, means)) : null,
+            column.Beside(ColumnView.Of(means))
+        );
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Read(double value, int category) =>
-        category < 0 ? value
-        : value == category ? 1
-        : 0;
 }

@@ -1,122 +1,95 @@
+using System.Runtime.CompilerServices;
+
 namespace KnockoffPipeline.Numerics;
 
 /// <summary>
-/// The REML criterion of the random-intercept model as a function of λ = τ²/σ² alone (Bates et al., 2015, section 3.4).
-/// With W the Gram matrix of the deviations and Bₙ that of the means of the clusters of size n,
-/// σ²[X, y]'V⁻¹[X, y] = W + Σₙ n/(1 + nλ) Bₙ, so no evaluation touches a row or a cluster.
+/// The REML criterion as a function of the ratios λ = τ²/σ² alone, innermost first (Bates et al., 2015, section 3.4). With W
+/// the Gram matrix of the deviations and Bₙ that of the means of the clusters of size n, σ²[X, y]'V⁻¹[X, y] is
+/// W + Σₙ n/(1 + nλ) Bₙ, less λ/(1 + λt) ss' for each outer unit, where s is the weighted total of its members and t that of
+/// their weights. No evaluation touches a row.
 /// </summary>
-internal sealed class RemlProfile
+internal sealed class RemlProfile(MixedDesign design)
 {
-    private const double LeastLogRatio = -22;
-    private const double GreatestLogRatio = 44;
-    private const double GridStep = 2;
-    private const double LogRatioTolerance = 1e-7;
-    private const double PivotTolerance = 1e-14;
-
-    private readonly MixedDesign design;
-    private readonly List<int> sizes = [];
-    private readonly List<int> clustersOfSize = [];
-    private readonly double[][][] betweenBySize;
-
-    public RemlProfile(MixedDesign design)
-    {
-        this.design = design;
-        var groupOfSize = new Dictionary<int, int>();
-        var groups = new int[design.Clusters.Count];
-        for (var j = 0; j < groups.Length; j++)
-        {
-            var size = (int)design.Clusters.Sizes[j];
-            if (groupOfSize.TryAdd(size, sizes.Count))
-            {
-                sizes.Add(size);
-                clustersOfSize.Add(0);
-            }
-
-            groups[j] = groupOfSize[size];
-            clustersOfSize[groups[j]]++;
-        }
-
-        betweenBySize = CrossProducts.ByGroup(design.Between, null, null, groups, sizes.Count);
-    }
-
     /// <summary>The weight of the means of a cluster.</summary>
     public static double Weight(double size, double ratio) => size / (1 + size * ratio);
 
-    /// <summary>σ²[1, X, y]'V⁻¹[1, X, y]. At λ = 0 it is the plain Gram matrix of the centred columns.</summary>
-    public double[][] Gram(double ratio)
+    /// <summary>For each outer grouping, s by column and unit. The constant's is t.</summary>
+    public double[][][] Totals(double[] ratios)
     {
-        var gram = Matrices.Copy(design.Within);
-        for (var g = 0; g < sizes.Count; g++)
+        var totals = new double[ratios.Length - 1][][];
+        for (var level = 1; level < ratios.Length; level++)
         {
-            for (var k = 0; k < gram.Length; k++)
-                Vectors.AddScaled(gram[k], Weight(sizes[g], ratio), betweenBySize[g][k]);
+            var (ratio, units) = (ratios[level - 1], design.Nesting[level]);
+            var members = level == 1 ? design.CellSums : totals[level - 2];
+            var holders = level == 1 ? [.. design.CellHolders] : units.OfRow;
+            var weights =
+                level == 1
+                    ? [.. design.CellSizes.ConvertAll(size => Weight(size, ratio))]
+                    : Array.ConvertAll(members[0], total => 1 / (1 + ratio * total));
+            totals[level - 1] = Array.ConvertAll(members, column => Total(column, weights, holders, units.Count));
         }
 
-        return gram;
+        return totals;
     }
 
-    /// <summary>The Cholesky factor of <see cref="Gram"/> on some columns.</summary>
-    public Cholesky Factor(double ratio, int[] columns) => new(Matrices.Submatrix(Gram(ratio), columns), PivotTolerance);
-
-    /// <summary>The λ ≥ 0 of least deviance, for linearly independent columns of which y is the last.</summary>
-    public double BestRatio(int[] columns)
+    /// <summary>σ²[1, X, y]'V⁻¹[1, X, y], and log |V/σ²|. At λ = 0 it is the plain Gram matrix of the centred columns.</summary>
+    public (double[][] Gram, double LogDeterminant) At(double[] ratios)
     {
-        double At(double logRatio) => Deviance(Math.Exp(logRatio), columns);
-
-        // With unequal clusters the criterion can have more than one minimum, so a grid comes first.
-        double best = LeastLogRatio,
-            least = double.PositiveInfinity;
-        for (var logRatio = LeastLogRatio; logRatio <= GreatestLogRatio; logRatio += GridStep)
+        var (gram, logDeterminant) = (Matrices.Copy(design.Within), 0.0);
+        for (var g = 0; g < design.Sizes.Count; g++)
         {
-            var deviance = At(logRatio);
-            if (deviance < least)
-                (best, least) = (logRatio, deviance);
+            MixedDesign.AddAt(gram, design.Upper, Weight(design.Sizes[g], ratios[0]), design.BySize[g]);
+            logDeterminant += design.BySize[g][0][0] * Math.Log(1 + design.Sizes[g] * ratios[0]);
         }
 
-        best = GoldenSection(At, best - GridStep, best + GridStep);
-        var atZero = Deviance(0, columns);
-        var rounding = 1e-13 * (Math.Abs(atZero) + design.Clusters.Rows);
-        return At(best) < atZero - rounding ? Math.Exp(best) : 0;
-    }
-
-    // Σⱼ log(1 + nⱼλ) + log |X'V⁻¹X| + (N − p) log RSS, less a constant. The last pivot is √RSS.
-    private double Deviance(double ratio, int[] columns)
-    {
-        var factor = Factor(ratio, columns);
-        if (!factor.IsFullRank)
-            return double.PositiveInfinity;
-        var p = columns.Length - 1;
-        var deviance = 2.0 * (design.Clusters.Rows - p) * Math.Log(factor.Upper[p][p]);
-        for (var k = 0; k < p; k++)
-            deviance += 2 * Math.Log(factor.Upper[k][k]);
-        for (var g = 0; g < sizes.Count; g++)
-            deviance += clustersOfSize[g] * Math.Log(1 + sizes[g] * ratio);
-        return deviance;
-    }
-
-    private static double GoldenSection(Func<double, double> function, double low, double high)
-    {
-        var share = (Math.Sqrt(5) - 1) / 2;
-        double left = high - share * (high - low),
-            right = low + share * (high - low);
-        double atLeft = function(left),
-            atRight = function(right);
-        while (high - low > LogRatioTolerance)
+        var totals = Totals(ratios);
+        for (var level = 1; level < ratios.Length; level++)
         {
-            if (atLeft <= atRight)
-            {
-                (high, right, atRight) = (right, left, atLeft);
-                left = high - share * (high - low);
-                atLeft = function(left);
-            }
-            else
-            {
-                (low, left, atLeft) = (left, right, atRight);
-                right = low + share * (high - low);
-                atRight = function(right);
-            }
+            var (ratio, sums) = (ratios[level], totals[level - 1]);
+            var shares = Array.ConvertAll(sums[0], total => ratio / (1 + ratio * total));
+            MixedDesign.AddAt(gram, design.Upper, -1, CrossProducts.Gram(sums, shares));
+            foreach (var total in sums[0])
+                logDeterminant += Math.Log(1 + ratio * total);
         }
 
-        return (low + high) / 2;
+        return (gram, logDeterminant);
+    }
+
+    /// <summary>log |V| + log |X'V⁻¹X| + (N − p) log RSS, less a constant, for independent columns.</summary>
+    public double Deviance(double[] ratios)
+    {
+        var (gram, logDeterminant) = At(ratios);
+        var (factor, p) = (new Cholesky(gram, Solution.PivotTolerance), design.Width);
+        // The last pivot is √RSS, and the factor's determinant has counted it once.
+        return factor.IsFullRank
+            ? logDeterminant + factor.LogDeterminant + 2.0 * (design.Rows - p - 1) * Math.Log(factor.Upper[p][p])
+            : double.PositiveInfinity;
+    }
+
+    /// <summary>For each cluster, the predicted effects of the outer units that hold it; null if there are none.</summary>
+    /// <param name="ratios">λ.</param>
+    /// <param name="residual">The combination of the columns with means that is the residual.</param>
+    public double[]? OuterEffects(double[] ratios, double[] residual)
+    {
+        var totals = Totals(ratios);
+        double[]? above = null;
+        for (var level = ratios.Length - 1; level > 0; level--)
+        {
+            var (ratio, weights, effects) = (ratios[level], totals[level - 1][0], Matrices.Apply(totals[level - 1], residual));
+            for (var unit = 0; unit < effects.Length; unit++)
+                effects[unit] = ((above?[unit] ?? 0) + ratio * effects[unit]) / (1 + ratio * weights[unit]);
+            above = Matrices.Pick(effects, design.Nesting[level].OfRow);
+        }
+
+        return above;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] Total(double[] column, double[] weights, int[] holders, int count)
+    {
+        var totals = new double[count];
+        for (var i = 0; i < column.Length; i++)
+            totals[holders[i]] += weights[i] * column[i];
+        return totals;
     }
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+using KnockoffPipeline.Core;
 using KnockoffPipeline.Model;
 using Microsoft.FSharp.Collections;
 
@@ -6,10 +8,37 @@ namespace KnockoffPipeline.Tests;
 /// <summary>Runs the refit on a selection that a test states.</summary>
 internal static class RefitCases
 {
+    // The t-test refuses no design, and independent errors set no term aside.
+    public static PipelineSettings Default { get; } = Plain("");
+
+    public static PipelineSettings Plain(string decompose) =>
+        Stages.Settings($"aggregate: {{rule: t-test}}, decompose: {{errors: independent, {decompose}}}");
+
     public static RefitResult Fit(Table table, params LevelResult[] levels) => Fit([table], levels);
 
-    public static RefitResult Fit(Table[] tables, params LevelResult[] levels) =>
-        Core.Refit.fit(ListModule.OfArray(tables), ListModule.OfArray(levels));
+    public static RefitResult Fit(Table[] tables, params LevelResult[] levels) => Fit(Default, tables, levels);
+
+    public static RefitResult Fit(PipelineSettings settings, Table[] tables, params LevelResult[] levels)
+    {
+        var (context, given) = (Stages.Context(), ListModule.OfArray(tables));
+        var loaded = new Loaded(
+            Load.code(settings, [.. Enumerable.Range(0, tables[0].Response.Rows)], given),
+            given,
+            tables.Length > 1,
+            null
+        );
+        var decomposed = Decompose.run(context, settings, loaded);
+        var estimations = EstimateModule.run(context, settings, loaded.IsImputed, decomposed);
+        return Core.Refit.run(context, new Analysed(loaded, decomposed, estimations, ListModule.OfArray(levels)));
+    }
+
+    /// <summary>A field of one of the files in tests/oracles/refit.</summary>
+    public static double[] Fixture(string file, string name, string field) =>
+        [
+            .. JsonNode.Parse(File.ReadAllText(Repository.PathOf($"tests/oracles/refit/{file}.json")))![name]![field]!
+                .AsArray()
+                .GetValues<double>(),
+        ];
 
     public static LevelResult Selecting(Level level, Part part, params string[] columns) =>
         new()
@@ -38,8 +67,8 @@ internal static class RefitCases
 
     public static LevelResult Pooled(params string[] columns) => Selecting(Level.Pooled, Part.Whole, columns);
 
-    public static Column Clusters(double[] codes) =>
-        new("g", codes, [.. Enumerable.Range(0, (int)codes.Max() + 1).Select(code => $"c{code}")]);
+    public static Column Clusters(double[] codes, string name = "g") =>
+        new(name, codes, [.. Enumerable.Range(0, (int)codes.Max() + 1).Select(code => $"c{code}")]);
 
     public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double relative)
     {

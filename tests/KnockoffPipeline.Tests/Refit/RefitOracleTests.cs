@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json.Nodes;
 using KnockoffPipeline.Model;
 using static KnockoffPipeline.Tests.RefitCases;
 
@@ -22,7 +21,7 @@ public class RefitOracleTests
 
         Assert.Equal(RefitModel.RandomIntercept, refit.Model);
         AssertMatches(name, refit);
-        Assert.Equal(name == "zero", refit.Notes.Any(note => note.Contains("estimated as zero")));
+        Assert.Equal(Fixture("expected", name, "sd")[1] == 0, refit.Notes.Any(note => note.Contains("estimated as zero")));
     }
 
     [Fact]
@@ -82,6 +81,7 @@ public class RefitOracleTests
             [
                 ("(Intercept)", Level.Between, TermRole.Intercept, null),
                 ("a", Level.Within, TermRole.Adjust, null),
+                ("a", Level.Between, TermRole.Adjust, null),
                 ("x", Level.Within, TermRole.Selected, null),
                 ("f: mid", Level.Within, TermRole.Selected, "vs low"),
                 ("f: top", Level.Within, TermRole.Selected, "vs low"),
@@ -131,20 +131,13 @@ public class RefitOracleTests
         );
     }
 
-    private static double[] Fixture(string file, string name, string field) =>
-        [
-            .. JsonNode.Parse(File.ReadAllText(Repository.PathOf($"tests/oracles/refit/{file}.json")))![name]![field]!
-                .AsArray()
-                .GetValues<double>(),
-        ];
-
     private static Table Data(string name)
     {
         Column Read(string column) => new(column, Fixture("data", name, column));
         return new Table(
             Clusters(Read("g").Values),
             Read("y"),
-            [Read("x"), Read("z"), Read("f") with { Categories = ["low", "mid", "top"] }],
+            [Read("x"), Read("f") with { Categories = ["low", "mid", "top"] }, Read("z")],
             [Read("a")]
         );
     }

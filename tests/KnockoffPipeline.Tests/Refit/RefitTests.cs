@@ -68,7 +68,62 @@ public class RefitTests
         );
 
         AssertClose(Figures(Fit(table, Selection)), Figures(refit), 1e-6);
-        Assert.Contains("copy (within), z (within), time (between).", Assert.Single(refit.Notes));
+        Assert.Contains("terms: copy (within).", Assert.Single(refit.Notes));
+    }
+
+    [Fact]
+    public void An_adjuster_with_other_effects_within_and_between_does_not_reverse_a_sign()
+    {
+        var table = Simulate(new Rng(12), 200, 6);
+        var (z, own) = (table.Predictors[1].Values, new Rng(13).NormalMatrix(200, 1)[0]);
+        double Mean(int row) => z[row] + own[row / 6];
+        static double Deviation(int row) => row % 6 - 2.5;
+        var adjuster = table.Response.Map((_, row) => Deviation(row) + Mean(row)) with { Name = "a" };
+        var response = table.Response.Map((value, row) => value + 3 * Deviation(row) - 0.5 * z[row] - Mean(row));
+
+        var refit = Fit(new Table(table.Cluster, response, [table.Predictors[1]], [adjuster]), Between("z"));
+
+        Assert.InRange(refit.Terms.Single(term => term.Name == "z").Estimate, 0.2, 0.8);
+    }
+
+    [Theory]
+    [InlineData(Direction.Positive, false)]
+    [InlineData(Direction.Negative, true)]
+    internal void A_sign_that_is_not_the_selections_is_marked(Direction direction, bool differs)
+    {
+        var within = Within("x") with { Variables = [Within("x").Variables[0] with { Direction = direction }] };
+
+        var refit = Fit(Simulate(new Rng(14), 30, 4), within, Between("z"));
+
+        Assert.Equal([false, differs, false], refit.Terms.Select(term => term.SignDiffers));
+        Assert.Equal(differs, refit.Notes.Any(note => note.Contains("not the selection's direction for x (within)")));
+    }
+
+    [Fact]
+    public void Numbers_with_two_values_are_reported_for_one_of_their_units()
+    {
+        var table = Simulate(new Rng(15), 30, 4);
+        Table Coded(double low, double high) =>
+            table with
+            {
+                Predictors = [.. table.Predictors.Select(one => Map(one, v => v > 0 ? high : low))],
+            };
+
+        var (dummies, doses) = (Fit(Coded(0, 1), Selection).Terms, Fit(Coded(10, 15), Selection).Terms);
+
+        AssertClose(dummies.Skip(1).Select(term => term.Estimate / 5), doses.Skip(1).Select(term => term.Estimate), 1e-6);
+        Assert.Equal(dummies[0].Estimate, doses[0].Estimate + 10 * (doses[2].Estimate + doses[3].Estimate), 1e-6);
+    }
+
+    [Fact]
+    public void A_term_that_was_set_aside_stays_in_the_model()
+    {
+        var table = Simulate(new Rng(16), 30, 4);
+        var rare = table.Predictors[0].Map((value, row) => row < 8 ? value : 0) with { Name = "rare" };
+
+        var refit = Fit(Stages.Settings(), [table.WithPredictors(rare)], Selection);
+
+        Assert.Equal(TermReason.SetAside, refit.Terms.First(term => term.Name == "rare").Reason);
     }
 
     [Fact]
@@ -95,16 +150,18 @@ public class RefitTests
         Assert.StartsWith("Nothing was selected", Assert.Single(refit.Notes));
     }
 
-    [Fact]
-    public void A_two_valued_response_is_a_linear_probability()
+    [Theory]
+    [InlineData("N", "Y")]
+    [InlineData("0", "1")]
+    public void A_two_valued_response_is_a_linear_probability(string no, string yes)
     {
         var table = Simulate(new Rng(8), 50, 4);
-        var binary = Map(table.Response, y => y > 0 ? 1 : 0) with { Categories = ["N", "Y"] };
+        var binary = Map(table.Response, y => y > 0 ? 1 : 0) with { Categories = no == "0" ? null : [no, yes] };
 
         var refit = Fit(table with { Response = binary });
 
         Assert.Equal(binary.Values.Average(), refit.Terms[0].Estimate, 1e-9);
-        Assert.Contains(refit.Notes, note => note.Contains("1 for 'Y' and 0 for 'N' (a linear probability model)"));
+        Assert.Contains(refit.Notes, note => note.Contains($"1 for '{yes}' and 0 for '{no}' (a linear probability model)"));
     }
 
     [Theory]
@@ -157,6 +214,8 @@ public class RefitTests
 
             Table Completed(Column response) => new(Clusters(codes), response, [Coarse("x"), Coarse("z")], []);
             var y = Coarse("y");
+            if (y.Values.Distinct().Count() == 1)
+                continue;
             var refit = Fit(rng.NextCoin() ? [Completed(y)] : [Completed(y), Completed(y)], Selection);
 
             models.Add(refit.Model);

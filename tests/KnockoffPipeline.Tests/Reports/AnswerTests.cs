@@ -116,7 +116,9 @@ public class AnswerTests
 
         Assert.Contains("applied Bonferroni's correction", text);
         Assert.Contains("Adjusted p-value", text);
-        Assert.All(["draw", "requency", "by knockoffs", "Knockoff quality", "bounds no error"], word => Assert.DoesNotContain(word, text));
+        Assert.All(["draw", "requency", "by knockoffs", "Knockoff quality", "bounds no error"], word =>
+            Assert.DoesNotContain(word, text)
+        );
     }
 
     [Fact]

@@ -17,8 +17,8 @@ simulate <- function(sizes, sd_cluster) {
 }
 
 within <- function(x, g) x - ave(x + 0, g)
-terms <- y ~ a + within(x, g) + within(f == 1, g) + within(f == 2, g) + ave(x, g) + z
-varies <- c(FALSE, TRUE, TRUE, TRUE, TRUE, FALSE, FALSE)
+terms <- y ~ within(a, g) + ave(a, g) + within(x, g) + within(f == 1, g) + within(f == 2, g) + ave(x, g) + z
+varies <- c(FALSE, TRUE, FALSE, TRUE, TRUE, TRUE, FALSE, FALSE)
 
 # The sandwich from each cluster's full covariance matrix.
 cluster_robust <- function(fit, g, freedom) {
@@ -34,12 +34,19 @@ cluster_robust <- function(fit, g, freedom) {
 
 mixed <- function(d) {
   control <- lmerControl(optimizer = "bobyqa", optCtrl = list(rhoend = 1e-12), check.conv.singular = "ignore")
-  fit <- lmer(update(terms, . ~ . + (1 | g)), d, control = control)
+  model <- update(terms, . ~ . + (1 | g))
+  fit <- lmer(model, d, control = control)
+  # Where clusters dominate, rounding in lme4's criterion stops its search early, and a polynomial through it finds the minimum.
+  if ((theta <- getME(fit, "theta")) > 100) {
+    steps <- seq(-0.02, 0.02, length.out = 201)
+    curve <- coef(lm(sapply(theta * exp(steps), lmer(model, d, devFunOnly = TRUE)) ~ poly(steps, 4, raw = TRUE)))
+    fit <- lmer(model, d, start = unname(theta * exp(-curve[2] / 2 / curve[3])), control = lmerControl(optimizer = NULL))
+  }
   clusters <- length(unique(d$g))
   robust_df <- ifelse(varies, clusters - 1, clusters - sum(!varies))
   list(estimate = fixef(fit), variance = diag(as.matrix(vcov(fit))), robust = cluster_robust(fit, d$g, robust_df),
        df = ifelse(varies, nrow(d) - clusters - sum(varies), robust_df), robust_df = robust_df,
-       cluster = VarCorr(fit)$g[1], residual = sigma(fit)^2)
+       cluster = if (isSingular(fit)) 0 else VarCorr(fit)$g[1], residual = sigma(fit)^2)
 }
 
 least_squares <- function(fit) {

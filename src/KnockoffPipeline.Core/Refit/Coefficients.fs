@@ -1,0 +1,109 @@
+/// The refit's table of coefficients, and the contextual effects that follow from it.
+module internal KnockoffPipeline.Core.RefitCoefficients
+
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// The level of what is constant within clusters.
+let private upperLevel (data: Dataset) : Level =
+    if data.Nesting.IsEmpty then Level.Pooled else Level.Between
+
+/// The pooled level's adjusters are not split, and go by where they vary.
+let private levelOf (model: PooledModel) (term: ModelTerm) : Level =
+    match model.First.Data.Nesting with
+    | clusters :: _ when term.Level = Level.Pooled && term.Term.Purpose = Purpose.Adjust ->
+        let sorted = clusters.OfRows.OfRows clusters.OfRows.Order
+
+        if sorted.VariesWithin((RefitDesign.own model.First term).Whole()) then
+            Level.Within
+        else
+            Level.Between
+    | _ -> term.Level
+
+let private isStabilised (model: PooledModel) (place: int) : bool =
+    model.Fits |> Array.exists (fun one -> Array.contains place one.Stabilised)
+
+/// An ordinal response has an intercept for the chance of exceeding each category but the last.
+let private interceptNames (model: PooledModel) : string[] =
+    let response = model.Table.Response
+
+    let above (value: float) =
+        "(Intercept): above "
+        + (if isNull response.Categories then Words.number value else response.Categories[int value])
+
+    match model.Fits[0].Intercepts with
+    | 0
+    | 1 as count -> Array.create count "(Intercept)"
+    | count -> response.Values |> Array.distinct |> Array.sort |> Array.take count |> Array.map above
+
+let private intercepts (model: PooledModel) : RefitTerm[] =
+    let shifts =
+        [|
+            for term in model.Terms do
+                for origin, step in Option.toList (model.Units term) do
+                    if origin <> 0.0 then
+                        model.PlaceOf term, -origin / step
+        |]
+
+    interceptNames model
+    |> Array.mapi (fun place name ->
+        model.Combine(fun _ -> Array.append [| place, 1.0 |] shifts)
+        |> RefitRows.make (name, upperLevel model.First.Data, TermRole.Intercept, None) 0.0)
+
+let private isContextual (model: PooledModel) (term: ModelTerm) : bool =
+    term.Term.IsMean && model.First.Strata[term.Place].Stratum.Contextual
+
+let private signDiffers (model: PooledModel) (term: ModelTerm) (estimate: float) : bool =
+    let opposite = if estimate > 0.0 then Direction.Negative else Direction.Positive
+
+    term.Role = TermRole.Selected
+    && term.Term.HasSign
+    && model.Analysed.Levels
+       |> Seq.filter (fun level -> level.Name = term.Level)
+       |> Seq.collect _.Variables
+       |> Seq.exists (fun variable -> variable.Name = term.Term.Name && variable.Direction = System.Nullable opposite)
+
+/// A term's coefficient, or that less another's.
+let private row (model: PooledModel) (term: ModelTerm) (less: ModelTerm option) : RefitTerm =
+    let place, units = model.PlaceOf term, model.Units term
+    let step = units |> Option.fold (fun _ (_, step) -> step) 1.0
+
+    let weights =
+        [|
+            place, 1.0 / step
+            for other in Option.toList less do
+                model.PlaceOf other, -1.0 / step
+        |]
+
+    let found = model.Combine(fun _ -> weights)
+
+    let sd =
+        if model.First.Strata[term.Place].Unwhitened.IsSome then
+            sqrt (Homes.variance ((RefitDesign.own model.First term).Whole()))
+        else
+            model.Fits |> Array.averageBy (fun one -> one.Fit.Estimates.ColumnSds[place])
+
+    let contrast = if units.IsSome then None else term.Column.Contrast
+
+    (RefitRows.make (term.Column.Label, levelOf model term, term.Role, contrast) (sd * step) found)
+        .Explained(
+            term.Term.Name,
+            Option.toNullable term.Reason,
+            // The direction of a contextual selection is that of the difference.
+            (less.IsSome = isContextual model term && signDiffers model term found.Estimate),
+            weights |> Array.exists (fst >> isStabilised model)
+        )
+
+let all (model: PooledModel) : RefitTerm[] =
+    Array.append (intercepts model) (model.Terms |> Array.map (fun term -> row model term None))
+
+let contextual (model: PooledModel) : RefitTerm[] =
+    [|
+        for mean in model.Terms do
+            if mean.Role = TermRole.Selected && isContextual model mean then
+                let place = RefitTerms.innerOf model.First mean.Place
+
+                for inner in model.Terms do
+                    if inner.Place = place && inner.Column.Label = mean.Column.Label then
+                        row model mean (Some inner)
+    |]

@@ -1,0 +1,61 @@
+/// The first completed data set as the refit saw it, for other packages to fit.
+module internal KnockoffPipeline.Core.RefitData
+
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// The groupings that the model or its errors know, outermost first.
+let private groupings (model: PooledModel) : Partition list =
+    let data = model.First.Data
+
+    match model.Fits[0].Model with
+    | RefitModel.RandomIntercept when data.Family <> Family.Gaussian -> [ data.Nesting.Head ]
+    | RefitModel.Marginal -> Independence.ofData data
+    | RefitModel.ClusterMeans -> []
+    | _ -> List.rev model.Layout.Nesting @ data.Crossed
+
+let table (model: PooledModel) : Table =
+    let source, data = model.Table, model.First.Data
+    let rows = model.Layout.Rows |> Option.map _.OfRows.FirstRows()
+
+    let pick (column: Column) =
+        match column, rows with
+        | null, _
+        | _, None -> column
+        | _, Some first -> Column(column.Name, Matrices.Pick(column.Values, first), column.Categories)
+
+    let predictor (term: ModelTerm) =
+        let origin, step = defaultArg (model.Units term) (0.0, 1.0)
+
+        let name =
+            if term.Level = Level.Pooled then
+                term.Column.Label
+            else
+                term.Column.Label + " " + term.Level.Name
+
+        Column(name, RefitDesign.inRows model.Layout model.First term |> Array.map (fun value -> origin + step * value))
+
+    let units =
+        [|
+            for own in groupings model ->
+                pick (Column(own.Name, Array.map float own.OfRows.OfRow, Array.init own.OfRows.Count own.Label))
+        |]
+
+    let response =
+        if data.Family = Family.Ordinal then
+            source.Response
+        else
+            pick (Column(source.Response.Name, (RefitDesign.response data).Whole()))
+
+    Table(
+        null,
+        response,
+        Array.map predictor model.Terms,
+        [||],
+        Outer = units,
+        Family = data.Family,
+        Event = source.Event,
+        Exposure = source.Exposure,
+        RowWeights = (if isNull source.RowWeights then source.ClusterWeights else source.RowWeights),
+        ClusterWeights = (if isNull source.RowWeights then null else source.ClusterWeights)
+    )
