@@ -9,6 +9,20 @@ open KnockoffPipeline.Numerics
 /// A term that varies in fewer units has no usable robust variance.
 let fewestUnits: int = 5
 
+/// Whether more than enough units have values in the first rows that are all far apart. Only one of those can be near the
+/// commonest value, which then need not be found.
+let private isPlainlyVaried (enough: int) (least: float) (units: Clustering) (first: float[]) : bool =
+    let apart = ResizeArray<int>()
+
+    let isNear (row: int) (other: int) =
+        units.OfRow[row] = units.OfRow[other] || pown (first[row] - first[other]) 2 <= 4.0 * least
+
+    for row in 0 .. first.Length - 1 do
+        if apart.Count <= enough && not (apart.Exists(isNear row)) then
+            apart.Add row
+
+    apart.Count > enough
+
 /// The units, up to a number that is enough, in which a variable varies or, where nothing is absorbed, departs from its
 /// commonest value.
 let private count (regression: Regression) (enough: int) (variable: Variable) (units: Clustering) : int =
@@ -17,9 +31,10 @@ let private count (regression: Regression) (enough: int) (variable: Variable) (u
 
     for j in Fits.columnsOf variable |> Array.map ((+) regression.FixedCount) do
         let column, least = sums.Columns[j], 1e-20 * sums.Gram[j][j]
+        column.CopyTo(0, block.AsSpan())
         // If most rows share a value, it is the median.
         let centre =
-            if regression.Data.Absorb.IsSome then
+            if regression.Data.Absorb.IsSome || isPlainlyVaried enough least units block then
                 0.0
             else
                 OrderStatistics.At(column.Copy(), sums.Rows / 2)

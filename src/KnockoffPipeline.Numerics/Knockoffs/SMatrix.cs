@@ -71,7 +71,17 @@ internal static class SMatrix
     )
     {
         var s = Start(correlation);
-        var column = new double[s.Length];
+
+        // A large inverse gets its updates in batches, so that it passes through the cache once for many.
+        var batch = s.Length < 200 ? 1 : 16;
+        var (pending, factors, weights) = (Matrices.Zeros(s.Length, batch), new double[batch], new double[batch]);
+        void Update(double[] target, int index, int count)
+        {
+            for (var k = 0; k < count; k++)
+                weights[k] = factors[k] * pending[k][index];
+            Vectors.AddCombination(target, 1, pending, weights.AsSpan(0, count));
+        }
+
         double[][] inverse = [];
         var worst = 1.0;
         for (var sweep = 0; sweep < sweeps && worst > 1e-3; sweep++)
@@ -79,17 +89,25 @@ internal static class SMatrix
             if (sweep % 10 == 0)
                 inverse = Slack(correlation, MakeFeasible(correlation, s)).Inverse();
             worst = 0;
-            for (var j = 0; j < s.Length; j++)
+            for (var first = 0; first < s.Length; first += batch)
             {
-                inverse[j].CopyTo(column, 0);
-                var delta = change(s[j], j, column);
-                if (!(s[j] + delta > 0 && delta * column[j] < 1))
-                    continue;
-                s[j] += delta;
-                worst = Math.Max(worst, Math.Abs(delta) / s[j]);
-                var factor = delta / (1 - delta * column[j]);
+                var count = Math.Min(batch, s.Length - first);
+                for (var k = 0; k < count; k++)
+                {
+                    var (j, column) = (first + k, pending[k]);
+                    inverse[j].CopyTo(column, 0);
+                    Update(column, j, k);
+                    var delta = change(s[j], j, column);
+                    factors[k] = 0;
+                    if (!(s[j] + delta > 0 && delta * column[j] < 1))
+                        continue;
+                    s[j] += delta;
+                    worst = Math.Max(worst, Math.Abs(delta) / s[j]);
+                    factors[k] = delta / (1 - delta * column[j]);
+                }
+
                 for (var i = 0; i < s.Length; i++)
-                    Vectors.AddScaled(inverse[i], factor * column[i], column);
+                    Update(inverse[i], i, count);
             }
         }
 

@@ -12,6 +12,8 @@ internal readonly record struct ColumnGroup(int Start, int Width);
 internal static class GroupLasso
 {
     private const int SweepsPerRound = 16;
+    private const int SweepsPerStep = 4;
+    private const int LargeFrom = 400;
 
     /// <summary>Block coordinate descent in the order of the groups, in place from a warm start.</summary>
     /// <returns>Whether a sweep moved no coefficient by more than the tolerance.</returns>
@@ -25,18 +27,65 @@ internal static class GroupLasso
     )
     {
         var gradient = problem.Gradient(coefficients);
-        double[]? before = null;
-        for (var sweep = 1; sweep <= sweeps; sweep++)
+        if (problem.Size < LargeFrom)
+            return Descend(problem.Gram, groups, lambda, coefficients, gradient, tolerance, ref sweeps);
+
+        // The first sweep brings in many columns that the second sends out again.
+        Sweep(problem.Gram, groups, lambda, coefficients, gradient);
+        while (--sweeps > 0)
         {
             if (Sweep(problem.Gram, groups, lambda, coefficients, gradient) <= tolerance)
                 return true;
-            if (sweep % SweepsPerRound == SweepsPerRound - 2)
-                before = coefficients.AsSpan().ToArray();
-            if (sweep % SweepsPerRound == 0)
-                gradient = Extrapolate(problem, groups, lambda, before!, coefficients, gradient);
+            using var set = new WorkingSet(problem.Gram, groups, lambda, coefficients, gradient);
+            var isSolved = Descend(set.Gram, set.Groups, lambda, set.Coefficients, set.Gradient, tolerance, ref sweeps);
+            set.CopyTo(coefficients);
+            problem.Gradient(coefficients, gradient);
+            if (isSolved && Violation(groups, lambda, coefficients, gradient) <= tolerance)
+                return true;
         }
 
         return false;
+    }
+
+    private static bool Descend(
+        double[][] gram,
+        ColumnGroup[] groups,
+        double lambda,
+        double[] b,
+        double[] gradient,
+        double tolerance,
+        ref int sweepsLeft
+    )
+    {
+        double[]? before = null;
+        for (var sweep = 1; sweepsLeft-- > 0; sweep++)
+        {
+            if (Sweep(gram, groups, lambda, b, gradient) <= tolerance)
+                return true;
+            if (sweep % SweepsPerStep == 0)
+                SupportStep.Take(gram, groups, lambda, b, gradient);
+            if (sweep % SweepsPerRound == SweepsPerRound - 2)
+                before = b.AsSpan().ToArray();
+            if (sweep % SweepsPerRound == 0)
+                Extrapolate(gram, groups, lambda, before!, b, gradient);
+        }
+
+        return false;
+    }
+
+    // The most that a group at zero would move.
+    private static double Violation(ColumnGroup[] groups, double lambda, double[] b, double[] gradient)
+    {
+        var worst = 0.0;
+        foreach (var (start, width) in groups)
+        {
+            var (squares, isUsed) = (0.0, false);
+            for (var j = start; j < start + width; j++)
+                (squares, isUsed) = (squares + (gradient[j] * gradient[j]), isUsed | (b[j] != 0));
+            worst = isUsed ? worst : double.MaxNative(worst, Math.Sqrt(squares) - (lambda * Math.Sqrt(width)));
+        }
+
+        return worst;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,8 +128,8 @@ internal static class GroupLasso
     }
 
     // Near-collinear columns make the descent creep along a valley. This follows the valley while the objective falls.
-    private static double[] Extrapolate(
-        GramProblem problem,
+    private static void Extrapolate(
+        double[][] gram,
         ColumnGroup[] groups,
         double lambda,
         double[] before,
@@ -90,7 +139,7 @@ internal static class GroupLasso
     {
         var step = b.AsSpan().ToArray();
         Vectors.AddScaled(step, -1, before);
-        var curved = Matrices.Apply(problem.Gram, step);
+        var curved = Matrices.Apply(gram, step);
         while (true)
         {
             var trial = b.AsSpan().ToArray();
@@ -103,7 +152,7 @@ internal static class GroupLasso
             }
 
             if (!(gain > 0))
-                return gradient;
+                return;
             trial.CopyTo(b, 0);
             Vectors.AddScaled(gradient, -1, curved);
             Vectors.Scale(step, 2);

@@ -12,6 +12,9 @@ internal sealed class Cholesky
     // A pivot's rounding error is about 10⁻¹⁶ of the squares that cancel in it.
     private const double CancellationTolerance = 1e-13;
 
+    // From this size on, four columns share each pass over the factor.
+    private const int TogetherFrom = 128;
+
     private readonly double[] inversePivots;
 
     /// <summary>Factors a symmetric positive semidefinite matrix, which is left as it is.</summary>
@@ -26,8 +29,16 @@ internal sealed class Cholesky
         for (var j = 0; j < p; j++)
         {
             var above = Upper[j].AsSpan(0, j);
-            a[j].AsSpan(0, j).CopyTo(above);
-            SolveTransposed(above);
+            var solved = p < TogetherFrom || (j | 3) >= p ? 0 : j & ~3;
+            if (solved == j && j > 0)
+            {
+                for (var k = j; k < j + 4; k++)
+                    a[k].AsSpan(0, j).CopyTo(Upper[k]);
+                SolveFourTransposed(Upper.AsSpan(j, 4), 0, j);
+            }
+
+            for (var i = solved; i < j; i++)
+                above[i] = (a[j][i] - Vectors.Dot(above[..i], Upper[i])) * inversePivots[i];
             var rest = a[j][j] - Vectors.Dot(above, above);
             if (rest > tolerance * a[j][j] && rest > (mindsCancellation ? CancellationTolerance * Cancelling(a, above) : 0))
             {
@@ -86,13 +97,42 @@ internal sealed class Cholesky
     /// <summary>R⁻¹. If A = X'X, the columns of XR⁻¹ are orthonormal, or zero where dependent.</summary>
     public double[][] InverseUpper()
     {
+        if (Upper.Length >= TogetherFrom)
+            return Matrices.TransposeInPlace(InverseLower());
         var inverse = Matrices.Identity(Upper.Length);
         for (var j = 0; j < inverse.Length; j++)
             SolveUpper(inverse[j].AsSpan(0, j + 1));
         return inverse;
     }
 
-    public double[][] Inverse() => CrossProducts.Gram(Matrices.Transpose(InverseUpper()));
+    public double[][] Inverse() =>
+        CrossProducts.Gram(Upper.Length < TogetherFrom ? Matrices.Transpose(InverseUpper()) : InverseLower());
+
+    // R'⁻¹.
+    private double[][] InverseLower()
+    {
+        var p = Upper.Length;
+        double[][] inverse = [.. Matrices.Identity(p), .. Matrices.Zeros(p, 3)];
+        for (var j = 0; j < p; j += 4)
+            SolveFourTransposed(inverse.AsSpan(j, 4), j, p);
+        return inverse[..p];
+    }
+
+    // SolveTransposed on the entries from the first up to the end, for columns that are zero before them.
+    private void SolveFourTransposed(ReadOnlySpan<double[]> x, int first, int end)
+    {
+        var (a, b, c, d) = (x[0], x[1], x[2], x[3]);
+        for (var i = first; i < end; i++)
+        {
+            var (dots, pivot) = (Vectors.FourDots(Upper[i], first..i, a, b, c, d), inversePivots[i]);
+            (a[i], b[i], c[i], d[i]) = (
+                (a[i] - dots.A) * pivot,
+                (b[i] - dots.B) * pivot,
+                (c[i] - dots.C) * pivot,
+                (d[i] - dots.D) * pivot
+            );
+        }
+    }
 
     // The sum of squares of the terms in a column's regression on those before it.
     private double Cancelling(double[][] a, ReadOnlySpan<double> above)

@@ -62,10 +62,29 @@ internal static unsafe class CrossProducts
         var grams = new double[groupCount][][];
         for (var g = 0; g < groupCount; g++)
             grams[g] = lease?.Zeros(p, p) ?? Matrices.Zeros(p, p);
-        if (p == 0)
-            return grams;
+        if (p > 0)
+            AddLower(grams, columns, weights, shifts, groups, width, someRows ?? Range.All);
+        foreach (var gram in grams)
+            Matrices.MirrorLower(gram);
+        return grams;
+    }
 
-        var (offset, rows) = (someRows ?? Range.All).GetOffsetAndLength(columns[0].Length);
+    /// <summary>Adds X'X of some rows to a sum, which is whole only after <see cref="Matrices.MirrorLower"/>.</summary>
+    public static void AddLower(double[][] sum, double[][] columns, Range rows) =>
+        AddLower([sum], columns, null, null, null, Simd.Widest, rows);
+
+    private static void AddLower(
+        double[][][] grams,
+        double[][] columns,
+        double[]? weights,
+        double[]? shifts,
+        int[]? groups,
+        SimdWidth width,
+        Range someRows
+    )
+    {
+        var (p, groupCount) = (columns.Length, grams.Length);
+        var (offset, rows) = someRows.GetOffsetAndLength(columns[0].Length);
         var block = new RowBlock(Math.Clamp(rows, 1, BlockRows * Math.Min(groupCount, 16)), groupCount);
         var paddedColumns = (p + Tile - 1) / Tile * Tile;
         var rented = ArrayPool<double>.Shared.Rent(paddedColumns * block.Stride + Lanes);
@@ -84,9 +103,6 @@ internal static unsafe class CrossProducts
         }
 
         ArrayPool<double>.Shared.Return(rented);
-        foreach (var gram in grams)
-            Matrices.MirrorLower(gram);
-        return grams;
     }
 
     private static void Accumulate(SimdWidth width, double* packed, int stride, int rows, double[][] gram)

@@ -43,6 +43,23 @@ internal static class Matrices
         return result;
     }
 
+    /// <summary>Transposes a square matrix, tile by tile, and returns it.</summary>
+    public static double[][] TransposeInPlace(double[][] a)
+    {
+        const int tile = 16;
+        for (var first = 0; first < a.Length; first += tile)
+        {
+            for (var i = first; i < a.Length; i++)
+            {
+                var column = a[i];
+                for (var j = first; j < Math.Min(first + tile, i); j++)
+                    (column[j], a[j][i]) = (a[j][i], column[j]);
+            }
+        }
+
+        return a;
+    }
+
     /// <summary>The rows and columns with the given indices, in that order.</summary>
     public static double[][] Submatrix(double[][] a, int[] indices) => Array.ConvertAll(indices, j => Pick(a[j], indices));
 
@@ -178,6 +195,9 @@ internal static class Matrices
     /// <summary>T'AT for a symmetric A and a block-diagonal T, which is given by its blocks.</summary>
     public static double[][] BlockCongruence(double[][] a, double[][][] blocks)
     {
+        if (blocks.Length == a.Length)
+            return Mirrored(ScaleBothSides(a, Array.ConvertAll(blocks, block => block[0][0])));
+
         double[][] Multiply(double[][] x)
         {
             var (product, start) = (Zeros(x.Length, x.Length), 0);
@@ -195,9 +215,13 @@ internal static class Matrices
             return product;
         }
 
-        var result = Multiply(Transpose(Multiply(a)));
-        MirrorLower(result);
-        return result;
+        return Mirrored(Multiply(TransposeInPlace(Multiply(a))));
+    }
+
+    private static double[][] Mirrored(double[][] a)
+    {
+        MirrorLower(a);
+        return a;
     }
 
     public static void AddTo(double[][] target, double[][] more)

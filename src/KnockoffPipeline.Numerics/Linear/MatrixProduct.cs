@@ -21,11 +21,14 @@ internal static unsafe class MatrixProduct
     public static void MultiplyInPlace(double[][] x, double[][] b) => Multiply(x, x, b, Simd.Widest);
 
     /// <summary>target ← XB at a chosen register width. The target may share columns with X.</summary>
-    public static void Multiply(double[][] target, double[][] x, double[][] b, SimdWidth width)
+    public static void Multiply(double[][] target, double[][] x, double[][] b, SimdWidth width) =>
+        Multiply(target, x, new Factor(b, x.Length), width);
+
+    /// <summary>The same for a B that is used again and again.</summary>
+    public static void Multiply(double[][] target, double[][] x, Factor b, SimdWidth width)
     {
         if (x.Length == 0 || b.Length == 0)
             return;
-        var panels = Panels(b, x.Length);
         var rented = ArrayPool<double>.Shared.Rent((x.Length + 4) * BlockRows + 8);
         fixed (double* start = rented)
         {
@@ -43,7 +46,7 @@ internal static unsafe class MatrixProduct
 
                 for (var k = 0; k < b.Length; k += 4)
                 {
-                    var (from, factors) = panels[k / 4];
+                    var (from, factors) = b.Packed[k / 4];
                     MultiplyPanel(width, packed + from * BlockRows, factors, rows, sums);
                     for (var c = 0; c < Math.Min(4, b.Length - k); c++)
                         new Span<double>(sums + c * BlockRows, rows).CopyTo(target[k + c].AsSpan(first));
@@ -154,5 +157,13 @@ internal static unsafe class MatrixProduct
         TSimd.Store(a, target);
         TSimd.Store(b, target + TSimd.Count);
         TSimd.Store(c, target + 2 * TSimd.Count);
+    }
+
+    /// <summary>B, with so many rows, as the kernel reads it.</summary>
+    internal sealed class Factor(double[][] b, int rows)
+    {
+        public int Length { get; } = b.Length;
+
+        public (int From, double[] Factors)[] Packed { get; } = Panels(b, rows);
     }
 }

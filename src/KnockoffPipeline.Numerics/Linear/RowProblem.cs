@@ -74,20 +74,21 @@ internal sealed record RowProblem(ColumnView[] Columns, double[] Shifts, double[
     {
         var blocks = Math.Max(1, (end - first + BlockRows - 1) / BlockRows);
         var rows = (end - first + blocks - 1) / blocks;
-        var block = Matrices.Zeros(rows, Columns.Length);
-        double[][]? sum = null;
+        using var lease = new Lease();
+        var (block, sum) = (
+            lease.Zeros(Math.Min(BlockRows, (rows + 63) / 64 * 64), Columns.Length),
+            Matrices.Zeros(Columns.Length, Columns.Length)
+        );
         for (var start = first; start < end; start += rows)
         {
             Read(start, Math.Min(rows, end - start), block);
             if (transform is not null)
                 MatrixProduct.MultiplyInPlace(block, transform);
-            if (sum is null)
-                sum = CrossProducts.Gram(block);
-            else
-                Matrices.AddTo(sum, CrossProducts.Gram(block));
+            CrossProducts.AddLower(sum, block, ..rows);
         }
 
-        return sum ?? Matrices.Zeros(Columns.Length, Columns.Length);
+        Matrices.MirrorLower(sum);
+        return sum;
     }
 
     /// <summary>Σⱼ weights[j]·(column j − its shift), unweighted.</summary>

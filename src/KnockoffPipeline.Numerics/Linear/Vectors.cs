@@ -35,6 +35,40 @@ internal static class Vectors
         return sum;
     }
 
+    /// <summary>The products of x with four others over some rows, for one reading of x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (double A, double B, double C, double D) FourDots(
+        double[] x,
+        Range rows,
+        double[] a,
+        double[] b,
+        double[] c,
+        double[] d
+    )
+    {
+        var (start, length) = rows.GetOffsetAndLength(x.Length);
+        var shared = MemoryMarshal.Cast<double, Vector<double>>(x.AsSpan(start, length));
+        ref var first = ref MemoryMarshal.GetReference(a.AsSpan(start, length));
+        ref var second = ref MemoryMarshal.GetReference(b.AsSpan(start, length));
+        ref var third = ref MemoryMarshal.GetReference(c.AsSpan(start, length));
+        ref var fourth = ref MemoryMarshal.GetReference(d.AsSpan(start, length));
+        var (sumA, sumB, sumC, sumD) = (Vector<double>.Zero, Vector<double>.Zero, Vector<double>.Zero, Vector<double>.Zero);
+        nuint at = 0;
+        foreach (var part in shared)
+        {
+            sumA = Vector.MultiplyAddEstimate(part, Vector.LoadUnsafe(ref first, at), sumA);
+            sumB = Vector.MultiplyAddEstimate(part, Vector.LoadUnsafe(ref second, at), sumB);
+            sumC = Vector.MultiplyAddEstimate(part, Vector.LoadUnsafe(ref third, at), sumC);
+            sumD = Vector.MultiplyAddEstimate(part, Vector.LoadUnsafe(ref fourth, at), sumD);
+            at += (nuint)Vector<double>.Count;
+        }
+
+        var sums = (A: Vector.Sum(sumA), B: Vector.Sum(sumB), C: Vector.Sum(sumC), D: Vector.Sum(sumD));
+        for (var i = start + (int)at; i < start + length; i++)
+            sums = (sums.A + x[i] * a[i], sums.B + x[i] * b[i], sums.C + x[i] * c[i], sums.D + x[i] * d[i]);
+        return sums;
+    }
+
     /// <summary>target += factor · x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> x)

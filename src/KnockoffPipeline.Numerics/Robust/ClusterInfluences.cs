@@ -6,7 +6,7 @@ namespace KnockoffPipeline.Numerics;
 /// One thread's workspace for the influences Yⱼ'Φeⱼ of a run of clusters, where Y = ZA and Φ = (I − ZⱼZⱼ')^(−power).
 /// It also tells the degrees of freedom what they need of each cluster.
 /// </summary>
-internal sealed class ClusterInfluences(ClusterProblem problem, ClusterShares? shares, ClusterPairs? pairs)
+internal sealed class ClusterInfluences(ClusterProblem problem, ClusterPairs? pairs)
 {
     // Up to this sum of a cluster's leverages, the binomial series for Φe converges in a few terms.
     private const double SeriesBelow = 0.5;
@@ -26,6 +26,8 @@ internal sealed class ClusterInfluences(ClusterProblem problem, ClusterShares? s
     private double[] rows = [],
         term = [];
 
+    public ClusterShares? Shares { get; set; }
+
     /// <summary>Writes the influences of the clusters from the first up to the end, from a given row of the target on.</summary>
     public void Write(int first, int end, double[][] target, int at)
     {
@@ -37,7 +39,9 @@ internal sealed class ClusterInfluences(ClusterProblem problem, ClusterShares? s
         }
 
         Load(first, end);
-        MatrixProduct.Multiply(y, z[..k], problem.Contrasts, Simd.Widest);
+        MatrixProduct.Multiply(y, z[..k], problem.ByContrasts, Simd.Widest);
+        if (pairs is null && !sizes.AsSpan(first..end).ContainsAnyExcept(1) && TryWriteRows(first, end - first, target, at))
+            return;
         for (var j = first; j < end; j++)
         {
             var (start, n) = (starts[j] - starts[first], sizes[j]);
@@ -105,6 +109,37 @@ internal sealed class ClusterInfluences(ClusterProblem problem, ClusterShares? s
         return z[k];
     }
 
+    // Where each row is a cluster, Φ is a number, and the work can run down the columns.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryWriteRows(int first, int count, double[][] target, int at)
+    {
+        using var lease = new Lease();
+        var buffers = lease.Zeros(z[0].Length, 2);
+        var leverages = buffers[0].AsSpan(0, count);
+        for (var c = 0; c < k; c++)
+        {
+            Vectors.ShiftAndMultiply(buffers[1].AsSpan(0, count), z[c], 0, z[c]);
+            Vectors.AddScaled(leverages, 1, buffers[1]);
+        }
+
+        foreach (var leverage in leverages)
+        {
+            if (leverage > SeriesBelow)
+                return false;
+        }
+
+        for (var i = 0; i < count; i++)
+            z[k][i] /= problem.AreSampled ? 1 - leverages[i] : Math.Sqrt(1 - leverages[i]);
+        for (var c = 0; c < y.Length; c++)
+            Vectors.ShiftAndMultiply(target[c].AsSpan(at, count), y[c], 0, z[k]);
+        Shares?.AddRows(
+            y,
+            leverages,
+            problem.AreSampled ? problem.Rows.Weights.AsSpan(problem.Clusters.Starts[first], count) : []
+        );
+        return true;
+    }
+
     private double Root(double leverage) => leverage < FullLeverage ? Math.Pow(1 - leverage, -problem.Power) : 0;
 
     private void Load(int first, int end)
@@ -118,7 +153,7 @@ internal sealed class ClusterInfluences(ClusterProblem problem, ClusterShares? s
         }
 
         problem.Rows.Read(offset, count, z);
-        MatrixProduct.MultiplyInPlace(z, problem.Transform);
+        MatrixProduct.Multiply(z, z, problem.ByTransform, Simd.Widest);
     }
 
     // Returns the sum of the rows' leverages, which bounds every eigenvalue of Hⱼⱼ.
@@ -229,6 +264,6 @@ internal sealed class ClusterInfluences(ClusterProblem problem, ClusterShares? s
             target[c][at] = sum;
         }
 
-        shares?.Add(contrasts, start, e.Length, leverage / Math.Min(e.Length, k), weights);
+        Shares?.Add(contrasts, start, e.Length, leverage / Math.Min(e.Length, k), weights);
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace KnockoffPipeline.Numerics;
@@ -16,30 +17,45 @@ internal sealed class ClusterShares(ColumnGroup[] blocks)
         inflated = new double[blocks.Length];
 
     /// <summary>Adds a cluster, given its rows of Y, their mean leverage, and their sampling weights if they have any.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double[][] y, int start, int n, double leverage, ReadOnlySpan<double> weights)
     {
         for (var b = 0; b < blocks.Length; b++)
+            Add(b, y, start, n, leverage, weights);
+    }
+
+    /// <summary>Adds each of the first rows of Y as a cluster.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddRows(double[][] y, ReadOnlySpan<double> leverages, ReadOnlySpan<double> weights)
+    {
+        for (var b = 0; b < blocks.Length; b++)
         {
-            var (first, width) = blocks[b];
-            double trace = 0,
-                squares = 0;
-            for (var s = first; s < first + width; s++)
+            var (column, row) = (y[blocks[b].Start], 0);
+            var (traces, plain, raised) = (Vector<double>.Zero, Vector<double>.Zero, Vector<double>.Zero);
+            for (
+                ;
+                blocks[b].Width == 1 && weights.IsEmpty && row + Vector<double>.Count <= leverages.Length;
+                row += Vector<double>.Count
+            )
             {
-                for (var t = first; t <= s; t++)
-                {
-                    var entry = Product(y[s].AsSpan(start, n), y[t].AsSpan(start, n), weights);
-                    squares += (s == t ? 1 : 2) * entry * entry;
-                    trace += s == t ? entry : 0;
-                }
+                var share = new Vector<double>(column, row) * new Vector<double>(column, row);
+                var along = Vector.MinNative(
+                    Vector.MaxNative(new Vector<double>(leverages[row..]), share),
+                    new Vector<double>(MostLeverage)
+                );
+                (traces, plain, raised) = (
+                    traces + share,
+                    plain + 2 * share * share,
+                    raised + 2 * share * share / (Vector<double>.One - along)
+                );
             }
 
-            var sum = squares + trace * trace;
-            totals[b] += trace;
-            own[b] += sum;
-            // The terms with i ≠ j add about the leverage's share, and exactly that for clusters that are all alike.
-            var along = weights.IsEmpty ? double.MaxNative(leverage, trace / width) : leverage;
-            inflated[b] += sum / (1 - double.MinNative(MostLeverage, along));
+            (totals[b], own[b], inflated[b]) = (
+                totals[b] + Vector.Sum(traces),
+                own[b] + Vector.Sum(plain),
+                inflated[b] + Vector.Sum(raised)
+            );
+            for (; row < leverages.Length; row++)
+                Add(b, y, row, 1, leverages[row], weights.IsEmpty ? [] : weights.Slice(row, 1));
         }
     }
 
@@ -57,6 +73,30 @@ internal sealed class ClusterShares(ColumnGroup[] blocks)
             scale = totals[block] / q;
         var sum = betweenClusters is { } known ? own[block] + known : inflated[block];
         return scale > 1e-9 && sum > 0 ? Math.Max(1, q * (q + 1) * scale * scale / sum) : 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(int b, double[][] y, int start, int n, double leverage, ReadOnlySpan<double> weights)
+    {
+        var (first, width) = blocks[b];
+        double trace = 0,
+            squares = 0;
+        for (var s = first; s < first + width; s++)
+        {
+            for (var t = first; t <= s; t++)
+            {
+                var entry = Product(y[s].AsSpan(start, n), y[t].AsSpan(start, n), weights);
+                squares += (s == t ? 1 : 2) * entry * entry;
+                trace += s == t ? entry : 0;
+            }
+        }
+
+        var sum = squares + trace * trace;
+        totals[b] += trace;
+        own[b] += sum;
+        // The terms with i ≠ j add about the leverage's share, and exactly that for clusters that are all alike.
+        var along = weights.IsEmpty ? double.MaxNative(leverage, trace / width) : leverage;
+        inflated[b] += sum / (1 - double.MinNative(MostLeverage, along));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

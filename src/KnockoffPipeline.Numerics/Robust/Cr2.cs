@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace KnockoffPipeline.Numerics;
 
 /// <summary>A robust covariance of some coefficients.</summary>
@@ -66,22 +68,28 @@ internal sealed class Cr2
         var pairs = isExact ?? ClusterPairs.AreCheap(problem) ? new ClusterPairs(problem) : null;
         var sums = new double[Math.Min(RowProblem.MostStrands, chunks.Count)][][];
         var shares = new ClusterShares[sums.Length];
+        // Few clusters to a chunk would make a poor Gram matrix, so their influences are gathered first.
+        var capacity = Math.Min(RowProblem.BlockRows, problem.Clusters.Count);
+        var idle = new ConcurrentStack<Workspace>();
         Parallel.For(0, sums.Length, parallel, strand =>
         {
-            var sum = sums[strand] = Matrices.Zeros(p, p);
-            var workspace = new ClusterInfluences(problem, shares[strand] = new ClusterShares(problem.Blocks), pairs);
-            // Few clusters to a chunk would make a poor Gram matrix, so their influences are gathered first.
-            var (gathered, filled) = (Matrices.Zeros(Math.Min(RowProblem.BlockRows, problem.Clusters.Count), p), 0);
+            var own = idle.TryPop(out var used)
+                ? used
+                : new Workspace(new ClusterInfluences(problem, pairs), Matrices.Zeros(capacity, p));
+            var (sum, filled) = (sums[strand] = Matrices.Zeros(p, p), 0);
+            own.Influences.Shares = shares[strand] = new ClusterShares(problem.Blocks);
             for (var c = strand; c < chunks.Count; c += sums.Length)
             {
+                parallel.CancellationToken.ThrowIfCancellationRequested();
                 var (first, end) = chunks[c];
-                if (filled + end - first > gathered[0].Length)
-                    Flush(sum, gathered, ref filled);
-                workspace.Write(first, end, gathered, filled);
+                if (filled + end - first > capacity)
+                    Flush(sum, own.Gathered, ref filled);
+                own.Influences.Write(first, end, own.Gathered, filled);
                 filled += end - first;
             }
 
-            Flush(sum, gathered, ref filled);
+            Flush(sum, own.Gathered, ref filled);
+            idle.Push(own);
         });
         for (var strand = 1; strand < sums.Length; strand++)
         {
@@ -89,6 +97,7 @@ internal sealed class Cr2
             shares[0].Add(shares[strand]);
         }
 
+        Matrices.MirrorLower(sums[0]);
         var freedom = new double[problem.Blocks.Length];
         Parallel.For(0, freedom.Length, parallel, b => freedom[b] = shares[0].Freedom(b, pairs?.Sum(problem.Blocks[b])));
         return new RobustCovariance(Matrices.Congruence(sums[0], toCoefficients), freedom);
@@ -98,7 +107,7 @@ internal sealed class Cr2
     public double[][] Influences()
     {
         var influences = Matrices.Zeros(problem.Clusters.Count, problem.Contrasts.Length);
-        var workspace = new ClusterInfluences(problem, null, null);
+        var workspace = new ClusterInfluences(problem, null);
         foreach (var (first, end) in chunks)
             workspace.Write(first, end, influences, first);
         MatrixProduct.MultiplyInPlace(influences, toCoefficients);
@@ -110,7 +119,7 @@ internal sealed class Cr2
     {
         var (rows, clusters) = (problem.Rows, problem.Clusters);
         var residuals = new double[rows.Rows];
-        var workspace = new ClusterInfluences(problem, null, null);
+        var workspace = new ClusterInfluences(problem, null);
         foreach (var (first, end) in chunks)
         {
             var adjusted = workspace.Residuals(first, end);
@@ -123,9 +132,11 @@ internal sealed class Cr2
 
     private static void Flush(double[][] sum, double[][] gathered, ref int filled)
     {
-        Matrices.AddTo(sum, CrossProducts.ByGroup(gathered, null, null, null, 1, Simd.Widest, ..filled)[0]);
+        CrossProducts.AddLower(sum, gathered, ..filled);
         filled = 0;
     }
+
+    private sealed record Workspace(ClusterInfluences Influences, double[][] Gathered);
 }
 
 /// <summary>A least-squares problem as the sandwich reads it.</summary>
@@ -145,6 +156,10 @@ internal sealed record ClusterProblem(
 )
 {
     public int Width => Transform.Length - 1;
+
+    public MatrixProduct.Factor ByTransform { get; } = new(Transform, Transform.Length);
+
+    public MatrixProduct.Factor ByContrasts { get; } = new(Contrasts, Transform.Length - 1);
 
     /// <summary>Residuals are multiplied by (I − Hⱼⱼ) to the minus this.</summary>
     public double Power => AreSampled ? 1 : 0.5;
