@@ -39,6 +39,9 @@ internal sealed record RefitResult(
     /// <summary>The intraclass correlation: the share of the unexplained variance that lies between clusters.</summary>
     public double? Icc => Shared / (Shared + SdResidual * SdResidual);
 
+    /// <summary>Whether it is the linear model of a response with two values, coded 0 and 1. A stored result may not say.</summary>
+    public bool LinearProbability { get; init; }
+
     /// <summary>The groupings that have a random intercept, outermost first. A stored result may not list its one.</summary>
     public IReadOnlyList<RandomEffect> Groupings { get; init; } = [];
 

@@ -38,6 +38,12 @@ internal static class Numbers
     /// <summary>Three significant digits, or all those before the point.</summary>
     public static string Significant(double value) => value == 0 ? "0" : Beside(value, Math.Abs(value) / 10);
 
+    /// <summary>Three significant digits, and more if the standard error of its logarithm calls for them.</summary>
+    public static string Ratio(double value, double logSe) =>
+        value is < 1e-4 or >= 1e5
+            ? value.ToString("0.0e+0", CultureInfo.InvariantCulture)
+            : Beside(value, value * Math.Min(logSe, 0.1));
+
     public static string Whole(long value) => value.ToString("N0", CultureInfo.InvariantCulture);
 
     /// <summary>"1 row" or "4,360 rows".</summary>

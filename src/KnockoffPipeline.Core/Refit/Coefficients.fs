@@ -28,8 +28,7 @@ let private interceptNames (model: PooledModel) : string[] =
     let response = model.Table.Response
 
     let above (value: float) =
-        "(Intercept): above "
-        + (if isNull response.Categories then Words.number value else response.Categories[int value])
+        "(Intercept): above " + RefitRows.spell response value
 
     match model.Fits[0].Intercepts with
     | 0

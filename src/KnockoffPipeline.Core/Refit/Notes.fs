@@ -2,7 +2,6 @@
 module internal KnockoffPipeline.Core.RefitNotes
 
 open System
-open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
@@ -99,19 +98,16 @@ let private kind (model: PooledModel) : string list =
     ]
 
 let private linearProbability (model: PooledModel) : string list =
-    let data, response = model.First.Data, model.Table.Response
-
-    let label (value: float) =
-        if isNull response.Categories then Words.number value else response.Categories[int value]
+    let response = model.Table.Response
 
     [
-        if data.Family = Family.Gaussian && data.Response.Kind = VariableKind.Binary then
+        if model.IsLinearProbability then
             let values = (Columns.categoryValues response).Value
 
             Words.fill
                 ("The response is coded 1 for '{0}' and 0 for '{1}' (a linear probability model): an effect is a change in "
                  + "probability, and the robust standard errors are the ones to quote.")
-                [ label values[1]; label values[0] ]
+                [ RefitRows.spell response values[1]; RefitRows.spell response values[0] ]
     ]
 
 let private marked (rows: RefitTerm[]) : string list =

@@ -17,6 +17,9 @@ type internal PooledModel =
 
     member this.Table: Table = this.Analysed.Loaded.Tables.Head
 
+    member this.IsLinearProbability: bool =
+        this.First.Data.Family = Family.Gaussian && this.First.Data.Response.Kind = VariableKind.Binary
+
     /// The place of a term's coefficient.
     member this.PlaceOf(term: ModelTerm) : int =
         this.Fits[0].Intercepts + System.Array.IndexOf(this.Terms, term)
@@ -47,6 +50,10 @@ type internal PooledModel =
             (if isCentred then 0.0 else values[0]), values[1] - values[0])
 
 module internal RefitRows =
+    /// A value of a column as the user wrote it.
+    let spell (column: Column) (value: float) : string =
+        if isNull column.Categories then Words.number value else column.Categories[int value]
+
     /// A coefficient with the wider of its two intervals.
     let make
         (name: string, level: Level, role: TermRole, contrast: string option)

@@ -44,6 +44,7 @@ let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelT
         Array.tryLast groupings |> Option.map _.Sd |> Option.toNullable,
         Option.toNullable (sd _.ResidualVariance),
         List.toArray (RefitNotes.ofModel model (Array.append terms contextual) @ RefitNotes.aliased dropped),
+        LinearProbability = model.IsLinearProbability,
         Groupings = groupings,
         RobustBy =
             [|

@@ -19,6 +19,7 @@ internal static class Palette
     public static readonly OxyColor Grid = OxyColor.FromRgb(0xe8, 0xeb, 0xee);
     public static readonly OxyColor Blue = OxyColor.FromRgb(0x00, 0x72, 0xb2);
     public static readonly OxyColor SkyBlue = OxyColor.FromRgb(0x56, 0xb4, 0xe9);
+    public static readonly OxyColor Band = OxyColor.FromRgb(0xcc, 0xe3, 0xf0);
     public static readonly OxyColor Vermilion = OxyColor.FromRgb(0xd5, 0x5e, 0x00);
 
     public static readonly Symbol Selected = new(Blue, MarkerType.Circle, Filled: true);

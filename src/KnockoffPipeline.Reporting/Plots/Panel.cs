@@ -5,29 +5,6 @@ using OxyPlot.Series;
 
 namespace KnockoffPipeline.Reporting;
 
-/// <summary>An axis. Without a title it is not drawn.</summary>
-internal sealed record Scale(string? Title, double Least, double Greatest)
-{
-    /// <summary>Whether ticks fall on whole numbers only.</summary>
-    public bool Counts { get; init; }
-
-    /// <summary>The text of a tick, for an axis that is drawn on another scale than it is read.</summary>
-    public Func<double, string> Tick { get; init; } = Numbers.Short;
-
-    /// <summary>From zero, or the least value below it, to the greatest, with room for the symbols.</summary>
-    public static Scale Around(string? title, double least, double greatest)
-    {
-        (least, greatest) = (Math.Min(least, 0), Math.Max(greatest, 0));
-        if (greatest == least)
-            greatest = 1;
-        var room = 0.04 * (greatest - least);
-        return new Scale(title, least - room, greatest + room);
-    }
-
-    /// <summary>For rows 0 to count − 1, from the top down.</summary>
-    public static Scale Rows(int count) => new(null, 0.4 - count, 0.6);
-}
-
 /// <summary>One OxyPlot plot in a figure. Titles are always ours: OxyPlot reads "^{" in a text as mathematics.</summary>
 internal sealed class Panel
 {
@@ -36,6 +13,9 @@ internal sealed class Panel
 
     /// <summary>The same to the left of the plot.</summary>
     public const double AxisWidth = 72;
+
+    /// <summary>The title of an axis that <see cref="Alone"/> is to name.</summary>
+    public const string BlankTitle = "\u00a0";
 
     private readonly PlotModel model = new()
     {
@@ -81,6 +61,25 @@ internal sealed class Panel
         point.Points.Add(new DataPoint(x, y));
     }
 
+    public void Band(IEnumerable<(double X, double Low, double High)> points, OxyColor fill)
+    {
+        var band = new AreaSeries
+        {
+            Fill = fill,
+            Color = fill,
+            StrokeThickness = 1,
+            LineStyle = LineStyle.Solid,
+            MinimumSegmentLength = 1,
+        };
+        foreach (var (x, low, high) in points)
+        {
+            band.Points.Add(new DataPoint(x, low));
+            band.Points2.Add(new DataPoint(x, high));
+        }
+
+        model.Series.Add(band);
+    }
+
     public void ZeroLine() => Segment(0, up.Least, 0, up.Greatest, Palette.Grey, 1);
 
     public void VerticalTarget(double x) => Dashed(new(x, up.Least), new(x, up.Greatest));
@@ -98,12 +97,23 @@ internal sealed class Panel
             ExceptionDispatchInfo.Throw(failure);
     }
 
-    /// <summary>A figure of this plot alone.</summary>
-    public Figure Alone(string name, string description, double height)
+    /// <summary>A figure of this plot alone, with any name of the user's under its axis.</summary>
+    public Figure Alone(string name, string description, double height, string? acrossName = null)
     {
         const double Margin = 10;
         var canvas = new SvgCanvas();
         Draw(canvas, new OxyRect(AxisWidth, Margin, SvgCanvas.Width - AxisWidth - 3 * Margin, height));
+        if (acrossName is not null)
+        {
+            canvas.Name(
+                (SvgCanvas.Width + AxisWidth - 3 * Margin) / 2,
+                Margin + height + 34,
+                Labels.Fit(acrossName, 600),
+                acrossName,
+                HorizontalAlignment.Center
+            );
+        }
+
         return canvas.Finish(name, description, Margin + height + AxisHeight);
     }
 
@@ -114,8 +124,8 @@ internal sealed class Panel
         line.Points.AddRange([from, to]);
     }
 
-    private static LinearAxis Axis(Scale scale, AxisPosition position, double tickSpacing) =>
-        new()
+    private static TickedAxis Axis(Scale scale, AxisPosition position, double tickSpacing) =>
+        new(scale.Ticks)
         {
             Position = position,
             Title = scale.Title,
@@ -135,4 +145,18 @@ internal sealed class Panel
             MajorGridlineStyle = LineStyle.Solid,
             MajorGridlineColor = Palette.Grid,
         };
+
+    private sealed class TickedAxis(double[]? ticks) : LinearAxis
+    {
+        public override void GetTickValues(
+            out IList<double> majorLabelValues,
+            out IList<double> majorTickValues,
+            out IList<double> minorTickValues
+        )
+        {
+            base.GetTickValues(out majorLabelValues, out majorTickValues, out minorTickValues);
+            if (ticks is not null)
+                (majorLabelValues, majorTickValues) = (ticks, ticks);
+        }
+    }
 }

@@ -15,6 +15,7 @@ internal static class AnswerSection
         {
             page.Add($"<div class=\"answer\"><h3>{LevelWording.Title(level.Name, run.Data)}</h3>");
             WriteFinding(page, level, run.Data, terms);
+            WriteReversals(page, run.Refit, level);
             if (GuaranteeWording.Doubt(level) is { } doubt)
                 page.Add($"<p class=\"caution\"><b>In doubt.</b> {(doubts.Add(doubt) ? doubt : "The reason is as above.")}</p>");
             page.Add($"</div>");
@@ -43,6 +44,15 @@ internal static class AnswerSection
         var borderline = level.Variables.Where(variable => variable.Borderline).ToList();
         if (borderline.Count > 0)
             page.Add($"<p>Another seed may decide otherwise about {Finding.Names(borderline, v => Finding.Bold(v.Name))}.</p>");
+    }
+
+    private static void WriteReversals(ReportPage page, RefitResult? refit, LevelResult level)
+    {
+        var terms = refit?.Terms.Concat(refit.Contextual) ?? [];
+        var reversed = terms.Where(term => term.SignDiffers && term.Level == level.Name).Select(term => term.Variable).ToList();
+        var names = Finding.Names([.. level.Variables.Where(one => reversed.Contains(one.Name))], one => Finding.Bold(one.Name));
+        if (reversed.Count > 0)
+            page.Add($"<p class=\"caution\">In the refit, without the other candidates, the sign is reversed for {names}.</p>");
     }
 
     private static IEnumerable<string> Cautions(RunResult run, TermWording terms)

@@ -19,7 +19,8 @@ internal static class LevelSection
             : variable.Selected ? "selected"
             : ""
         );
-        RefitSection.WriteEffects(page, run, level.Name);
+        if (run.Refit is { } refit)
+            new EffectsSection(page, run, refit, level).Write();
     }
 
     private static List<TableColumn<VariableResult>> Columns(LevelResult level, DataSummary data)

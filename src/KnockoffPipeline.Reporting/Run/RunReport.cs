@@ -13,7 +13,7 @@ internal static class RunReport
         foreach (var level in run.Levels.Where(RunWording.WasAnalysed))
             LevelSection.Write(page, run, level);
         if (run.Refit is not null)
-            RefitSection.WriteModel(page, run.Refit, run.Data);
+            RefitSection.Write(page, run.Refit, run.Data);
         DataSection.Write(page, run);
         QualitySection.Write(page, run);
         MethodsSection.Write(page, run);

@@ -160,6 +160,7 @@ public class RefitTests
 
         var refit = Fit(table with { Response = binary });
 
+        Assert.True(refit.LinearProbability);
         Assert.Equal(binary.Values.Average(), refit.Terms[0].Estimate, 1e-9);
         Assert.Contains(refit.Notes, note => note.Contains($"1 for '{yes}' and 0 for '{no}' (a linear probability model)"));
     }

@@ -1,0 +1,143 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Reporting;
+
+/// <summary>The words for a run's refit: its model, its errors, and the scale of its effects.</summary>
+internal sealed class RefitWording(RefitResult refit, DataSummary data)
+{
+    /// <summary>What an exponentiated coefficient is; null for the linear model.</summary>
+    public string? Ratio { get; } =
+        data.Family switch
+        {
+            Family.Gaussian => null,
+            Family.Poisson => "rate ratio",
+            Family.Cox => "hazard ratio",
+            _ => "odds ratio",
+        };
+
+    /// <summary>"effect", or the ratio.</summary>
+    public string Effect => Ratio ?? "effect";
+
+    public bool IsDesignBased => Ratio is null && (data.RowWeights ?? data.ClusterWeights) is not null;
+
+    /// <summary>What an effect measures, as in "The change in wage".</summary>
+    public string Change =>
+        data.Family switch
+        {
+            Family.Gaussian when IsCoded => $"The change in the chance of the higher value of {DataWording.Response(data)}",
+            Family.Gaussian => $"The change in {DataWording.Outcome(data)}",
+            Family.Binomial or Family.Ordinal => $"The factor on the odds{DataWording.Outcome(data)["the chance".Length..]}",
+            _ => $"The factor on {DataWording.Outcome(data)}",
+        };
+
+    /// <summary>Whether ratios are cluster-specific or marginal; null where that makes no difference.</summary>
+    public string? Scope =>
+        Ratio is null || data.Clusters is null ? null
+        : refit.Model == RefitModel.RandomIntercept
+            ? $"The {Ratio}s are cluster-specific: they compare rows whose clusters have the same random intercept."
+        : $"The {Ratio}s are marginal: they compare rows across the population, not rows of one cluster.";
+
+    /// <summary>The model and how it was fitted, as in "a linear model by least squares".</summary>
+    public string Fitting
+    {
+        get
+        {
+            var intercepts =
+                refit.Groupings is { Count: > 0 } named && data.Groupings.Count > 1
+                    ? RunWording.Series([.. named.Select(grouping => $"each {grouping.Name}")])
+                    : "each cluster";
+            var how = refit.Model switch
+            {
+                RefitModel.RandomIntercept => $"with a random intercept for {intercepts}, by "
+                    + (Ratio is null ? "restricted maximum likelihood" : "maximum likelihood with adaptive quadrature"),
+                RefitModel.Marginal => data.Family == Family.Cox ? "by partial likelihood" : "by maximum likelihood",
+                RefitModel.ClusterMeans => "by least squares on the cluster means",
+                RefitModel.ByLevel => $"for each level, by {(IsDesignBased ? "weighted " : "")}least squares",
+                _ => IsDesignBased ? "by weighted least squares" : "by least squares",
+            };
+            return $"a {(IsCoded ? "linear probability model" : DataWording.Model(data))} {how}";
+        }
+    }
+
+    /// <summary>The units that the robust errors take as independent, as in "a cluster"; null if the rows are.</summary>
+    public string? RobustUnit =>
+        refit.RobustBy is { Count: > 0 } names && data.Groupings.Count > 1
+            ? RunWording.Series([.. names.Select(name => $"a unit of {name}")])
+        : data.Clusters > 1 && refit.Model != RefitModel.ClusterMeans ? "a cluster"
+        : null;
+
+    // "odds", "rate" or "hazard".
+    private string? Measure => Ratio?.Split(' ')[0];
+
+    // A response of two numbers is coded as one of two categories is.
+    private bool IsCoded => refit.LinearProbability && DataWording.Outcome(data) == DataWording.Response(data);
+
+    /// <summary>Sentences on the standard deviations.</summary>
+    public IEnumerable<string> Spread()
+    {
+        List<string> between =
+            refit.Groupings is { Count: > 0 } named && data.Groupings.Count > 1
+                ? [.. named.Select(grouping => $"{Numbers.Significant(grouping.Sd)} between units of {grouping.Name}")]
+            : refit.SdCluster is { } sdCluster ? [$"{Numbers.Significant(sdCluster)} between clusters"]
+            : [];
+        if (refit.SdResidual is not { } residual)
+        {
+            if (between.Count > 0)
+                yield return $"The intercepts' standard deviation is {between[0]}, on the scale of the log {Measure}.";
+        }
+        else if (refit.Icc is { } icc)
+        {
+            var within = $"{Numbers.Significant(residual)} within {(between.Count > 1 ? "the latter" : "them")}";
+            yield return $"The standard deviation is {RunWording.Series([.. between, within])}.";
+            var units = between.Count > 1 ? "clusters or the units that hold them" : "clusters";
+            yield return $"The intraclass correlation, the share of the unexplained variance that lies between {units}, is {Numbers.Fixed(icc, 2)}.";
+        }
+        else
+        {
+            yield return $"Its residual standard deviation is {Numbers.Significant(residual)}.";
+        }
+    }
+
+    /// <summary>A table of coefficients. Ratios come first, with their intervals, and then the coefficients behind them.</summary>
+    public List<TableColumn<RefitTerm>> Columns(Func<RefitTerm, string?> about)
+    {
+        string Shown(double value, RefitTerm term) =>
+            Ratio is null ? Numbers.Beside(value, term.Se) : Numbers.Ratio(Math.Exp(value), term.Se);
+        TableColumn<RefitTerm> interval = new("95% interval", true, term =>
+            $"{Shown(term.Low, term)} to {Shown(term.High, term)}"
+        );
+        TableColumn<RefitTerm>[] coefficient =
+        [
+            new(Ratio is null ? "Estimate" : "Log", true, term => Numbers.Beside(term.Estimate, term.Se)),
+            new("SE", true, term => Numbers.Beside(term.Se, term.Se)),
+            new("Robust\u00a0SE", true, term => IsDesignBased ? "" : Numbers.Beside(term.RobustSe, term.Se)),
+        ];
+        TableColumn<RefitTerm>[] figures = Ratio is null
+            ? [.. coefficient, interval]
+            : [new(RunWording.Capital(Ratio), true, term => Shown(term.Estimate, term)), interval, .. coefficient];
+        return
+        [
+            new("Term", false, term => term.Name),
+            new("Compares", false, term => term.Contrast ?? ""),
+            new("Where", false, term => term.At ?? ""),
+            .. figures,
+            new("Note", false, term => string.Join("; ", Marks(term).Prepend(about(term)).OfType<string>())),
+        ];
+    }
+
+    /// <summary>Why a term that was not selected is in the model, or what an intercept is.</summary>
+    public string? Reason(RefitTerm term) =>
+        term switch
+        {
+            { Role: TermRole.Intercept } when Ratio is not null => $"the {Measure} where every term is 0",
+            { Reason: TermReason.Time } => "time",
+            { Reason: TermReason.Grouping } => "a grouping without a level",
+            { Reason: TermReason.SetAside } => "could not be judged",
+            { Reason: TermReason.Product } => "for a selected product",
+            { Reason: TermReason.Contextual } => "for a contextual effect",
+            _ => null,
+        };
+
+    private static IEnumerable<string?> Marks(RefitTerm term) =>
+        [term.SignDiffers ? "the selection has the other sign" : null, term.Stabilised ? "stabilised by a prior" : null];
+}
