@@ -1,6 +1,17 @@
 using System.CommandLine;
 using System.Text;
 using KnockoffPipeline.Cli;
+using KnockoffPipeline.Hosting;
+
+// Before the arguments are parsed, which takes a while itself. A user who limits the threads gets no extra one.
+if (
+    args is ["run", ..]
+    && Environment.ProcessorCount > 1
+    && !Array.Exists(args, word => word.StartsWith("--threads", StringComparison.Ordinal))
+)
+{
+    _ = WarmUp.Start();
+}
 
 Console.OutputEncoding = new UTF8Encoding(false);
 var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.");

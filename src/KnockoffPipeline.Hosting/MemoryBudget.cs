@@ -14,6 +14,7 @@ internal static class MemoryBudget
             { Load.Missing.Rule: MissingRule.Impute } => "'missing: impute'",
             { Load.Terms.Interactions.Count: > 0 } or { Load.Terms.ModifiersOf: not null } =>
                 "a product of columns under 'terms'",
+            _ when settings.All.Any(level => level.Contextual) => "'means: contextual'",
             _ when settings.All.Any(level => level.Serial) => "'serial: true'",
             _ when settings.All.FirstOrDefault(DrawsRows)?.Method is { } method =>
                 $"the method '{method.Generator?.Info.Name}{(method.Generator is null ? "" : "' with '")}{method.Selector.Info.Name}', unlike the default,",
