@@ -1,4 +1,4 @@
-# What goes with a young man's being in a union: a logistic model with an intercept for each man.
+# What goes with a young man's having a union wage: a logistic model with an intercept for each man.
 format: 1
 seed: 1
 load:
