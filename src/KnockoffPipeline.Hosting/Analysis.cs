@@ -10,6 +10,8 @@ namespace KnockoffPipeline.Hosting;
 internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings, LoadedTable loaded, Room? room = null)
     : IDisposable
 {
+    private const long LargeTable = 30_000_000;
+
     /// <summary>Reads a pipeline and its data. All that is wrong with the YAML or with its names comes in one exception.</summary>
     /// <param name="document">The pipeline.</param>
     /// <param name="pluginFolders">Besides those that the pipeline lists.</param>
@@ -65,6 +67,10 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
     public RunResult Run(Execution execution)
     {
         MemoryBudget.Check(loaded.Table, settings, execution.ThreadCount);
+
+        // What reading a large table leaves behind would otherwise stay beside the analysis until the end.
+        if ((long)loaded.Table.Response.Rows * loaded.Table.Predictors.Count > LargeTable)
+            GC.Collect();
         var context = execution.Context(settings.Seed, catalog, explain: true);
         var analysed = Pipeline.run(context, settings, ListModule.OfSeq(loaded.Doubts), loaded.Table);
         LevelResult[] levels = [.. analysed.Levels];

@@ -19,9 +19,10 @@ internal static class DataLimits
 
     private const long AlwaysUnpackedBytes = 64L << 20;
 
-    public static void CheckUnpacked(string file, long packedBytes, long unpackedBytes)
+    /// <summary>Text is read as it unpacks, and so has no greatest size.</summary>
+    public static void CheckUnpacked(string file, long packedBytes, long unpackedBytes, bool isText = false)
     {
-        var limit = Math.Clamp(packedBytes * PackingRatio, AlwaysUnpackedBytes, UnpackedBytes);
+        var limit = Math.Clamp(packedBytes * PackingRatio, AlwaysUnpackedBytes, isText ? long.MaxValue : UnpackedBytes);
         if (unpackedBytes > limit)
         {
             throw new InputException(

@@ -75,6 +75,9 @@ internal sealed class CellBuffer
 
     public Word? FirstWith(Marks marks) => firstWithMarks[(int)marks];
 
+    /// <summary>Gets its memory ready, if all the likely rows will come.</summary>
+    public void ExpectRows() => FreshMemory.Expect(values);
+
     /// <summary>The rows read. No more can be added.</summary>
     public ValueStore TakeValues()
     {

@@ -23,6 +23,7 @@ internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Ki
 /// <summary>Reads the body of a table and gives each column in use its type.</summary>
 internal sealed class ColumnReader(TableSource source, LoadSettings load, Problems problems, ParallelOptions parallel, Room room)
 {
+    private const int RowsForThreads = 16_000;
     private readonly CellNotes notes = new();
     private readonly DateColumns dates = new(problems);
 
@@ -118,6 +119,9 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
                 DropsFlags = flagged.Contains(plan.Index),
             };
         }
+
+        if (source.AreRowsCounted)
+            Threads.For(plans.Count, source.LikelyRows > RowsForThreads, parallel, at => buffers[plans[at].Index]!.ExpectRows());
         source.Read(buffers, parallel);
         return plans.ConvertAll(plan => buffers[plan.Index]!);
     }

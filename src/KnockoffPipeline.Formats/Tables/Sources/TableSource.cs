@@ -31,6 +31,9 @@ internal abstract class TableSource(string name) : IDisposable
     /// <summary>Whether the headers are names in a program, to be taken letter for letter, with any spaces.</summary>
     public virtual bool NamesAreExact => false;
 
+    /// <summary>Whether the likely rows were counted, and are not just what a header claims.</summary>
+    public virtual bool AreRowsCounted => false;
+
     public string HeaderPlace => HeaderLine is { } line ? PlaceOfLine(line) : Name;
 
     protected virtual string LineWord => "row";

@@ -40,7 +40,8 @@ internal sealed class SpilledValues(SpillFile file) : ValueStore
         {
             if (loaded.TryGetTarget(out var values))
                 return values;
-            CopyTo(0, values = GC.AllocateUninitializedArray<double>(rows));
+            FreshMemory.Expect(values = GC.AllocateUninitializedArray<double>(rows));
+            CopyTo(0, values);
             loaded.SetTarget(values);
             return values;
         }

@@ -165,13 +165,13 @@ internal sealed class ParquetSource : BinarySource
             using var group = reader.RowGroup(index);
             if (group.MetaData.NumRows is < 0 or > DataLimits.Rows)
                 throw new InvalidDataException($"a row group has {group.MetaData.NumRows} rows");
-            (rows, bytes) = (rows + group.MetaData.NumRows, bytes + group.MetaData.TotalByteSize);
+            (rows, bytes) = (rows + group.MetaData.NumRows, Math.Max(bytes, group.MetaData.TotalByteSize));
         }
 
         if (bytes > DataLimits.UnpackedBytes)
         {
             throw new InputException(
-                $"{name}: unpacks to more than the limit of {DataLimits.UnpackedBytes >> 30} GB. Save fewer columns."
+                $"{name}: a row group unpacks to more than the limit of {DataLimits.UnpackedBytes >> 30} GB. Save it with smaller ones."
             );
         }
         return rows;

@@ -45,6 +45,8 @@ internal sealed class DelimitedSource : TableSource
         Warn(file.Guess);
     }
 
+    public override bool AreRowsCounted => true;
+
     protected override string LineWord => "line";
 
     protected override void ReadBody(CellBuffer?[] buffers, ParallelOptions parallel)

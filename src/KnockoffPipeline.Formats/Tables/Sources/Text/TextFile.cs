@@ -138,7 +138,7 @@ internal sealed class TextFile
             cancellation.ThrowIfCancellationRequested();
             total += read;
             if (gzipped)
-                DataLimits.CheckUnpacked(Name, packedBytes, total);
+                DataLimits.CheckUnpacked(Name, packedBytes, total, isText: true);
             var bytes = chunk.AsSpan(0, carried + read);
             if (lineEnd == 0)
                 lineEnd = (byte)(bytes.Contains((byte)'\r') && !bytes.Contains((byte)'\n') ? '\r' : '\n');
