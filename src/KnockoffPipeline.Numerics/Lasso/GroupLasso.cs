@@ -30,16 +30,21 @@ internal static class GroupLasso
         if (problem.Size < LargeFrom)
             return Descend(problem.Gram, groups, lambda, coefficients, gradient, tolerance, ref sweeps);
 
+        var mirrored = MirroredGram.Of(problem.Gram);
+
         // The first sweep brings in many columns that the second sends out again.
-        Sweep(problem.Gram, groups, lambda, coefficients, gradient);
+        Sweep(problem.Gram, mirrored, groups, lambda, coefficients, gradient);
         while (--sweeps > 0)
         {
-            if (Sweep(problem.Gram, groups, lambda, coefficients, gradient) <= tolerance)
+            if (Sweep(problem.Gram, mirrored, groups, lambda, coefficients, gradient) <= tolerance)
                 return true;
-            using var set = new WorkingSet(problem.Gram, groups, lambda, coefficients, gradient);
+            using var set = new WorkingSet(problem.Gram, mirrored, groups, lambda, coefficients, gradient);
             var isSolved = Descend(set.Gram, set.Groups, lambda, set.Coefficients, set.Gradient, tolerance, ref sweeps);
             set.CopyTo(coefficients);
-            problem.Gradient(coefficients, gradient);
+            if (mirrored is null)
+                problem.Gradient(coefficients, gradient);
+            else
+                mirrored.Gradient(problem.Products, coefficients, gradient);
             if (isSolved && Violation(groups, lambda, coefficients, gradient) <= tolerance)
                 return true;
         }
@@ -60,7 +65,7 @@ internal static class GroupLasso
         double[]? before = null;
         for (var sweep = 1; sweepsLeft-- > 0; sweep++)
         {
-            if (Sweep(gram, groups, lambda, b, gradient) <= tolerance)
+            if (Sweep(gram, null, groups, lambda, b, gradient) <= tolerance)
                 return true;
             if (sweep % SweepsPerStep == 0)
                 SupportStep.Take(gram, groups, lambda, b, gradient);
@@ -89,7 +94,14 @@ internal static class GroupLasso
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Sweep(double[][] gram, ColumnGroup[] groups, double lambda, double[] b, double[] gradient)
+    private static double Sweep(
+        double[][] gram,
+        MirroredGram? mirrored,
+        ColumnGroup[] groups,
+        double lambda,
+        double[] b,
+        double[] gradient
+    )
     {
         var worst = 0.0;
         foreach (var (start, width) in groups)
@@ -99,7 +111,7 @@ internal static class GroupLasso
                 var pull = gradient[start] + b[start];
                 var next = Math.Abs(pull) <= lambda ? 0 : pull - Math.CopySign(lambda, pull);
                 if (next != b[start])
-                    worst = double.MaxNative(worst, Move(gram, start, next, b, gradient));
+                    worst = double.MaxNative(worst, Move(gram, mirrored, start, next, b, gradient));
                 continue;
             }
 
@@ -111,7 +123,7 @@ internal static class GroupLasso
             for (var j = start; j < start + width; j++)
             {
                 if (kept > 0 || b[j] != 0)
-                    worst = double.MaxNative(worst, Move(gram, j, kept * (gradient[j] + b[j]), b, gradient));
+                    worst = double.MaxNative(worst, Move(gram, mirrored, j, kept * (gradient[j] + b[j]), b, gradient));
             }
         }
 
@@ -119,11 +131,14 @@ internal static class GroupLasso
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Move(double[][] gram, int j, double next, double[] b, double[] gradient)
+    private static double Move(double[][] gram, MirroredGram? mirrored, int j, double next, double[] b, double[] gradient)
     {
         var change = b[j] - next;
         b[j] = next;
-        Vectors.AddScaled(gradient, change, gram[j]);
+        if (mirrored is null)
+            Vectors.AddScaled(gradient, change, gram[j]);
+        else
+            mirrored.AddColumn(gradient, change, j);
         return Math.Abs(change);
     }
 

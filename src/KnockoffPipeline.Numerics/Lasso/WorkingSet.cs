@@ -11,7 +11,7 @@ internal sealed class WorkingSet : IDisposable
     private readonly Lease lease = new();
     private readonly int[] columns;
 
-    public WorkingSet(double[][] gram, ColumnGroup[] groups, double lambda, double[] b, double[] gradient)
+    public WorkingSet(double[][] gram, MirroredGram? mirrored, ColumnGroup[] groups, double lambda, double[] b, double[] gradient)
     {
         var (chosen, own) = (new List<int>(), new List<ColumnGroup>());
         foreach (var (start, width) in groups)
@@ -29,18 +29,25 @@ internal sealed class WorkingSet : IDisposable
         // Columns of zeros fill it up to one of a few sizes, so that the lease has arrays to use again.
         (columns, Groups) = ([.. chosen], [.. own]);
         var size = (columns.Length + 63) / 64 * 64;
-        double[] Pick(double[] source)
+        double[] Pick(double[] source, int[] places)
         {
-            var (picked, places) = (lease.Take(size), columns);
+            var picked = lease.Take(size);
             for (var i = 0; i < places.Length; i++)
                 picked[i] = source[places[i]];
             picked.AsSpan(places.Length).Clear();
             return picked;
         }
 
-        (Coefficients, Gradient, Gram) = (Pick(b), Pick(gradient), new double[size][]);
+        (Coefficients, Gradient, Gram) = (Pick(b, columns), Pick(gradient, columns), new double[size][]);
+        var half = mirrored?.Half ?? gram.Length;
+        var folded = Array.ConvertAll(columns, j => j % half);
         for (var k = 0; k < columns.Length; k++)
-            Gram[k] = Pick(gram[columns[k]]);
+        {
+            Gram[k] = Pick(gram[folded[k]], folded);
+            if (mirrored is not null && columns.AsSpan().IndexOf((columns[k] + half) % gram.Length) is >= 0 and var twin)
+                Gram[k][twin] = gram[columns[k]][columns[twin]];
+        }
+
         Gram.AsSpan(columns.Length).Fill(new double[size]);
     }
 

@@ -54,6 +54,23 @@ public class LargeProblemTests
         Close.To(LassoHomotopy.Trace(problem, lambda).At(lambda), b, 1e-8);
     }
 
+    [Fact]
+    public void The_lasso_of_fixed_X_knockoffs_is_that_of_the_exact_path()
+    {
+        const int p = 210;
+        var rng = new Rng(5);
+        var correlation = Designs.Correlation(Designs.Normal(rng, 900, p, 0.5));
+        var gram = Core.MomentForm.jointGram(correlation, SMatrix.MinimumVariance(correlation, () => { }));
+        var problem = new GramProblem(gram, Matrices.Apply(gram, rng.NormalMatrix(2 * p, 1)[0]));
+        var b = new double[2 * p];
+
+        Assert.True(GroupLasso.Solve(problem, [.. rng.Permutation(2 * p).Select(j => new ColumnGroup(j, 1))], 0.3, b, 1e-11));
+
+        Assert.NotNull(MirroredGram.Of(gram));
+        Assert.Contains(Enumerable.Range(0, p), j => b[j] != 0 && b[p + j] != 0);
+        Close.To(LassoHomotopy.Trace(problem, 0.3).At(0.3), b, 1e-8);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
