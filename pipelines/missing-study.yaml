@@ -37,11 +37,7 @@ scenarios:
   - {name: on-response, missing: {on-response: 1}}
   - {name: half-on-response, missing: {share: 0.5, on-response: 1}}
 
-# Ten imputations of 101 draws are about as many draws as the 1001 of one data set.
 methods:
-  - {name: drop, load: {missing: drop}, aggregate: &frequency {rule: frequency}}
-  - {name: impute, knockoffs: {draws: 101}, load: {missing: impute}, aggregate: *frequency}
-  - name: impute-without-response
-    knockoffs: {draws: 101}
-    load: {missing: impute, impute-from-response: false}
-    aggregate: *frequency
+  - {name: drop, load: {missing: drop}}
+  - {name: impute, load: {missing: impute}}
+  - {name: impute-without-response, load: {missing: impute, impute-from-response: false}}

@@ -72,8 +72,8 @@ type internal Finding =
     | PooledAsIndependent
     | CentredCategories of terms: string list
     | MeansOmitted
-    /// With whether all are plain columns.
-    | NearlyCollinear of terms: string list * areColumns: bool
+    /// Sets of terms, with whether all are plain columns.
+    | NearlyCollinear of sets: string list list * areColumns: bool
     | FewUnits of errors: ErrorModel * byDraws: bool
     | Concentrated of terms: string list
     | TooWideToJudge of terms: string list

@@ -56,6 +56,11 @@ let view (frame: Frame<int, string>) (key: string) : ColumnView =
 /// A column's values, which must not be written to.
 let values (frame: Frame<int, string>) (key: string) : float[] = (view frame key).Whole()
 
+/// The frame with other values in one column. The rest are shared.
+let replace (key: string) (values: float[]) (frame: Frame<int, string>) : Frame<int, string> =
+    [| for own in frame.ColumnKeys -> own, (if own = key then ColumnView.Of values else view frame own) |]
+    |> ofColumns (Seq.toArray frame.RowKeys)
+
 /// Gives out the keys of one frame: each as it is asked for, or with primes if a user's column has that name too.
 let keyMaker () : string -> string =
     let taken = HashSet<string>()

@@ -64,7 +64,10 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         ResultFolder.Save(folder, ResultFiles.ForRun(result).Concat(RunReport.Render(result)));
     }
 
-    public RunResult Run(Execution execution)
+    public RunResult Run(Execution execution) => Run(execution, out _);
+
+    /// <summary>Also gives the first completed data set by level.</summary>
+    public RunResult Run(Execution execution, out Decomposed decomposed)
     {
         MemoryBudget.Check(loaded.Table, settings, execution.ThreadCount);
 
@@ -74,6 +77,7 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         var context = execution.Context(settings.Seed, catalog, explain: true);
         var analysed = Pipeline.run(context, settings, ListModule.OfSeq(loaded.Doubts), loaded.Table);
         LevelResult[] levels = [.. analysed.Levels];
+        decomposed = analysed.Decomposed.Head;
         var provenance = new Provenance(
             Execution.Version,
             settings.Seed,
@@ -83,7 +87,7 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
             PipelineWriter.Write(settings, loaded.Table, levels)
         );
         return new RunResult(
-            Summary.ofData(loaded, analysed.Loaded, analysed.Decomposed.Head),
+            Summary.ofData(loaded, analysed.Loaded, decomposed),
             levels,
             Refit.run(context, analysed),
             [.. Warnings, .. FindingWording.ofLoading(analysed.Loaded), .. levels.SelectMany(level => level.Warnings)],
@@ -94,7 +98,8 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
     /// <summary>What the pipeline and the file give cause for, before any analysis.</summary>
     public IEnumerable<string> Warnings => settings.Warnings.Concat(loaded.Warnings);
 
-    public DecoyVerdict[] CheckWithDecoys(int runs, Execution execution)
+    /// <summary>Only a linear model can take planted effects.</summary>
+    public (DecoyVerdict[] Decoys, PlantedVerdict[]? Planted) Check(int runs, Execution execution)
     {
         if (room?.Spill is not null)
         {
@@ -106,7 +111,11 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         var doubled = loaded.Table with { Predictors = [.. loaded.Table.Predictors, .. loaded.Table.Predictors] };
         MemoryBudget.Check(doubled, settings, 1, execution.ThreadCount);
         var context = execution.Context(settings.Seed, catalog, explain: false);
-        return [.. Decoys.check(context, settings, runs, Load.run(context, settings, loaded.Table))];
+        var complete = Load.run(context, settings, loaded.Table);
+        return (
+            [.. Decoys.check(context, settings, runs, complete)],
+            loaded.Table.Family == Family.Gaussian ? [.. Planted.check(context, settings, runs, complete)] : null
+        );
     }
 
     public void Dispose()

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using KnockoffPipeline.Core;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 
@@ -11,10 +9,10 @@ internal static class CheckCommand
     public static Command Create()
     {
         var options = new PipelineOptions();
-        var runs = CommonOptions.Positive("--runs", $"How many sets of decoys to try [default: {UsualRuns}].");
+        var runs = CommonOptions.Positive("--runs", $"How many runs each of the two checks has [default: {UsualRuns}].");
         var command = options.Command(
             "check",
-            "Add decoy predictors that cannot matter, and count how many the pipeline selects.",
+            "Count false selections on your own data, with decoys and with planted effects, and see what size of effect is found.",
             runs
         );
         return command.Does(
@@ -25,74 +23,12 @@ internal static class CheckCommand
                 foreach (var warning in analysis.Warnings)
                     Terminal.Warn(warning);
                 var count = parsed.GetValue(runs) ?? UsualRuns;
-                Show(
-                    ProgressLine.While(progress => analysis.CheckWithDecoys(count, execution with { Progress = progress })),
-                    count
+                var (decoys, planted) = ProgressLine.While(progress =>
+                    analysis.Check(count, execution with { Progress = progress })
                 );
+                Console.Out.Write(CheckTables.Text(decoys, planted, count));
                 return ExitStatus.Done;
             }
         );
     }
-
-    private static void Show(DecoyVerdict[] verdicts, int runs)
-    {
-        var table = new TextTable("level", "method", "decoys", "selected a run", "measured", "target allows", "verdict")
-        {
-            RightAligned = [2],
-        };
-        foreach (var verdict in verdicts)
-        {
-            var (level, method) = (verdict.Example.Name.Name, verdict.Example.Method);
-            if (method is null || verdict.Offered == 0)
-            {
-                table.Add(
-                    level,
-                    "",
-                    "0",
-                    "",
-                    "",
-                    "",
-                    $"not checked. {(method is null ? verdict.Example.WhyEmpty : "Every decoy is a copy of a predictor.")}"
-                );
-                continue;
-            }
-
-            var control = verdict.Example.Control;
-            var rate = control.Kind switch
-            {
-                ControlKind.Fdr => "FDR",
-                ControlKind.Kfwer => $"{control.K}-FWER",
-                _ => "PFER",
-            };
-            var name = method.Generator is null ? method.Selector : $"{method.Generator} + {method.Selector}";
-            table.Add(
-                level,
-                name,
-                $"{verdict.Offered}",
-                Text(verdict.Selected),
-                $"{rate} {Text(verdict.Rate)}",
-                $"{control.Target}",
-                Judgement(verdict)
-            );
-        }
-
-        Console.Out.Write($"Decoy check over {Words.count(runs, "run")}; ± is one standard error.\n\n{table}\n");
-        Console.Out.WriteLine(
-            verdicts.Any(IsAbove)
-                ? "The pipeline selects more decoys than its target allows, so do not rely on its bound for these data.\n"
-                    + "Try the default method, and adjust for time if predictors and response share a trend."
-                : "No level is clearly above its target. Only decoys are counted, so this supports the bound but does not prove it."
-        );
-    }
-
-    private static bool IsAbove(DecoyVerdict verdict) =>
-        verdict.Rate.Mean - 2 * (verdict.Rate.Se ?? 0) > verdict.Example.Control.Target;
-
-    private static string Judgement(DecoyVerdict verdict) =>
-        IsAbove(verdict) ? "ABOVE THE TARGET"
-        : verdict.Rate.Mean > verdict.Example.Control.Target ? "unclear; use more --runs"
-        : "within the target";
-
-    private static string Text(Estimate estimate) =>
-        estimate.Se is { } se ? $"{estimate.Mean:0.00} ± {se:0.00}" : $"{estimate.Mean:0.00}";
 }

@@ -25,15 +25,21 @@ let coefficients (fitted: Fitted) : float[] =
 let private nearCollinear (regression: Regression) : Finding list =
     let terms = regression.Data.Terms
 
-    [
+    let sets =
         if regression.ResidualFreedom > 0 then
-            for places in Collinear.sets (terms |> Array.map _.Width) regression.Problem.Gram regression.Freedom ->
-                let members = places |> List.map (Array.get terms)
+            Collinear.sets (terms |> Array.map _.Width) regression.Problem.Gram regression.Freedom
+        else
+            []
 
-                Finding.NearlyCollinear(
-                    List.map (fun (term: Term) -> term.Name) members,
-                    members |> List.forall (fun term -> term.Kind = TermKind.Column && term.Name = term.Origin)
-                )
+    let isColumn (place: int) =
+        terms[place].Kind = TermKind.Column && terms[place].Name = terms[place].Origin
+
+    [
+        if not sets.IsEmpty then
+            Finding.NearlyCollinear(
+                sets |> List.map (List.map (fun place -> terms[place].Name)),
+                List.forall (List.forall isColumn) sets
+            )
     ]
 
 /// The terms that meet a condition, in the order of the results.

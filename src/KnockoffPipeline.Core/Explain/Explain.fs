@@ -83,7 +83,7 @@ let level
     let leftOut = [| for name, why in found.LeftOut -> LeftOut(name, FindingWording.omission stratum why) |]
 
     let warnings (more: Finding list) =
-        [| for finding in found.Findings @ more -> FindingWording.sentence stratum finding |]
+        FindingWording.sentences stratum (found.Findings @ more) |> List.toArray
 
     match found.Value with
     | Error why ->

@@ -109,17 +109,23 @@ let private quoted (name: string) : string =
 
     "\"" + String.collect escape name + "\""
 
-let private collinear (terms: string list) (areColumns: bool) : string =
-    Words.names terms
-    + " are nearly collinear, so a real effect of any of them is likely to be missed. Keep one, or judge them as one with "
-    + if areColumns then
-          "this line: terms: {groups: {"
-          + quoted (String.Join("+", terms))
-          + ": ["
-          + String.Join(", ", List.map quoted terms)
-          + "]}}"
-      else
-          "this line: terms: {groups: auto}"
+/// Clauses in one sentence, cut short after eight.
+let private clauses (items: string list) : string =
+    String.Join("; ", List.truncate 8 items)
+    + (if items.Length > 8 then Words.fill "; and {0} more" [ items.Length - 8 ] else "")
+
+let private collinear (sets: string list list) (areColumns: bool) : string =
+    let group (terms: string list) =
+        quoted (String.Join("+", terms)) + ": [" + String.Join(", ", List.map quoted terms) + "]"
+
+    let subject = Words.names sets.Head + " are nearly collinear, given the other predictors"
+
+    clauses (subject :: [ for terms in sets.Tail -> "so are " + Words.names terms ])
+    + ". A real effect of any of them is likely to be missed. Keep one, or judge them as one with this line: terms: {groups: "
+    + (if areColumns && List.sumBy List.length sets <= 16 then
+           "{" + String.Join(", ", List.map group sets) + "}}"
+       else
+           "auto}")
 
 let private ofLevel (stratum: Stratum) (finding: Finding) : string =
     let units, nouns = Words.units stratum.Units stratum.UnitNoun, Words.plural stratum.UnitNoun
@@ -174,7 +180,7 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
         + " are only approximate. The default method has no such limit."
     | Finding.MeansOmitted ->
         "cluster means are not in the model ('means: false'), so a selected variable may stand in for one of them."
-    | Finding.NearlyCollinear(terms, areColumns) -> collinear terms areColumns
+    | Finding.NearlyCollinear(sets, areColumns) -> collinear sets areColumns
     | Finding.FewUnits(_, false) ->
         "there are only " + units + " to measure robust variances by, so the bound is rough and power is low."
     | Finding.FewUnits(ErrorModel.Auto, _) ->
@@ -212,3 +218,42 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
 
 let sentence (stratum: Stratum) (finding: Finding) : string =
     Words.atLevel stratum.Level (ofLevel stratum finding)
+
+/// What several terms that were left out for one kind of reason have in common.
+let private together (stratum: Stratum) (items: (string * Omission) list) : string =
+    let subject (terms: string list) =
+        (if terms.Length > 1 then "each of " else "") + Words.names terms
+
+    let each =
+        clauses
+            [ for why, alike in List.groupBy snd items -> subject (List.map fst alike) + " " + omission stratum why ]
+
+    match snd items.Head with
+    | Omission.DeterminedBy _ ->
+        each + ". They are left out, and any effect that they have is counted with what determines them."
+    | Omission.FewUnits(_, noun) ->
+        subject (List.map fst items)
+        + " varies in fewer than "
+        + Words.units (Support.least stratum) noun
+        + ", too few to judge it; they stay in the model."
+    | _ -> each + "."
+
+/// A sentence for each finding, but one for all terms that were left out for one kind of reason.
+let sentences (stratum: Stratum) (findings: Finding list) : string list =
+    let kind (place: int, finding: Finding) =
+        match finding with
+        | Finding.LeftOut(_, why) -> Some(why.IsDeterminedBy, why.IsFewUnits), 0
+        | _ -> None, place
+
+    [
+        for _, alike in List.groupBy kind (List.indexed findings) ->
+            match List.map snd alike with
+            | [ only ] -> sentence stratum only
+            | several ->
+                several
+                |> List.choose (function
+                    | Finding.LeftOut(term, why) -> Some(term, why)
+                    | _ -> None)
+                |> together stratum
+                |> Words.atLevel stratum.Level
+    ]

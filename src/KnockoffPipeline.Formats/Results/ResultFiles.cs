@@ -5,33 +5,39 @@ namespace KnockoffPipeline.Formats;
 /// <summary>The files in which a result is stored, as names and texts.</summary>
 internal static class ResultFiles
 {
+    /// <summary>The columns of selection.csv.</summary>
+    public static IReadOnlyList<(
+        string Name,
+        Func<(Level Level, VariableResult Variable), object?> Value
+    )> SelectionColumns { get; } =
+    [
+        ("level", row => row.Level),
+        ("variable", row => row.Variable.Name),
+        ("selected", row => row.Variable.Selected),
+        ("frequency", row => row.Variable.Frequency),
+        ("borderline", row => row.Variable.Borderline),
+        ("direction", row => row.Variable.Direction),
+        ("contrast", row => row.Variable.Contrast),
+        ("e_value", row => row.Variable.EValue),
+        ("w_median", row => row.Variable.W?.Median),
+        ("knockoff_correlation", row => row.Variable.KnockoffCorrelation),
+        ("adjusted_p", row => row.Variable.AdjustedP),
+        ("p_value", row => row.Variable.PValue),
+    ];
+
     public static IEnumerable<(string Name, string Text)> ForRun(RunResult run) =>
         [(RunJson.FileName, RunJson.Write(run)), ("selection.csv", Selection(run)), ("pipeline.yaml", run.Provenance.Pipeline)];
 
     public static IEnumerable<(string Name, string Text)> ForStudy(StudyResult study) =>
         [(StudyJson.FileName, StudyJson.Write(study)), ("summary.csv", Summary(study))];
 
+    public static IReadOnlyList<(Level Level, VariableResult Variable)> SelectionRows(RunResult run) =>
+        [.. run.Levels.SelectMany(level => level.Variables.Select(variable => (level.Name, variable)))];
+
     private static string Selection(RunResult run) =>
-        "level,variable,selected,frequency,borderline,direction,contrast,e_value,w_median,knockoff_correlation,adjusted_p,p_value\n"
+        $"{string.Join(',', SelectionColumns.Select(column => column.Name))}\n"
         + string.Concat(
-            run.Levels.SelectMany(level =>
-                level.Variables.Select(variable =>
-                    CsvText.Line(
-                        level.Name,
-                        variable.Name,
-                        variable.Selected,
-                        variable.Frequency,
-                        variable.Borderline,
-                        variable.Direction,
-                        variable.Contrast,
-                        variable.EValue,
-                        variable.W?.Median,
-                        variable.KnockoffCorrelation,
-                        variable.AdjustedP,
-                        variable.PValue
-                    )
-                )
-            )
+            SelectionRows(run).Select(row => CsvText.Line([.. SelectionColumns.Select(column => column.Value(row))]))
         );
 
     private static string Summary(StudyResult study) =>

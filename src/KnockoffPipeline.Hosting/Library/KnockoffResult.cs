@@ -1,3 +1,5 @@
+using Deedle;
+using KnockoffPipeline.Core;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
 
@@ -8,14 +10,23 @@ public sealed class KnockoffResult
 {
     private readonly RunResult run;
 
-    internal KnockoffResult(RunResult run) =>
-        (this.run, Levels) = (run, [.. run.Levels.Select(level => new KnockoffLevel(level))]);
+    internal KnockoffResult(RunResult run, Decomposed decomposed)
+    {
+        this.run = run;
+        Levels = [.. run.Levels.Zip(decomposed.Strata, (level, stratum) => new KnockoffLevel(level, decomposed.Data, stratum))];
+    }
 
-    /// <summary>The within and between levels, or the pooled one.</summary>
+    /// <summary>The levels from the rows up, and then those of crossed groupings; or the pooled one.</summary>
     public IReadOnlyList<KnockoffLevel> Levels { get; }
 
     /// <summary>Sentences that the reader of the result should see, such as rows dropped or assumptions in doubt.</summary>
     public IReadOnlyList<string> Warnings => run.Warnings;
+
+    /// <summary>Makes a frame with a row for each variable at each level, and the columns of selection.csv.</summary>
+    public Frame<int, string> SelectionFrame() => ResultFrames.Selection(run);
+
+    /// <summary>Makes a frame with a row for each coefficient of the model on the selected terms. It has none without a refit.</summary>
+    public Frame<int, string> RefitFrame() => ResultFrames.Refit(run);
 
     /// <summary>Writes the files of <c>knockoff run</c>, the report included, to a folder that is created if need be.</summary>
     /// <exception cref="KnockoffInputException">The folder cannot take the results.</exception>
@@ -38,15 +49,26 @@ public enum KnockoffLevelKind
 
     /// <summary>All rows as they are: data without clusters, or <c>by: none</c>.</summary>
     Pooled,
+
+    /// <summary>One row for each unit of an outer or crossed grouping.</summary>
+    Grouping,
 }
 
 /// <summary>The selection at one level.</summary>
 public sealed class KnockoffLevel
 {
     private readonly LevelResult level;
+    private readonly Dataset data;
+    private readonly StratumData stratum;
 
-    internal KnockoffLevel(LevelResult level) =>
-        (this.level, Variables) = (level, [.. level.Variables.Select(variable => new KnockoffVariable(variable))]);
+    internal KnockoffLevel(LevelResult level, Dataset data, StratumData stratum)
+    {
+        (this.level, this.data, this.stratum) = (level, data, stratum);
+        Variables = [.. level.Variables.Select(variable => new KnockoffVariable(variable))];
+    }
+
+    /// <summary>"within", "between", "pooled", or the column of an outer or crossed grouping.</summary>
+    public string Name => level.Name.Name;
 
     /// <summary>Which level this is.</summary>
     public KnockoffLevelKind Kind =>
@@ -54,7 +76,8 @@ public sealed class KnockoffLevel
         {
             { Name: "within" } => KnockoffLevelKind.Within,
             { Name: "between" } => KnockoffLevelKind.Between,
-            _ => KnockoffLevelKind.Pooled,
+            { Name: "pooled" } => KnockoffLevelKind.Pooled,
+            _ => KnockoffLevelKind.Grouping,
         };
 
     /// <summary>The variables that were up for selection, in the order of the predictors.</summary>
@@ -65,6 +88,12 @@ public sealed class KnockoffLevel
 
     /// <summary>Why nothing is selected; null if something is.</summary>
     public string? WhyEmpty => level.WhyEmpty;
+
+    /// <summary>
+    /// Makes a frame of the level's own part of the data: the groupings' ids, the response, the adjusters, the candidates and
+    /// any weights. Under imputation it is the first completed data set.
+    /// </summary>
+    public Frame<int, string> DataFrame() => LevelFrames.ofStratum(data, stratum);
 }
 
 /// <summary>The verdict on one variable at one level.</summary>
@@ -79,6 +108,9 @@ public sealed class KnockoffVariable
 
     /// <summary>Whether it is selected.</summary>
     public bool Selected => variable.Selected;
+
+    /// <summary>The least target at which it is selected; null under the rules that go by draws.</summary>
+    public double? AdjustedP => variable.AdjustedP;
 
     /// <summary>The share of draws that selected it.</summary>
     public double Frequency => variable.Frequency;

@@ -49,7 +49,7 @@ public static class Knockoffs
                 Load,
                 execution
             );
-            return new KnockoffResult(analysis.Run(execution));
+            return new KnockoffResult(analysis.Run(execution, out var decomposed), decomposed);
         });
     }
 

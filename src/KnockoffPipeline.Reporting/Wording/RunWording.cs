@@ -20,7 +20,7 @@ internal static class RunWording
                 .Select(names =>
                     string.Join(", ", names.Take(mostNamed))
                     + (names.Count() > mostNamed ? $" and {Numbers.Whole(names.Count() - mostNamed)} more" : "")
-                    + $": {names.Key.TrimEnd('.')}."
+                    + $": {(names.Count() > 1 ? "each " : "")}{names.Key.TrimEnd('.')}."
                 ),
         ];
 

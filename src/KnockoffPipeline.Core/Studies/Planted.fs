@@ -1,0 +1,157 @@
+namespace KnockoffPipeline.Core
+
+open System
+open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Model
+open KnockoffPipeline.Numerics
+
+/// How one level fared with planted effects.
+type internal PlantedVerdict =
+    {
+        /// The level's result in the first run, which shows the method.
+        Example: LevelResult
+        /// What the target bounds: the number of false selections, their share, or the chance of k of them.
+        Rate: Estimate
+        /// The effect, in standard errors, that is found four times in five; None if not even the largest was.
+        Findable: float option
+        /// The standard error of each term that has one coefficient.
+        StandardErrors: (string * float) list
+    }
+
+/// The check with planted effects. It keeps the user's predictors and the full fit's residuals, turns each independent unit's
+/// residuals over at random, and gives a third of the terms an effect. So errors that are tied to a unit's own predictors
+/// stay as they are, which decoys cannot show.
+module internal Planted =
+    /// In standard errors. The runs take them in turn.
+    let sizes: float[] = [| 1.5; 2.5; 3.5; 4.5; 6.0; 9.0 |]
+
+    /// A level's data, ready for effects.
+    type private Bed =
+        {
+            Regression: Regression
+            /// Scaled up for what the fit took from them.
+            Residuals: float[]
+            /// For each term, coefficients in the direction of its estimate that are one standard error long.
+            Steps: float[][]
+        }
+
+    let private prepare (estimation: Estimation) : Bed option =
+        let regression = estimation.Regression.Value
+
+        let step (fit: Fit) (variable: Variable) (covariance: float[][]) =
+            let b = Array.sub fit.Estimates.Value variable.Start variable.Width
+            let along = if Array.forall ((=) 0.0) b then Vectors.Filled(b.Length, 1.0) else b
+            let length = sqrt (Vectors.Dot(ReadOnlySpan along, ReadOnlySpan(Cholesky(covariance, 1e-15).Solve along)))
+            along |> Array.map (fun value -> value / length)
+
+        match estimation.Fitted.Value.Value with
+        | Ok fitted when regression.ResidualFreedom > 0 && regression.Data.Stratum.Units > 1 ->
+            let fit = fitted.First.Fit
+            let steps = Array.map2 (step fit) fit.Variables (Fits.blocks fit.Variables fit.Covariance.Value)
+            let byName = Array.zip (fit.Terms |> Array.map _.Name) steps |> Map.ofArray
+
+            Some
+                {
+                    Regression = regression
+                    Residuals = (LeastSquares.cr2 regression regression.Data.Blocks.Head).Residuals()
+                    Steps = regression.Data.Terms |> Array.map (fun term -> byName[term.Name])
+                }
+        | _ -> None
+
+    /// The stratum with a response that has effects of one size for some of its terms, and none for the rest.
+    let private sow (context: RunContext) (rng: Rng) (size: float) (chosen: int[]) (bed: Bed) : StratumData =
+        let data, sums = bed.Regression.Data, bed.Regression.Data.Sums.Value
+        let coefficients, units = Array.zeroCreate sums.Columns.Length, data.Blocks.Head.Clusters
+
+        for place in chosen do
+            let start = bed.Regression.FixedCount + bed.Regression.Variables[place].Start
+            Vectors.AddScaled(coefficients.AsSpan(start, bed.Steps[place].Length), size, ReadOnlySpan bed.Steps[place])
+
+        let signs, response =
+            Array.init units.Count (fun _ -> if rng.NextCoin() then 1.0 else -1.0), sums.Combine coefficients
+
+        for row in 0 .. response.Length - 1 do
+            response[row] <- response[row] + signs[units.OfRow[row]] * bed.Residuals[row]
+
+        data.Absorb |> Option.iter (fun make -> (make (Option.ofObj sums.Weights)).Apply response)
+        Strata.withFrame context (Frames.replace data.Response response data.Frame) data
+
+    /// Where the share of effects that are found, taken as rising with their size, first reaches 0.8.
+    let private findable (found: (float * float)[]) : float option =
+        Array.scan (fun (_, best) (size, share) -> size, max best share) (0.0, 0.0) found
+        |> Array.pairwise
+        |> Array.tryFind (fun (_, (_, share)) -> share >= 0.8)
+        |> Option.map (fun ((low, below), (high, above)) -> low + (high - low) * (0.8 - below) / (above - below))
+
+    /// Each run's size, the terms that had an effect, and its result.
+    let private verdict (bed: Bed) (runs: (float * Set<string> * LevelResult) list) : PlantedVerdict =
+        let selected (result: LevelResult) =
+            set
+                [
+                    for variable in result.Variables do
+                        if variable.Selected then
+                            variable.Name
+                ]
+
+        let rate (_, planted, result: LevelResult) =
+            StudySummary.errorRate result.Control (selected result - planted).Count (selected result).Count
+
+        let share (_, planted: Set<string>, result) =
+            float (Set.intersect planted (selected result)).Count / float planted.Count
+
+        let _, _, example = runs.Head
+
+        {
+            Example = example
+            Rate = runs |> List.map rate |> List.toArray |> StudySummary.estimate
+            Findable =
+                runs
+                |> List.groupBy (fun (size, _, _) -> size)
+                |> List.map (fun (size, alike) -> size, List.averageBy share alike)
+                |> List.toArray
+                |> findable
+            StandardErrors =
+                [
+                    for term, step in Array.zip bed.Regression.Data.Terms bed.Steps do
+                        if term.HasSign then
+                            term.Name, abs step[0]
+                ]
+        }
+
+    /// For a linear model, on its first completed data set. A level that leaves no residuals has no verdict.
+    let check (context: RunContext) (settings: PipelineSettings) (runs: int) (loaded: Loaded) : PlantedVerdict list =
+        let decomposed = Decompose.run context settings { loaded with Datasets = [ loaded.Datasets.Head ] } |> List.head
+        let beds = Estimate.run context settings false [ decomposed ] |> List.map prepare
+
+        let atLevel (quiet: RunContext) (size: float) (place: int) (bed: Bed) =
+            let rng, terms = quiet.Key.With(int64 place).Open(), bed.Regression.Data.Terms
+            let chosen = rng.Permutation terms.Length |> Array.take (max 1 ((terms.Length + 1) / 3))
+
+            // A contextual effect is a difference from the level inside, which must then have no effects of its own.
+            let stratum (other: int) (own: Bed option) (data: StratumData) =
+                if other = place then
+                    sow quiet rng size chosen bed
+                elif bed.Regression.Data.Stratum.Contextual then
+                    own |> Option.fold (fun _ -> sow quiet rng 0.0 [||]) data
+                else
+                    data
+
+            let estimation =
+                Estimate.run
+                    quiet
+                    settings
+                    false
+                    [ { decomposed with Strata = List.mapi2 stratum beds decomposed.Strata } ]
+                |> List.item place
+
+            size,
+            set [ for k in chosen -> terms[k].Name ],
+            Pipeline.score quiet estimation.Fitted.Value |> Pipeline.decide quiet settings [] estimation
+
+        let usable =
+            beds |> List.indexed |> List.choose (fun (place, bed) -> bed |> Option.map (fun found -> place, found))
+
+        Runs.repeat context "planted effects" runs (fun quiet run ->
+            [ for place, bed in usable -> atLevel quiet sizes[run % sizes.Length] place bed ])
+        |> List.transpose
+        |> List.map2 (snd >> verdict) usable
