@@ -40,24 +40,11 @@ internal static class CheckTables
         foreach (var verdict in verdicts)
         {
             var level = verdict.Example;
-            if (level.Method is not null && verdict.Offered > 0)
-                table.Add([
-                    level.Name.Name,
-                    Name(level.Method),
-                    $"{verdict.Offered}",
-                    Text(verdict.Selected),
-                    .. Rate(level, verdict.Rate),
-                ]);
-            else
-                table.Add(
-                    level.Name.Name,
-                    "",
-                    "0",
-                    "",
-                    "",
-                    "",
-                    $"not checked. {(level.Method is null ? level.WhyEmpty : "Every decoy is a copy of a predictor.")}"
-                );
+            string[] cells =
+                level.Method is null ? ["", "0", "", "", "", $"not checked. {level.WhyEmpty}"]
+                : verdict.Offered == 0 ? ["", "0", "", "", "", "not checked. Every decoy is a copy of a predictor."]
+                : [Name(level.Method), $"{verdict.Offered}", Text(verdict.Selected), .. Rate(level, verdict.Rate)];
+            table.Add([level.Name.Name, .. cells]);
         }
 
         return table;

@@ -34,6 +34,25 @@ public sealed class LibraryTests : IDisposable
     }
 
     [Fact]
+    public void The_selection_the_refit_and_each_levels_data_come_as_frames()
+    {
+        var result = Run($"load: {{{Keys}}}", Wages);
+
+        var (selection, refit) = (result.SelectionFrame(), result.RefitFrame());
+        var (within, between) = (result.Levels[0].DataFrame(), result.Levels[1].DataFrame());
+
+        var variables = result.Levels.SelectMany(level => level.Variables).ToList();
+        Assert.Equal(variables.Select(variable => variable.AdjustedP!.Value), selection.GetColumn<double>("adjusted_p").Values);
+        Assert.Equal(variables.Select(variable => variable.Selected), selection.GetColumn<bool>("selected").Values);
+        Assert.Equal("within", selection.GetColumn<string>("level")[0]);
+        Assert.Contains("school", refit.Where(row => row.Value.GetAs<string>("role") == "selected").GetColumn<string>("term").Values);
+        // A row's two parts add up to its value in the frame that was given.
+        var row = within.RowKeys.Last();
+        var own = between.IndexRows<string>("nr").Rows[within.GetColumn<string>("nr")[row]];
+        Assert.Equal(Wages["wage"][row], within["wage"][row] + own.GetAs<double>("wage"), 1e-12);
+    }
+
+    [Fact]
     public void A_filtered_frame_with_other_keys_and_gaps_is_read_row_for_row()
     {
         var frame = Wages.Where(row => row.Key % 3 > 0).SelectRowKeys(row => $"row {row.Key}");

@@ -1,4 +1,4 @@
-using KnockoffPipeline.Model;
+using static KnockoffPipeline.Tests.Rates;
 
 namespace KnockoffPipeline.Tests;
 
@@ -12,18 +12,20 @@ public class ErrorRateTests
     [Theory]
     [InlineData("serial: 0.8")]
     [InlineData("slope-sd: 0.3")]
+    [InlineData("shared-slope-sd: 0.15")]
     public void Robust_errors_hold_the_PFER_under_dependence_where_independent_ones_do_not(string errors)
     {
         var rates = Stages.Rates(
             $"{Panel}, errors: {{{errors}}}",
             200,
             "within",
-            Quick,
-            $"{Quick}, decompose: {{errors: independent}}"
+            "decompose: {means: false}",
+            $"{Quick}, decompose: {{means: false}}, aggregate: {{rule: frequency}}",
+            "decompose: {means: false, errors: independent}"
         );
 
-        AssertHolds(rates[0].Pfer, 1, rates[0].Tpr, 0.5);
-        AssertBreaks(rates[1].Pfer, 1);
+        Assert.All(rates[..2], rate => AssertHolds(rate.Pfer, 1, rate.Tpr, 0.5));
+        AssertBreaks(rates[2].Pfer, 1);
     }
 
     [Fact]
@@ -32,7 +34,7 @@ public class ErrorRateTests
         const string scenario =
             "clusters: 150, size: {log-mean: 1.2, log-sd: 1.1, max: 100}, between: {count: 30}, effects: {between: {Z1-Z3: 0.8}}, errors: {cluster-variance: 4}";
 
-        var rates = Stages.Rates(scenario, 200, "between", Quick, $"{Quick}, decompose: {{weights: size}}");
+        var rates = Stages.Rates(scenario, 200, "between", Quick, $"{Quick}, decompose: {{weights: size, errors: independent}}");
 
         AssertHolds(rates[0].Pfer, 1, rates[0].Tpr, 0.8);
         AssertBreaks(rates[1].Pfer, 1);
@@ -77,8 +79,10 @@ public class ErrorRateTests
         }
     }
 
-    [Fact]
-    public void The_FDR_the_k_FWER_and_a_small_PFER_hold_where_a_larger_PFER_does_not()
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("fixed-x")]
+    public void The_FDR_the_k_FWER_and_a_small_PFER_hold_where_a_larger_PFER_does_not(string generator)
     {
         const string scenario = "clusters: 250, size: 1, between: {count: 40}, effects: {between: {Z1-Z16: 0.45}}";
         string[] controls = ["fdr: 0.1", "kfwer: {k: 2, alpha: 0.1}", "pfer: 0.3", "pfer: 5"];
@@ -87,7 +91,7 @@ public class ErrorRateTests
             scenario,
             200,
             "pooled",
-            [.. controls.Select(control => $"knockoffs: {{draws: 61}}, select: {{control: {{{control}}}}}")]
+            [.. controls.Select(control => $"knockoffs: {{generator: {generator}, draws: 61}}, select: {{control: {{{control}}}}}")]
         );
 
         AssertHolds(rates[0].Fdr, 0.1, rates[0].Tpr, 0.6);
@@ -114,13 +118,4 @@ public class ErrorRateTests
         AssertHolds(rates[0].Pfer, 1, rates[0].Tpr, 0.95);
         AssertBreaks(rates[1].Pfer, 1);
     }
-
-    internal static void AssertHolds(Estimate? rate, double target, Estimate? power, double leastPower)
-    {
-        Assert.InRange(rate!.Mean, 0, target + 2 * rate.Se!.Value);
-        Assert.InRange(power!.Mean, leastPower, 1);
-    }
-
-    internal static void AssertBreaks(Estimate? rate, double target) =>
-        Assert.True(rate!.Mean > target + 2 * rate.Se, $"The wrong method has only {rate}.");
 }

@@ -1,0 +1,156 @@
+using KnockoffPipeline.Core;
+using KnockoffPipeline.Model;
+using KnockoffPipeline.Numerics;
+
+namespace KnockoffPipeline.Tests;
+
+public class CalibratedRuleTests
+{
+    private const string Mixed =
+        "clusters: 80, within: {count: 8, correlation: {rho: 0.4}}, between: {count: 3}, categorical: {X3: 4}, "
+        + "effects: {within: {X1: 0.15, X2: 0.1, X3: 0.1}, between: {Z1: 0.3}}";
+
+    [Theory]
+    [InlineData("auto", true)]
+    [InlineData("independent", false)]
+    public void Null_adjusted_p_values_keep_their_bound_under_a_shared_slope(string errors, bool holds)
+    {
+        const string scenario = "clusters: 50, size: 12, within: {count: 8}, effects: {within: {X1: 0.3}}, errors: {shared-slope-sd: 0.3}";
+        var stages = $"decompose: {{means: false, errors: {errors}}}, knockoffs: {{draws: 1}}, select: {{control: {{pfer: 0.001}}}}";
+
+        var runs = Enumerable.Range(1, 300).Select(replicate => Stages.Select(Stages.Simulate(scenario, replicate), stages)[0].Variables.Skip(1).ToList()).ToList();
+
+        Assert.All([0.05, 0.25, 1], bound =>
+        {
+            var count = StudySummary.estimate([.. runs.Select(nulls => (double)nulls.Count(variable => variable.AdjustedP <= bound))]);
+            Assert.Equal(holds, count.Mean <= bound + 2 * count.Se);
+        });
+    }
+
+    [Fact]
+    public void A_budget_is_the_chance_that_plain_draws_select_a_null()
+    {
+        var fitted = Stages.Fitted(Stages.Simulate(Mixed), Level.Within);
+        var generated = Generate.run(Stages.Context(explain: false), fitted);
+        var (budgets, nulls) = (Select.run(generated).Budgets.Value, generated.Supplies.Head.Value.Prepare.Invoke(null).Nulls.Value);
+        var (problem, rng, lasso) = (nulls.Problem, new Rng(1), Bundled.Get<Abstractions.IMomentSelector>("lasso"));
+        var s = SMatrix.MinimumVariance(problem.Gram, () => { });
+
+        // A factor, and a single column.
+        foreach (var place in new[] { 2, 5 })
+        {
+            var hits = Enumerable.Range(0, 6000).Count(draw =>
+            {
+                var products = problem.Products.ToArray();
+                foreach (var j in Fits.columnsOf(nulls.Variables[place]))
+                    products[j] = nulls.Given(j).Item1 + nulls.Given(j).Item2 * rng.NextNormal();
+                var redrawn = new MomentForm.Canonical(nulls.Variables, new(problem.Gram, products), Matrices.Identity(s.Length));
+                var w = lasso.Score(MomentForm.sampler(redrawn, Noise.Known, 1, s).Invoke(rng), Calls.With(lasso, draw));
+                // Zeros come last, with random signs.
+                return Thresholds.forPfer(1, rng, Array.ConvertAll(w, value => value != 0 ? value : 1e-12 * rng.NextNormal()))[place];
+            });
+            budgets.Sample([Tuple.Create(place, 4096)]);
+
+            Assert.Equal(hits / 6000.0, budgets.Of(place, 4096).Mean, 0.015);
+            Assert.InRange(hits, 200, 2000);
+        }
+    }
+
+    [Fact]
+    public void The_order_of_the_columns_changes_no_adjusted_p_value()
+    {
+        var table = Stages.Simulate(Mixed);
+        static double[] Sorted(LevelResult[] levels) =>
+            [.. levels.SelectMany(level => level.Variables.OrderBy(variable => variable.Name, StringComparer.Ordinal)).Select(variable => Math.Log(variable.AdjustedP!.Value))];
+
+        Close.To(Sorted(Stages.Select(table)), Sorted(Stages.Select(table with { Predictors = [.. table.Predictors.Reverse()] })), 1e-3);
+    }
+
+    [Theory]
+    [InlineData("pfer: TARGET")]
+    [InlineData("fdr: TARGET")]
+    [InlineData("kfwer: {k: 2, alpha: TARGET}")]
+    public void The_t_test_selects_a_variable_from_its_adjusted_p_value_on(string control)
+    {
+        var table = Stages.Simulate(Mixed);
+        VariableResult At(double target) =>
+            Stages.Select(table, $"aggregate: {{rule: t-test}}, select: {{control: {{{control.Replace("TARGET", $"{target:R}")}}}}}")[0].Variables[0];
+
+        var least = At(0.5).AdjustedP!.Value;
+
+        Assert.Equal((false, true), (At(0.999 * least).Selected, At(1.001 * least).Selected));
+    }
+
+    [Fact]
+    public void The_adjustment_for_the_FDR_is_that_of_Benjamini_and_Hochberg() =>
+        // R: p.adjust(c(0.04, 0.001, 0.03, 0.5, 0.9), "BH")
+        Close.To([0.2 / 3, 0.005, 0.2 / 3, 0.625, 0.9], PValues.adjust(new Control(ControlKind.Fdr, 0.1), [0.2, 0.005, 0.15, 2.5, 4.5]), 1e-12);
+
+    [Theory]
+    [InlineData("", "Calibrated")]
+    [InlineData("knockoffs: {draws: 11}, decompose: {errors: independent}", "Calibrated")]
+    [InlineData("select: {selector: lasso-entry}, aggregate: {rule: calibrated}", "Calibrated")]
+    [InlineData("select: {selector: lasso}", "Frequency")]
+    [InlineData("aggregate: {threshold: 0.6}", "Frequency")]
+    [InlineData("knockoffs: {generator: fixed-x}, select: {control: {fdr: 0.2}}", "EValues")]
+    public void Auto_is_calibrated_unless_a_method_is_named(string stages, string rule)
+    {
+        var level = Stages.Select(Stages.Simulate("within: {count: 3}, effects: {within: {X1: 1}}"), stages)[0];
+
+        Assert.Equal(rule, $"{level.Method!.Rule}");
+        Assert.True(level.Variables[0] is { Frequency: > 0.5, W: not null });
+        Assert.Equal(rule == "Calibrated", level.Variables[0].AdjustedP is not null);
+    }
+
+    [Theory]
+    [InlineData("select: {control: {pfer: 0.0004}}", "at most 0.0004 (PFER ≤ 0.0004)")]
+    [InlineData("select: {control: {fdr: 0.1}}", "no proof")]
+    [InlineData("select: {control: {pfer: 8}}", "With only 8 variables the target bounds nothing")]
+    [InlineData("select: {control: {pfer: 5}}, aggregate: {rule: frequency}", "without that, no bound is known")]
+    public void A_guarantee_is_neither_vacuous_nor_rounded_away(string stages, string expected) =>
+        Assert.Contains(expected, Stages.Select(Stages.Simulate(Mixed), stages)[0].Guarantee);
+
+    [Fact]
+    public void E_values_say_why_just_enough_effects_are_lost()
+    {
+        var table = Stages.Simulate("clusters: 400, within: {count: 20}, effects: {within: {X1-X10: 0.13}}");
+
+        var within = Stages.Select(table, "select: {control: {fdr: 0.1}}, aggregate: {rule: e-values}")[0];
+
+        Assert.Contains("passed the threshold in most draws, but e-values ask more", within.WhyEmpty);
+        Assert.True(Stages.Select(table, "select: {control: {fdr: 0.1}}")[0].Selected().Length >= 10);
+    }
+
+    [Fact]
+    public void Only_a_direction_that_stands_out_of_the_noise_is_kept()
+    {
+        var (rng, model) = (new Rng(1), Matrices.Identity(10));
+        var noise = rng.NormalMatrix(200, 10);
+        Assert.Null(Spikes.Keep(CrossProducts.Gram(noise), model, 200));
+
+        var shared = rng.NormalMatrix(200, 1)[0];
+        Array.ForEach(noise, column => Vectors.AddScaled(column, 1, shared));
+        var values = Matrices.Eigen(Spikes.Keep(CrossProducts.Gram(noise), model, 200)!).Values;
+
+        Assert.Equal(values[0], values[8], 1e-8);
+        Assert.InRange(values[9] / values[0], 8, 14);
+    }
+
+    [Fact]
+    public void Temp_seeds()
+    {
+        var problems = new Problems();
+        var (study, _) = Formats.StudyReader.Parse(Formats.YamlDocument.Open(Repository.PathOf("pipelines/robustness-study.yaml")), _ => Bundled.Catalog, problems);
+        var (same, flagged, clock) = (0, 0, System.Diagnostics.Stopwatch.StartNew());
+        for (var r = 1; r <= 150; r++)
+        {
+            var table = Study.data(study, study.Scenarios[0], r).Table;
+            var (a, b) = (Stages.Select(table, seed: 1).SelectMany(l => l.Variables), Stages.Select(table, seed: 2).SelectMany(l => l.Variables));
+            var differ = a.Zip(b).Where(p => p.First.Selected != p.Second.Selected).ToList();
+            same += differ.Count == 0 ? 1 : 0;
+            flagged += differ.Count > 0 && differ.All(p => p.First.Borderline || p.Second.Borderline) ? 1 : 0;
+        }
+
+        Assert.Fail($"{same} {flagged} of 150 {clock.Elapsed}");
+    }
+}
