@@ -1,4 +1,4 @@
-using static KnockoffPipeline.Tests.ErrorRateTests;
+using static KnockoffPipeline.Tests.Rates;
 
 namespace KnockoffPipeline.Tests;
 
