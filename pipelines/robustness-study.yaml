@@ -76,6 +76,7 @@ scenarios:
     within: {trend: 0, serial: 0.8}
     errors: {cluster-variance: 1, serial: 0.8}
   - {<<: *serial, name: serial-50x20, clusters: 50, size: 20}
+  - {<<: *serial, name: serial-unequal, clusters: 60, size: {min: 1, max: 30}}
   - {<<: *panel, name: slopes-25x40, clusters: 25, size: 40, errors: {cluster-variance: 1, slope-sd: 0.25}}
   - {<<: *panel, name: shared-slope-50x20, clusters: 50, size: 20, errors: {cluster-variance: 1, shared-slope-sd: 0.1}}
   - {<<: *panel, name: independent-10x100, clusters: 10, size: 100, effects: {between: {}, scale: 0.25}}

@@ -10,7 +10,10 @@ public partial class StageDirectionTests
 
     private static readonly string[] Files =
     [
-        .. XDocument.Load($"{Core}/KnockoffPipeline.Core.fsproj").Descendants("Compile").Select(item => item.Attribute("Include")!.Value),
+        .. XDocument
+            .Load($"{Core}/KnockoffPipeline.Core.fsproj")
+            .Descendants("Compile")
+            .Select(item => item.Attribute("Include")!.Value),
     ];
 
     // An F# file can use only those before it.
@@ -37,7 +40,10 @@ public partial class StageDirectionTests
             .SelectMany(file => Declarations().Matches(Code(file)).Select(match => match.Groups[1].Value))
             .Except(["Term", "Stratum"]);
 
-        var used = Files.Where(file => Folder(file) == stage).SelectMany(file => Uses().Matches(Code(file)).Select(match => match.Value)).Intersect(earlier);
+        var used = Files
+            .Where(file => Folder(file) == stage)
+            .SelectMany(file => Uses().Matches(Code(file)).Select(match => match.Value))
+            .Intersect(earlier);
 
         Assert.True(seesOnlyFits == !used.Any(), $"It uses: {string.Join(", ", used)}.");
     }

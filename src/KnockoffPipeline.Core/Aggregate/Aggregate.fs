@@ -11,7 +11,7 @@ let private byPValues (context: RunContext) (key: StreamKey) (control: Control) 
 
     let adjusted, borderline =
         match scored.Budgets with
-        | Some budgets -> Calibration.adjusted context.Explain control budgets fit plain |> Array.unzip
+        | Some budgets -> Calibration.adjusted context.Explain control budgets fit |> Array.unzip
         | None ->
             plain |> Array.map ((*) (float plain.Length)) |> PValues.adjust control, Array.create plain.Length false
 

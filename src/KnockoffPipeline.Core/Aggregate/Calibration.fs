@@ -59,7 +59,13 @@ let private standing (control: Control) (budgets: Budgets) (trust: float) (tails
     }
 
 /// For each of a fit's variables, its adjusted p-value and whether it is borderline.
-let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) (plain: float[]) : (float * bool)[] =
+let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : (float * bool)[] =
+    let plain =
+        PValues.plain
+            { fit with
+                Degrees = (fit.Degrees, fit.DegreesLeft) ||> Array.map2 (fun all left -> max 1.0 (all * left))
+            }
+
     let p, most = plain.Length, mostSamples explain fit.Estimates.Value.Length
 
     let tails =

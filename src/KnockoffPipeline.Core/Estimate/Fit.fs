@@ -50,6 +50,8 @@ type internal Fit =
         Noise: Noise
         /// For each variable, the degrees of freedom of its part of V.
         Degrees: float[]
+        /// The part of those that is left if dependence within units gives the large ones more weight.
+        DegreesLeft: float[]
         IsRobust: bool
         /// Their sum is the robust covariance.
         Sandwiches: RobustVariance list
@@ -137,6 +139,7 @@ module internal Fits =
             Variables = variables terms
             Noise = Known
             Degrees = Matrices.Pick(fit.Degrees, places)
+            DegreesLeft = Matrices.Pick(fit.DegreesLeft, places)
             Sandwiches = []
             Rows = None
         }

@@ -17,7 +17,7 @@ let private sandwich (context: RunContext) (regression: Regression) (by: string)
 
     let covariance () =
         let found = (cr2 regression blocks).Covariance context.Parallel
-        RobustCovariance(scaled blocks.Inflation found.Matrix, found.Freedom)
+        RobustCovariance(scaled blocks.Inflation found.Matrix, found.Freedom, Left = found.Left)
 
     {
         By = by
@@ -40,6 +40,7 @@ let fit (context: RunContext) (regression: Regression) : Fit =
         Scale = variance
         Noise = Estimated(regression.ResidualSquares, regression.Freedom)
         Degrees = Array.create data.Terms.Length (float regression.ResidualFreedom)
+        DegreesLeft = Vectors.Filled(data.Terms.Length, 1.0)
         IsRobust = false
         Sandwiches = List.map2 (sandwich context regression) groupings data.Blocks
         Cautious = Set.empty

@@ -74,6 +74,7 @@ let private blockOf (model: LikelihoodFit) (regression: Regression) (start: int)
         Scale = 1.0
         Noise = Known
         Degrees = degrees
+        DegreesLeft = Vectors.Filled(data.Terms.Length, 1.0)
         IsRobust = false
         Sandwiches =
             [

@@ -47,6 +47,15 @@ let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
         ||> Array.map2 (fun isFloored own ->
             if isFloored then Matrices.MapEigenvalues(own, fun ratio -> max 1.0 ratio) else own)
 
+    // One variable's own design effect is noisy, and smallest just when its variance is understated.
+    let effects = ratios |> Array.map (Matrices.Diagonal >> Array.average)
+    let usual = OrderStatistics.At(Array.copy effects, effects.Length / 2)
+
+    let left =
+        effects
+        |> Array.mapi (fun place own ->
+            if fit.Stratum.IsClustered then found.Left.Invoke(place, max own usual) else 1.0)
+
     let typical = OrderStatistics.At(Array.copy found.Freedom, found.Freedom.Length / 2)
 
     let correlations =
@@ -54,5 +63,5 @@ let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
         | null -> modelled
         | kept -> Covariance.correlations fit.Variables kept
 
-    { fit with Noise = Known; Degrees = found.Freedom; IsRobust = true }
+    { fit with Noise = Known; Degrees = found.Freedom; DegreesLeft = left; IsRobust = true }
     |> Fits.withMoments fit.Estimates.Value (Covariance.assemble fit.Variables model correlations ratios)

@@ -31,8 +31,14 @@ public class CheckCommandTests
     public void Planted_effects_expose_a_shared_slope_that_decoys_cannot(string errors, string verdict)
     {
         using var scratch = new Scratch();
-        scratch.Write("study.yaml", "scenarios: {name: s, clusters: 60, size: 30, within: {count: 9}, errors: {shared-slope-sd: 0.5}}");
-        scratch.Write("p.yaml", $"load: {{file: data.csv, cluster: cluster, response: y, exclude: time}}\ndecompose: {{errors: {errors}, means: false}}");
+        scratch.Write(
+            "study.yaml",
+            "scenarios: {name: s, clusters: 60, size: 30, within: {count: 9}, errors: {shared-slope-sd: 0.5}}"
+        );
+        scratch.Write(
+            "p.yaml",
+            $"load: {{file: data.csv, cluster: cluster, response: y, exclude: time}}\ndecompose: {{errors: {errors}, means: false}}"
+        );
         Tool.Run(scratch.Folder, "simulate", "study.yaml", "--out", ".").Succeeded();
 
         var output = Tool.Run(scratch.Folder, "check", "p.yaml").Succeeded().Output;

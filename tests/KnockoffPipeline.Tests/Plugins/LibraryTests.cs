@@ -45,7 +45,10 @@ public sealed class LibraryTests : IDisposable
         Assert.Equal(variables.Select(variable => variable.AdjustedP!.Value), selection.GetColumn<double>("adjusted_p").Values);
         Assert.Equal(variables.Select(variable => variable.Selected), selection.GetColumn<bool>("selected").Values);
         Assert.Equal("within", selection.GetColumn<string>("level")[0]);
-        Assert.Contains("school", refit.Where(row => row.Value.GetAs<string>("role") == "selected").GetColumn<string>("term").Values);
+        Assert.Contains(
+            "school",
+            refit.Where(row => row.Value.GetAs<string>("role") == "selected").GetColumn<string>("term").Values
+        );
         // A row's two parts add up to its value in the frame that was given.
         var row = within.RowKeys.Last();
         var own = between.IndexRows<string>("nr").Rows[within.GetColumn<string>("nr")[row]];

@@ -15,14 +15,21 @@ public class CalibratedRuleTests
     [InlineData("independent", false)]
     public void Null_adjusted_p_values_keep_their_bound_under_a_shared_slope(string errors, bool holds)
     {
-        const string scenario = "clusters: 50, size: 12, within: {count: 8}, effects: {within: {X1: 0.3}}, errors: {shared-slope-sd: 0.3}";
-        var stages = $"decompose: {{means: false, errors: {errors}}}, knockoffs: {{draws: 1}}, select: {{control: {{pfer: 0.001}}}}";
+        const string scenario =
+            "clusters: 50, size: 12, within: {count: 8}, effects: {within: {X1: 0.3}}, errors: {shared-slope-sd: 0.3}";
+        var stages =
+            $"decompose: {{means: false, errors: {errors}}}, knockoffs: {{draws: 1}}, select: {{control: {{pfer: 0.001}}}}";
 
-        var runs = Enumerable.Range(1, 300).Select(replicate => Stages.Select(Stages.Simulate(scenario, replicate), stages)[0].Variables.Skip(1).ToList()).ToList();
+        var runs = Enumerable
+            .Range(1, 300)
+            .Select(replicate => Stages.Select(Stages.Simulate(scenario, replicate), stages)[0].Variables.Skip(1).ToList())
+            .ToList();
 
         Assert.All([0.05, 0.25, 1], bound =>
         {
-            var count = StudySummary.estimate([.. runs.Select(nulls => (double)nulls.Count(variable => variable.AdjustedP <= bound))]);
+            var count = StudySummary.estimate([
+                .. runs.Select(nulls => (double)nulls.Count(variable => variable.AdjustedP <= bound)),
+            ]);
             Assert.Equal(holds, count.Mean <= bound + 2 * count.Se);
         });
     }
@@ -32,23 +39,36 @@ public class CalibratedRuleTests
     {
         var fitted = Stages.Fitted(Stages.Simulate(Mixed), Level.Within);
         var generated = Generate.run(Stages.Context(explain: false), fitted);
-        var (budgets, nulls) = (Select.run(generated).Budgets.Value, generated.Supplies.Head.Value.Prepare.Invoke(null).Nulls.Value);
+        var (budgets, nulls) = (
+            Select.run(generated).Budgets.Value,
+            generated.Supplies.Head.Value.Prepare.Invoke(null).Nulls.Value
+        );
         var (problem, rng, lasso) = (nulls.Problem, new Rng(1), Bundled.Get<Abstractions.IMomentSelector>("lasso"));
         var s = SMatrix.MinimumVariance(problem.Gram, () => { });
 
         // A factor, and a single column.
         foreach (var place in new[] { 2, 5 })
         {
-            var hits = Enumerable.Range(0, 6000).Count(draw =>
-            {
-                var products = problem.Products.ToArray();
-                foreach (var j in Fits.columnsOf(nulls.Variables[place]))
-                    products[j] = nulls.Given(j).Item1 + nulls.Given(j).Item2 * rng.NextNormal();
-                var redrawn = new MomentForm.Canonical(nulls.Variables, new(problem.Gram, products), Matrices.Identity(s.Length));
-                var w = lasso.Score(MomentForm.sampler(redrawn, Noise.Known, 1, s).Invoke(rng), Calls.With(lasso, draw));
-                // Zeros come last, with random signs.
-                return Thresholds.forPfer(1, rng, Array.ConvertAll(w, value => value != 0 ? value : 1e-12 * rng.NextNormal()))[place];
-            });
+            var hits = Enumerable
+                .Range(0, 6000)
+                .Count(draw =>
+                {
+                    var products = problem.Products.ToArray();
+                    foreach (var j in Fits.columnsOf(nulls.Variables[place]))
+                        products[j] = nulls.Given(j).Item1 + nulls.Given(j).Item2 * rng.NextNormal();
+                    var redrawn = new MomentForm.Canonical(
+                        nulls.Variables,
+                        new(problem.Gram, products),
+                        Matrices.Identity(s.Length)
+                    );
+                    var w = lasso.Score(MomentForm.sampler(redrawn, Noise.Known, 1, s).Invoke(rng), Calls.With(lasso, draw));
+                    // Zeros come last, with random signs.
+                    return Thresholds.forPfer(
+                        1,
+                        rng,
+                        Array.ConvertAll(w, value => value != 0 ? value : 1e-12 * rng.NextNormal())
+                    )[place];
+                });
             budgets.Sample([Tuple.Create(place, 4096)]);
 
             Assert.Equal(hits / 6000.0, budgets.Of(place, 4096).Mean, 0.015);
@@ -56,14 +76,34 @@ public class CalibratedRuleTests
         }
     }
 
+    [Theory]
+    [InlineData("", 0.85, 1)]
+    [InlineData("slope-sd: 1", 0.3, 0.7)]
+    public void Dependence_in_unequal_clusters_costs_degrees_of_freedom(string errors, double least, double most)
+    {
+        var table = Stages.Simulate(
+            $"clusters: 200, size: {{log-mean: 2, log-sd: 0.8, max: 80}}, within: {{count: 6}}, errors: {{{errors}}}"
+        );
+
+        Assert.InRange(Stages.Fitted(table, Level.Within).First.Fit.DegreesLeft.Average(), least, most);
+    }
+
     [Fact]
     public void The_order_of_the_columns_changes_no_adjusted_p_value()
     {
         var table = Stages.Simulate(Mixed);
         static double[] Sorted(LevelResult[] levels) =>
-            [.. levels.SelectMany(level => level.Variables.OrderBy(variable => variable.Name, StringComparer.Ordinal)).Select(variable => Math.Log(variable.AdjustedP!.Value))];
+            [
+                .. levels
+                    .SelectMany(level => level.Variables.OrderBy(variable => variable.Name, StringComparer.Ordinal))
+                    .Select(variable => Math.Log(variable.AdjustedP!.Value)),
+            ];
 
-        Close.To(Sorted(Stages.Select(table)), Sorted(Stages.Select(table with { Predictors = [.. table.Predictors.Reverse()] })), 1e-3);
+        Close.To(
+            Sorted(Stages.Select(table)),
+            Sorted(Stages.Select(table with { Predictors = [.. table.Predictors.Reverse()] })),
+            1e-3
+        );
     }
 
     [Theory]
@@ -74,7 +114,12 @@ public class CalibratedRuleTests
     {
         var table = Stages.Simulate(Mixed);
         VariableResult At(double target) =>
-            Stages.Select(table, $"aggregate: {{rule: t-test}}, select: {{control: {{{control.Replace("TARGET", $"{target:R}")}}}}}")[0].Variables[0];
+            Stages
+                .Select(
+                    table,
+                    $"aggregate: {{rule: t-test}}, select: {{control: {{{control.Replace("TARGET", $"{target:R}")}}}}}"
+                )[0]
+                .Variables[0];
 
         var least = At(0.5).AdjustedP!.Value;
 
@@ -84,7 +129,11 @@ public class CalibratedRuleTests
     [Fact]
     public void The_adjustment_for_the_FDR_is_that_of_Benjamini_and_Hochberg() =>
         // R: p.adjust(c(0.04, 0.001, 0.03, 0.5, 0.9), "BH")
-        Close.To([0.2 / 3, 0.005, 0.2 / 3, 0.625, 0.9], PValues.adjust(new Control(ControlKind.Fdr, 0.1), [0.2, 0.005, 0.15, 2.5, 4.5]), 1e-12);
+        Close.To(
+            [0.2 / 3, 0.005, 0.2 / 3, 0.625, 0.9],
+            PValues.adjust(new Control(ControlKind.Fdr, 0.1), [0.2, 0.005, 0.15, 2.5, 4.5]),
+            1e-12
+        );
 
     [Theory]
     [InlineData("", "Calibrated")]
@@ -140,12 +189,19 @@ public class CalibratedRuleTests
     public void Temp_seeds()
     {
         var problems = new Problems();
-        var (study, _) = Formats.StudyReader.Parse(Formats.YamlDocument.Open(Repository.PathOf("pipelines/robustness-study.yaml")), _ => Bundled.Catalog, problems);
+        var (study, _) = Formats.StudyReader.Parse(
+            Formats.YamlDocument.Open(Repository.PathOf("pipelines/robustness-study.yaml")),
+            _ => Bundled.Catalog,
+            problems
+        );
         var (same, flagged, clock) = (0, 0, System.Diagnostics.Stopwatch.StartNew());
         for (var r = 1; r <= 150; r++)
         {
             var table = Study.data(study, study.Scenarios[0], r).Table;
-            var (a, b) = (Stages.Select(table, seed: 1).SelectMany(l => l.Variables), Stages.Select(table, seed: 2).SelectMany(l => l.Variables));
+            var (a, b) = (
+                Stages.Select(table, seed: 1).SelectMany(l => l.Variables),
+                Stages.Select(table, seed: 2).SelectMany(l => l.Variables)
+            );
             var differ = a.Zip(b).Where(p => p.First.Selected != p.Second.Selected).ToList();
             same += differ.Count == 0 ? 1 : 0;
             flagged += differ.Count > 0 && differ.All(p => p.First.Borderline || p.Second.Borderline) ? 1 : 0;

@@ -15,7 +15,12 @@ public class DesignOracleTests
         JsonSerializerOptions.Web
     )!;
 
-    private static readonly Table Classes = new(Factor("class"), Number("y"), [Number("x"), Number("skew"), Factor("f"), Number("z")], []);
+    private static readonly Table Classes = new(
+        Factor("class"),
+        Number("y"),
+        [Number("x"), Number("skew"), Factor("f"), Number("z")],
+        []
+    );
 
     [Theory]
     [InlineData("within", "within", false)]
@@ -37,24 +42,32 @@ public class DesignOracleTests
     [Fact]
     public void A_contextual_effect_is_that_of_the_joint_regression_on_values_and_means()
     {
-        var fit = Stages.Fitted(Classes, Level.Between, "decompose: {weights: size, means: contextual}, aggregate: {rule: t-test}").First.Fit;
+        var fit = Stages
+            .Fitted(Classes, Level.Between, "decompose: {weights: size, means: contextual}, aggregate: {rule: t-test}")
+            .First.Fit;
 
         AssertSandwich(Data.Fits["contextual"], fit);
         // Ours are combined from the two levels' own.
-        Assert.All(fit.Degrees.Zip(Data.Fits["contextual"].Df!, (ours, exact) => ours / exact), ratio => Assert.InRange(ratio, 0.7, 1.3));
+        Assert.All(fit.Degrees.Zip(Data.Fits["contextual"].Df!, (ours, exact) => ours / exact), ratio =>
+            Assert.InRange(ratio, 0.7, 1.3)
+        );
     }
 
     [Fact]
     public void The_series_for_small_leverages_agrees_with_the_exact_root()
     {
-        var regression = Stages.Regression(Stages.Simulate("clusters: 150, size: {min: 2, max: 30}, within: {count: 6}, skewed: X1, categorical: {X2: 4}"), Level.Within);
+        var regression = Stages.Regression(
+            Stages.Simulate("clusters: 150, size: {min: 2, max: 30}, within: {count: 6}, skewed: X1, categorical: {X2: 4}"),
+            Level.Within
+        );
         var sandwich = LeastSquares.cr2(regression, regression.Data.Blocks.Head);
 
         var (exact, quick) = (sandwich.Covariance(new(), isExact: true), sandwich.Covariance(new(), isExact: false));
 
         var scales = Matrices.UnitScales(exact.Matrix);
         Close.To(Matrices.ScaleBothSides(exact.Matrix, scales), Matrices.ScaleBothSides(quick.Matrix, scales), 1e-6);
-        Assert.All(quick.Freedom.Zip(exact.Freedom, (a, b) => a / b), ratio => Assert.InRange(ratio, 0.9, 1.1));
+        // The quick degrees of freedom err on the safe side, and most for the skewed column.
+        Assert.All(quick.Freedom.Zip(exact.Freedom, (a, b) => a / b), ratio => Assert.InRange(ratio, 0.8, 1.02));
     }
 
     [Theory]
@@ -88,13 +101,21 @@ public class DesignOracleTests
     {
         Close.To(expected.Coefficients, fit.Estimates.Value, 1e-8);
         var scales = Matrices.UnitScales(expected.Covariance!);
-        Close.To(Matrices.ScaleBothSides(expected.Covariance!, scales), Matrices.ScaleBothSides(Robust.sandwich(fit).Matrix, scales), 1e-5);
+        Close.To(
+            Matrices.ScaleBothSides(expected.Covariance!, scales),
+            Matrices.ScaleBothSides(Robust.sandwich(fit).Matrix, scales),
+            1e-5
+        );
     }
 
     private static Column Number(string name) => new(name, Data.Columns[name]);
 
     private static Column Factor(string name) =>
-        new(name, Array.ConvertAll(Data.Columns[name], code => code - 1), [.. Enumerable.Range(1, (int)Data.Columns[name].Max()).Select(code => $"{code}")]);
+        new(
+            name,
+            Array.ConvertAll(Data.Columns[name], code => code - 1),
+            [.. Enumerable.Range(1, (int)Data.Columns[name].Max()).Select(code => $"{code}")]
+        );
 
     private sealed record Fixture(Dictionary<string, double[]> Columns, Dictionary<string, Expected> Fits);
 

@@ -13,12 +13,17 @@ public class DesignTests
     private const string Crossed =
         "clusters: 40, size: 12, crossed: {item: {units: 30, count: 4, effects: {item1: 1}}}, within: {count: 3}, between: {count: 2}, effects: {within: {X1: 0.5}}";
 
-    private const string Panel = "clusters: 60, size: 10, within: {count: 6, serial: 0.8}, time: {trend: 0.1}, effects: {within: {X1: 0.15}}, errors: {serial: 0.8}";
+    private const string Panel =
+        "clusters: 60, size: 10, within: {count: 6, serial: 0.8}, time: {trend: 0.1}, effects: {within: {X1: 0.15}}, errors: {serial: 0.8}";
 
     [Theory]
     [InlineData(Nested, "between", "outer")]
     [InlineData(Crossed, "within", "crossed")]
-    [InlineData("clusters: 80, size: 15, within: {count: 6}, sampling: {rows: {X2-X6: 0.3}}, effects: {within: {X1: 0.3}}", "within", "weights")]
+    [InlineData(
+        "clusters: 80, size: 15, within: {count: 6}, sampling: {rows: {X2-X6: 0.3}}, effects: {within: {X1: 0.3}}",
+        "within",
+        "weights"
+    )]
     public void The_PFER_holds_with_the_design_and_not_without(string scenario, string level, string ignored)
     {
         var rates = Stages.Rates(scenario, 100, level, "", $"load: {{ignore: {ignored}}}");
@@ -34,7 +39,13 @@ public class DesignTests
     {
         var levels = Stages.Select(Stages.Simulate(scenario));
 
-        Assert.Equal(expected, string.Join("; ", levels.Select(level => $"{level.Name}: {string.Join(' ', level.Variables.Select(variable => variable.Name))}")));
+        Assert.Equal(
+            expected,
+            string.Join(
+                "; ",
+                levels.Select(level => $"{level.Name}: {string.Join(' ', level.Variables.Select(variable => variable.Name))}")
+            )
+        );
         Assert.All(levels, level => Assert.Contains("PFER ≤ 1", level.Guarantee));
     }
 
@@ -65,7 +76,8 @@ public class DesignTests
     public void Whitening_gains_power_and_is_suggested_only_where_it_would()
     {
         var rates = Stages.Rates(Panel, 80, "within", "decompose: {means: false}", "decompose: {means: false, serial: true}");
-        static bool Suggests(string scenario) => Stages.Select(Stages.Simulate(scenario))[0].Warnings.Any(warning => warning.Contains("'serial: true'"));
+        static bool Suggests(string scenario) =>
+            Stages.Select(Stages.Simulate(scenario))[0].Warnings.Any(warning => warning.Contains("'serial: true'"));
 
         Rates.AssertHolds(rates[1].Pfer, 1, rates[1].Tpr, rates[0].Tpr!.Mean + 0.1);
         Assert.Equal((true, false), (Suggests(Panel), Suggests(Panel.Replace("errors: {serial: 0.8}", "errors: {serial: 0}"))));
@@ -74,7 +86,9 @@ public class DesignTests
     [Fact]
     public void A_doubt_about_the_design_ends_the_guarantee()
     {
-        var level = Pipeline.run(Stages.Context(), Stages.Settings(), ["the clusters are nested"], Stages.Simulate(Panel)).Levels.Head;
+        var level = Pipeline
+            .run(Stages.Context(), Stages.Settings(), ["the clusters are nested"], Stages.Simulate(Panel))
+            .Levels.Head;
 
         Assert.True(level.InDoubt);
         Assert.EndsWith("may not hold, because the clusters are nested.", level.Guarantee);

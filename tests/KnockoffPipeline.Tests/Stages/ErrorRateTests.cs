@@ -91,7 +91,11 @@ public class ErrorRateTests
             scenario,
             200,
             "pooled",
-            [.. controls.Select(control => $"knockoffs: {{generator: {generator}, draws: 61}}, select: {{control: {{{control}}}}}")]
+            [
+                .. controls.Select(control =>
+                    $"knockoffs: {{generator: {generator}, draws: 61}}, select: {{control: {{{control}}}}}"
+                ),
+            ]
         );
 
         AssertHolds(rates[0].Fdr, 0.1, rates[0].Tpr, 0.6);

@@ -9,14 +9,21 @@ public class TermTests
         "clusters: 100, size: 6, within: {count: 4}, between: {count: 2}, binary: X1, categorical: {X3: 3}, "
         + "effects: {within: {X1-X4: 1, \"X1:X2\": 1, \"X1:Z1\": 0.8}, between: {X1-X4: 1, Z1-Z2: 1}}, errors: {slope-sd: {X1: 0.7}}";
 
-    private const string Copies = "clusters: 100, within: {count: 5}, copies: {of: X1, are: X2, rho: 0.999}, effects: {within: {X1: 0.3}}";
+    private const string Copies =
+        "clusters: 100, within: {count: 5}, copies: {of: X1, are: X2, rho: 0.999}, effects: {within: {X1: 0.3}}";
 
     [Fact]
     public void Modifiers_keep_the_PFER_under_a_random_treatment_effect_where_independent_errors_do_not()
     {
         const string terms = "terms: {modifiers-of: X1}";
 
-        var rates = Stages.Rates(Trial.Replace("size: 6", "size: 20").Replace("between: {count: 2}", "between: {count: 8}"), 100, "within", terms, $"{terms}, decompose: {{errors: independent}}");
+        var rates = Stages.Rates(
+            Trial.Replace("size: 6", "size: 20").Replace("between: {count: 2}", "between: {count: 8}"),
+            100,
+            "within",
+            terms,
+            $"{terms}, decompose: {{errors: independent}}"
+        );
 
         Rates.AssertHolds(rates[0].Pfer, 1, rates[0].Tpr, 0.95);
         Rates.AssertBreaks(rates[1].Pfer, 1);
@@ -29,7 +36,12 @@ public class TermTests
 
         Assert.Equal(
             ["X1:X3 X1:Z1", "X1:X3 X1:Z1 Z1:Z2"],
-            levels.Select(level => string.Join(' ', level.Variables.Where(variable => variable.Kind == TermKind.Product).Select(variable => variable.Name)))
+            levels.Select(level =>
+                string.Join(
+                    ' ',
+                    level.Variables.Where(variable => variable.Kind == TermKind.Product).Select(variable => variable.Name)
+                )
+            )
         );
         Assert.Contains("X1:Z1", levels[0].Selected());
     }
@@ -43,12 +55,19 @@ public class TermTests
         var table = Stages.Simulate(Trial);
         var moved = table with
         {
-            Predictors = [.. table.Predictors.Select((column, j) => column.Categories is null ? column.Map((value, _) => (value + 300) * Math.Pow(-10, j - 2)) : column)],
+            Predictors =
+            [
+                .. table.Predictors.Select(
+                    (column, j) =>
+                        column.Categories is null ? column.Map((value, _) => (value + 300) * Math.Pow(-10, j - 2)) : column
+                ),
+            ],
         };
 
         var (before, after) = (Stages.Select(table, stages), Stages.Select(moved, stages));
 
-        static double[] Logs(LevelResult[] levels) => [.. levels.SelectMany(level => level.Variables).Select(variable => Math.Log(variable.PValue!.Value))];
+        static double[] Logs(LevelResult[] levels) =>
+            [.. levels.SelectMany(level => level.Variables).Select(variable => Math.Log(variable.PValue!.Value))];
         Close.To(Logs(before), Logs(after), 1e-5);
         Assert.Equal(before.Select(level => level.Selected()), after.Select(level => level.Selected()));
     }
@@ -59,7 +78,10 @@ public class TermTests
         var table = Stages.Simulate(Copies);
         var alone = Stages.Select(table, "select: {control: {pfer: 0.05}}")[0];
 
-        var pasted = Stages.Select(table, Assert.Single(alone.Warnings).Split("this line: ")[1] + ", select: {control: {pfer: 0.05}}")[0];
+        var pasted = Stages.Select(
+            table,
+            Assert.Single(alone.Warnings).Split("this line: ")[1] + ", select: {control: {pfer: 0.05}}"
+        )[0];
 
         Assert.Empty(alone.Selected());
         Assert.Equal(["X1+X2"], pasted.Selected());
@@ -69,7 +91,13 @@ public class TermTests
     [Fact]
     public void A_curve_finds_the_U_shape_that_a_line_misses()
     {
-        var rates = Stages.Rates("clusters: 100, within: {count: 5}, effects: {squared: {X1: 0.3}}", 30, "within", "terms: {curves: [X1, X2]}", "");
+        var rates = Stages.Rates(
+            "clusters: 100, within: {count: 5}, effects: {squared: {X1: 0.3}}",
+            30,
+            "within",
+            "terms: {curves: [X1, X2]}",
+            ""
+        );
 
         Rates.AssertHolds(rates[0].Pfer, 1, rates[0].Tpr, 0.9);
         Assert.InRange(rates[1].Tpr!.Mean, 0, 0.5);
@@ -78,8 +106,11 @@ public class TermTests
     [Fact]
     public void A_mean_whose_effect_equals_that_within_is_not_contextual()
     {
-        var table = Stages.Simulate("clusters: 200, within: {count: 4}, effects: {within: {X1-X4: 1}, contextual: {X1: -0.6, X2-X4: 0}}");
-        LevelResult Between(string means) => Stages.Select(table, $"decompose: {{means: {means}}}, select: {{control: {{pfer: 0.01}}}}")[1];
+        var table = Stages.Simulate(
+            "clusters: 200, within: {count: 4}, effects: {within: {X1-X4: 1}, contextual: {X1: -0.6, X2-X4: 0}}"
+        );
+        LevelResult Between(string means) =>
+            Stages.Select(table, $"decompose: {{means: {means}}}, select: {{control: {{pfer: 0.01}}}}")[1];
 
         Assert.Equal(["X1", "X2", "X3", "X4"], Between("true").Selected());
         Assert.Equal(["X1"], Between("contextual").Selected());

@@ -25,7 +25,8 @@ internal static class Stages
         return study;
     }
 
-    public static PipelineSettings Settings(string stages = "") => Study("between: {count: 1}", stages).Methods[0].Settings;
+    public static PipelineSettings Settings(string stages = "") =>
+        Study("within: {count: 9}, between: {count: 9}", stages).Methods[0].Settings;
 
     public static Table Simulate(string scenario, int replicate = 1)
     {

@@ -45,7 +45,7 @@ write_json(list(
     between = robust(between, means$class, c(rows, "z"), inverse_var = TRUE),
     nestedWithin = robust(within, school, rows),
     nestedBetween = robust(lm(y ~ 0 + ., scaled), means$school, c(rows, "z")),
-    school = robust(lm(y ~ x + skew + f2 + f3 + z, schools, weights = tabulate(school)), schools$school, c(rows, "z"), inverse_var = TRUE),
+    school = robust(lm(y ~ x + skew + f2 + f3 + z, schools, weights = tabulate(d$school)), schools$school, c(rows, "z"), inverse_var = TRUE),
     contextual = robust(mundlak, class, c(paste0(rows, ".mean"), "z")),
     crossed = plain(lm(y ~ x + skew + f2 + f3 + factor(class) + factor(item), d)),
     time = plain(lm(y ~ x + skew + f2 + f3 + factor(class) + factor(time), d)),
