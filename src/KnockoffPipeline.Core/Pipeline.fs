@@ -34,10 +34,8 @@ module internal Pipeline =
         let decomposed = Decompose.run context settings loaded
         let estimations = Estimate.run context settings loaded.IsImputed decomposed
 
-        let levels =
-            estimations
-            |> List.map (fun estimation -> estimation.Fitted.Value.Map(Generate.run context))
-            |> List.map (fun generated -> generated.Map Select.run)
-            |> List.map2 (decide context settings doubts) estimations
+        let generated = [ for estimation in estimations -> estimation.Fitted.Value.Map(Generate.run context) ]
+        let scored = [ for level in generated -> level.Map Select.run ]
+        let levels = List.map2 (decide context settings doubts) estimations scored
 
         { Loaded = loaded; Decomposed = decomposed; Estimations = estimations; Levels = levels }

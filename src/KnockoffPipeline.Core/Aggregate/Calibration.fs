@@ -98,13 +98,12 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
         else
             doubled shownSamples
 
-    let rec refine (samples: int[]) =
-        let now = standing control budgets (trusted fit) tails samples
+    let mutable samples = Array.zeroCreate p
+    let mutable now = standing control budgets (trusted fit) tails samples
 
-        match Array.mapi (next now) samples with
-        | more when more = samples -> Array.init p (fun place -> now.Point[place], isOpen now control.Target place)
-        | more ->
-            budgets.Sample(Array.indexed more)
-            refine more
+    while Array.mapi (next now) samples <> samples do
+        samples <- Array.mapi (next now) samples
+        budgets.Sample(Array.indexed samples)
+        now <- standing control budgets (trusted fit) tails samples
 
-    refine (Array.zeroCreate p)
+    Array.zip now.Point (Array.init p (isOpen now control.Target))

@@ -100,7 +100,7 @@ let predictRow
     : float[] * float =
     let seen = Clustering(target.Observed |> Array.map (fun row -> clusters.OfRow[row]), clusters.Count)
     let observed = pick target.Observed (Array.append within [| y |])
-    let means = observed |> Array.map (fun column -> seen.Means column)
+    let means = observed |> Array.map seen.Means
     let deviations = Array.map2 (fun column centres -> seen.Deviations(column, centres).Whole()) observed means
     let freedom = seen.Sizes |> Array.sumBy (fun size -> max 0 (size - 1))
     let equation = regress rng freedom null deviations[.. within.Length - 1] (Array.last deviations)

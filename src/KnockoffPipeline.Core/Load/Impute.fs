@@ -140,7 +140,7 @@ let private redraw (rng: Rng) (layout: Layout) (targets: Target[]) (states: Stat
         if units = clusters then
             others |> Array.collect _.ClusterMeans
         else
-            others |> Array.collect _.OfRows.Value |> Array.map (fun column -> units.Means column)
+            others |> Array.collect _.OfRows.Value |> Array.map units.Means
 
     let predict =
         match target.Home with

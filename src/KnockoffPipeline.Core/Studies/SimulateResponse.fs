@@ -52,13 +52,14 @@ let private poissonQuantile (mean: float) (score: float) : float =
     if mean > 500.0 then
         max 0.0 (Math.Round(mean + sqrt mean * score + (score * score - 1.0) / 6.0))
     else
-        let rec climb (count: float) (chance: float) (left: float) =
-            if left <= chance || (count > mean && chance < 1e-17) then
-                count
-            else
-                climb (count + 1.0) (chance * mean / (count + 1.0)) (left - chance)
+        let mutable count, chance, left = 0.0, exp -mean, below score
 
-        climb 0.0 (exp -mean) (below score)
+        while left > chance && not (count > mean && chance < 1e-17) do
+            left <- left - chance
+            count <- count + 1.0
+            chance <- chance * mean / count
+
+        count
 
 let private counts (rng: Rng) (response: SimulatedResponse) (linear: float[]) (scores: float[]) : Outcome =
     let exposures = linear |> Array.map (fun _ -> exp (response.ExposureSd * rng.NextNormal()))

@@ -2,6 +2,9 @@
 /// in which scenarios the rest have a coefficient of exactly 0.
 module internal KnockoffPipeline.Core.StudyTruth
 
+// Terms nest only a few deep, so their recursion needs no tail calls.
+// fsharplint:disable EnsureTailCallDiagnosticsInRecursiveFunctions
+
 open KnockoffPipeline.Model
 
 /// A variable, in the scenario's predictors.

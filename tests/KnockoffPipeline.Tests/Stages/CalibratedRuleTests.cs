@@ -186,27 +186,17 @@ public class CalibratedRuleTests
     }
 
     [Fact]
-    public void Temp_seeds()
+    public void Two_seeds_seldom_disagree()
     {
-        var problems = new Problems();
-        var (study, _) = Formats.StudyReader.Parse(
-            Formats.YamlDocument.Open(Repository.PathOf("pipelines/robustness-study.yaml")),
-            _ => Bundled.Catalog,
-            problems
-        );
-        var (same, flagged, clock) = (0, 0, System.Diagnostics.Stopwatch.StartNew());
-        for (var r = 1; r <= 150; r++)
-        {
-            var table = Study.data(study, study.Scenarios[0], r).Table;
-            var (a, b) = (
-                Stages.Select(table, seed: 1).SelectMany(l => l.Variables),
-                Stages.Select(table, seed: 2).SelectMany(l => l.Variables)
-            );
-            var differ = a.Zip(b).Where(p => p.First.Selected != p.Second.Selected).ToList();
-            same += differ.Count == 0 ? 1 : 0;
-            flagged += differ.Count > 0 && differ.All(p => p.First.Borderline || p.Second.Borderline) ? 1 : 0;
-        }
+        var agreeing = Enumerable
+            .Range(1, 30)
+            .Count(replicate =>
+            {
+                var table = Stages.Simulate(Mixed, replicate);
+                IEnumerable<string> Selected(long seed) => Stages.Select(table, seed: seed).SelectMany(level => level.Selected());
+                return Selected(1).SequenceEqual(Selected(2));
+            });
 
-        Assert.Fail($"{same} {flagged} of 150 {clock.Elapsed}");
+        Assert.InRange(agreeing, 27, 30);
     }
 }
