@@ -4,14 +4,9 @@ using KnockoffPipeline.Cli;
 using KnockoffPipeline.Hosting;
 
 // Before the arguments are parsed, which takes a while itself. A user who limits the threads gets no extra one.
-if (
-    args is ["run", ..]
-    && Environment.ProcessorCount > 1
-    && !Array.Exists(args, word => word.StartsWith("--threads", StringComparison.Ordinal))
-)
-{
-    _ = WarmUp.Start();
-}
+var hasSpareThread =
+    Environment.ProcessorCount > 1 && !Array.Exists(args, word => word.StartsWith("--threads", StringComparison.Ordinal));
+var rehearsal = args is ["run", ..] && hasSpareThread ? WarmUp.Start() : null;
 
 Console.OutputEncoding = new UTF8Encoding(false);
 var root = new RootCommand("Selects the predictors that matter in clustered data, with a bound on false discoveries.");
@@ -28,7 +23,17 @@ if (parsed.Errors.Count > 0 && args.Length > 0)
     return ExitStatus.WrongInput;
 }
 
-return (args.Length > 0 ? parsed : root.Parse("--help")).Invoke(new InvocationConfiguration { ProcessTerminationTimeout = null });
+var status = (args.Length > 0 ? parsed : root.Parse("--help")).Invoke(
+    new InvocationConfiguration { ProcessTerminationTimeout = null }
+);
+if (status == ExitStatus.Done && rehearsal?.Exception?.GetBaseException() is { } failure)
+{
+    Terminal.Warn(
+        $"A rehearsal on made-up data, which only speeds up the start, failed: {failure.Message} Your results do not depend on it."
+    );
+}
+
+return status;
 
 // Making them all takes a noticeable part of a short run.
 static Command[] AllCommands() =>

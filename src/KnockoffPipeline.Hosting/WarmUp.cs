@@ -14,7 +14,7 @@ internal static class WarmUp
 {
     private const int Clusters = 24;
 
-    /// <summary>Nobody waits for it. What could stop it, such as a damaged installation, the real run meets too and reports.</summary>
+    /// <summary>The caller need not wait for it, but should report a failure.</summary>
     public static Task<RunResult> Start() =>
         Task.Factory.StartNew(Rehearse, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 

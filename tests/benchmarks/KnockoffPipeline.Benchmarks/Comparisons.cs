@@ -117,10 +117,12 @@ internal sealed class Comparisons(Bench bench)
             21,
             work.Run(work.Paper, oneThread: false),
             work.Run(work.Paper, oneThread: false, tool: bench.Release),
-            bench.Empty()
+            bench.Empty(),
+            new([.. work.Run(work.Paper, oneThread: false).Words, "--threads", $"{Environment.ProcessorCount}"])
         );
         AtMost("Default method on the paper-size file, all threads, against the release", seconds[0], seconds[1], 1.5);
         AtMost("The same, against an empty program", seconds[0], seconds[2], 10);
+        AtMost("The same, against a start without its rehearsal", seconds[0], seconds[3], 1);
     }
 
     private void Paper()

@@ -6,7 +6,7 @@ namespace KnockoffPipeline.Formats;
 internal sealed class Room : IDisposable
 {
     /// <summary>What an analysis from disk holds for each row, in bytes: a few whole columns, and the rows' clusters and order.</summary>
-    public const int BytesPerRow = 88;
+    public const int BytesPerRow = 96;
 
     private const int Megabyte = 1 << 20;
 
