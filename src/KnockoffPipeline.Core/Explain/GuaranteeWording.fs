@@ -50,6 +50,9 @@ let private atMost (bound: float) : string =
     let unit = 10.0 ** (floor (log10 bound) - 2.0)
     Words.number (ceil (bound / unit - 1e-9) * unit)
 
+/// From here on the number goes unsaid, so that levels can share the sentence.
+let private manyUnits = 50
+
 let claim (stratum: Stratum) (statement: Claim) : string =
     match statement with
     | Claim.NoControl selector -> "No error rate is controlled: '" + selector + "' uses no knockoffs."
@@ -61,11 +64,11 @@ let claim (stratum: Stratum) (statement: Claim) : string =
     | Claim.Standing(_, ControlKind.Fdr) -> "That is proved for tests that are independent or positively dependent."
     | Claim.Standing(Rule.Calibrated, _) -> "That is proved for normal estimates with a known covariance."
     | Claim.Standing _ -> "That is proved for exact p-values."
-    | Claim.EstimatedCovariance true ->
-        "Robust variances are estimated, here from "
+    | Claim.EstimatedCovariance true when stratum.Units < manyUnits ->
+        "The variances are estimated from only "
         + Words.units stratum.Units stratum.UnitNoun
         + ", so the bound is approximate."
-    | Claim.EstimatedCovariance false -> "The variances are estimated, so the bound is approximate."
+    | Claim.EstimatedCovariance _ -> "The variances are estimated, so the bound is approximate."
     | Claim.Combining without ->
         "Combining the draws assumes that a null variable is no likelier to be picked by more of them than by fewer; without that, "
         + (without |> Option.fold (fun _ bound -> "the bound is " + atMost bound + ".") "no bound is known.")
