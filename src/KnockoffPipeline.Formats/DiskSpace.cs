@@ -13,5 +13,6 @@ internal static class DiskSpace
 
     /// <summary>A file beyond the file system's or the user's limit on size, which .NET reports as a faulty argument.</summary>
     public static bool FileTooLarge(Exception failure) =>
-        failure is ArgumentOutOfRangeException && failure.Message.Contains("too large for the file system", StringComparison.Ordinal);
+        failure is ArgumentOutOfRangeException
+        && failure.Message.Contains("too large for the file system", StringComparison.Ordinal);
 }

@@ -51,7 +51,10 @@ public class FoundDesignRunTests
     }
 
     // The direction of each selected variable, by "level,variable". Only the run that ignores the design doubts its guarantee.
-    private static (Dictionary<string, string> Found, Dictionary<string, string> Ignored) Selections(MadeUp data, string predictors)
+    private static (Dictionary<string, string> Found, Dictionary<string, string> Ignored) Selections(
+        MadeUp data,
+        string predictors
+    )
     {
         using var scratch = new Scratch();
         scratch.Write("d.csv", data.Text);
