@@ -6,10 +6,7 @@ namespace KnockoffPipeline.Formats;
 internal static class ResultFiles
 {
     /// <summary>The columns of selection.csv.</summary>
-    public static IReadOnlyList<(
-        string Name,
-        Func<(Level Level, VariableResult Variable), object?> Value
-    )> SelectionColumns { get; } =
+    public static IReadOnlyList<(string Name, Func<SelectionRow, object?> Value)> SelectionColumns { get; } =
     [
         ("level", row => row.Level),
         ("variable", row => row.Variable.Name),
@@ -31,8 +28,8 @@ internal static class ResultFiles
     public static IEnumerable<(string Name, string Text)> ForStudy(StudyResult study) =>
         [(StudyJson.FileName, StudyJson.Write(study)), ("summary.csv", Summary(study))];
 
-    public static IReadOnlyList<(Level Level, VariableResult Variable)> SelectionRows(RunResult run) =>
-        [.. run.Levels.SelectMany(level => level.Variables.Select(variable => (level.Name, variable)))];
+    public static IReadOnlyList<SelectionRow> SelectionRows(RunResult run) =>
+        [.. run.Levels.SelectMany(level => level.Variables.Select(variable => new SelectionRow(level.Name, variable)))];
 
     private static string Selection(RunResult run) =>
         $"{string.Join(',', SelectionColumns.Select(column => column.Name))}\n"
@@ -60,3 +57,5 @@ internal static class ResultFiles
             )
         );
 }
+
+internal sealed record SelectionRow(Level Level, VariableResult Variable);

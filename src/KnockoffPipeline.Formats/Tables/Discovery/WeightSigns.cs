@@ -7,17 +7,10 @@ internal static partial class WeightSigns
 {
     public static Finding? Find(SurveyedColumn column)
     {
-        if (
-            column
-            is not {
-                Typed.Kind: ColumnKind.Numbers,
-                Plan.Type: DeclaredType.None,
-                Profile: { Least: >= 0, Filled: >= 30 } profile
-            }
-        )
-        {
+        if (column is not { Typed.Kind: ColumnKind.Numbers, Plan.Type: DeclaredType.None })
             return null;
-        }
+        if (column.Profile is not { Least: >= 0, Filled: >= 30 } profile)
+            return null;
         if (IsSurveyName(column.Name) || IsSurveyName(column.Column.Label ?? ""))
         {
             return new Finding(

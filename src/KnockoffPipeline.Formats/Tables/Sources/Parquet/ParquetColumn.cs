@@ -123,7 +123,8 @@ internal sealed class ParquetColumn(
         var optional = column.ColumnDescriptor.MaxDefinitionLevel > 0;
         var values = new T[Math.Min(rows, BatchRows)];
         var levels = new short[values.Length];
-        for (var left = rows; left > 0; )
+        var left = rows;
+        while (left > 0)
         {
             cancellation.ThrowIfCancellationRequested();
             var read = column.ReadBatch(Math.Min(left, BatchRows), levels, null, values, out var filled);

@@ -53,7 +53,8 @@ internal sealed class PlainRows(Dialect dialect, CellBuffer?[] buffers)
                 continue;
             var own = values.AsSpan(column * Count, Count);
             var trusted = buffer.TakesAtFaceValue(found[column] & ~UnparsedFlag);
-            for (var row = 0; row < own.Length; )
+            var row = 0;
+            while (row < own.Length)
             {
                 var plain =
                     !trusted ? 0
