@@ -24,7 +24,7 @@ def test_it_finds_each_effect_at_its_level(visits, tmp_path):
 
 def test_the_selected_model_holds_the_centred_data(visits):
     visits.loc[3, "noise"] = np.nan
-    model = select(visits, "y", "patient", ["dose", "noise", "age"], pfer=1e-6).model
+    model = select(visits, "y", "patient", ["dose", "noise", "age"], pfer=0.01).model
 
     kept = visits.dropna()
     assert model.formula == "y ~ dose_within + age_between + (1 | patient)"
