@@ -1,7 +1,7 @@
 # The default beside a plain t-test, on data that break the usual assumptions. docs/error-rates.md has the results.
 format: 1
 seed: 1
-replicates: 400
+replicates: 500
 
 # The paper's design, which each scenario changes.
 simulate:

@@ -55,7 +55,7 @@ internal static class CheckTables
         var table = new TextTable("level", "method", "found 4 times in 5", "measured", "target allows", "verdict");
         foreach (var verdict in verdicts)
         {
-            var size = verdict.Findable is { } found ? $"{found.Value:0.0}" : $"over {Core.Planted.sizes[^1]}";
+            var size = verdict.Findable is { } found ? $"{found:0.0}" : $"over {Core.Planted.sizes[^1]}";
             table.Add([
                 verdict.Example.Name.Name,
                 Name(verdict.Example.Method),
@@ -72,14 +72,14 @@ internal static class CheckTables
         static string Line(PlantedVerdict verdict)
         {
             var sizes = verdict
-                .StandardErrors.Select(term => $"{term.Item1} {Numbers.RoundedUp(term.Item2 * verdict.Findable.Value)}")
+                .StandardErrors.Select(term => $"{term.Item1} {Numbers.RoundedUp(term.Item2 * verdict.Findable!.Value)}")
                 .ToList();
             var rest = sizes.Count > MostNamed ? $" and {sizes.Count - MostNamed} more" : "";
             return $"  {Terminal.Safe($"{verdict.Example.Name}: {string.Join(", ", sizes.Take(MostNamed))}{rest}")}\n";
         }
 
         var lines = verdicts
-            .Where(verdict => verdict is { Findable: not null, StandardErrors.IsEmpty: false })
+            .Where(verdict => verdict is { Findable: not null, StandardErrors.Length: > 0 })
             .Select(Line)
             .ToList();
         return lines.Count == 0

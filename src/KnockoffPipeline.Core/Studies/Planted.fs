@@ -12,10 +12,10 @@ type internal PlantedVerdict =
         Example: LevelResult
         /// What the target bounds: the number of false selections, their share, or the chance of k of them.
         Rate: Estimate
-        /// The effect, in standard errors, that is found four times in five; None if not even the largest was.
-        Findable: float option
+        /// The effect, in standard errors, that is found four times in five; null if not even the largest was.
+        Findable: Nullable<float>
         /// The standard error of each term that has one coefficient.
-        StandardErrors: (string * float) list
+        StandardErrors: (string * float)[]
     }
 
 /// The check with planted effects. It keeps the user's predictors and the full fit's residuals, turns each independent unit's
@@ -110,12 +110,13 @@ module internal Planted =
                 |> List.map (fun (size, alike) -> size, List.averageBy share alike)
                 |> List.toArray
                 |> findable
+                |> Option.toNullable
             StandardErrors =
-                [
+                [|
                     for term, step in Array.zip bed.Regression.Data.Terms bed.Steps do
                         if term.HasSign then
                             term.Name, abs step[0]
-                ]
+                |]
         }
 
     /// For a linear model, on its first completed data set. A level that leaves no residuals has no verdict.

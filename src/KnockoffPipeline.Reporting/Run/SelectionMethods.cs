@@ -97,6 +97,8 @@ internal sealed class SelectionMethods(RunResult run, References references)
         };
         if (run.Data.Family != Family.Gaussian)
             return $"Variances were {scope}, from a one-step jackknife.";
+        if ((run.Data.RowWeights ?? run.Data.ClusterWeights) is not null)
+            return $"Variances were {scope}, from the jackknife.";
         var reduced =
             $"Variances were {scope}, with the bias reduction {(method.RobustBy.Count == 0 ? "HC2" : "CR2")}{references.Cite(References.Cr2)}";
         return method.Rule is Rule.Calibrated or Rule.TTest
