@@ -95,7 +95,12 @@ public class AnswerTests
     public void Only_a_result_with_a_rule_is_said_to_have_CR2_variances()
     {
         var stored = Methods(RunJson.Read(StoredReleaseTests.Stored("runs/robust/result.json")));
-        var linear = Methods(Run with { Data = Run.Data with { Family = Family.Gaussian, RowWeights = null, ClusterWeights = null } });
+        var linear = Methods(
+            Run with
+            {
+                Data = Run.Data with { Family = Family.Gaussian, RowWeights = null, ClusterWeights = null },
+            }
+        );
 
         Assert.Equal((true, false, false), (stored.Contains("jackknife"), stored.Contains("CR2"), stored.Contains("p-value")));
         Assert.Equal((false, true, true), (linear.Contains("jackknife"), linear.Contains("CR2"), linear.Contains("Pustejovsky")));
