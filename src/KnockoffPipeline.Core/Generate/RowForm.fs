@@ -35,8 +35,10 @@ let private response (fit: Fit) (rows: FitRows) (weighted: Projection) : Respons
 
     match Kinds.ofResponse fit with
     | ResponseKind.Binary ->
+        let least = Array.min values
+
         Response(
-            values,
+            values |> Array.map (fun value -> if value > least then 1.0 else 0.0),
             Kind = ResponseKind.Binary,
             Weights = rows.Sums.Weights,
             Covariates = columns 1 (rows.FixedCount - 1) rows

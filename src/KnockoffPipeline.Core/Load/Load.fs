@@ -61,7 +61,10 @@ let private response (coder: Coder) (table: Table) : Source =
         "The response '" + column.Name + "' has the same value in every row that can be used."
         |> InputException
         |> raise
-    | Some _, (Family.Gaussian | Family.Binomial | Family.Ordinal) -> coder.Source column
+    // A linear model's effects are in the response's own units.
+    | Some _, Family.Gaussian ->
+        { coder.Numbers(column.Name, [| Storage.view column |]) with Kind = VariableKind.Binary }
+    | Some _, (Family.Binomial | Family.Ordinal) -> coder.Source column
     | _ -> coder.Numbers(column.Name, [| Storage.view column |])
 
 let private timeline (coder: Coder) (time: Column) (calendar: Periods.Calendar) : Timeline =

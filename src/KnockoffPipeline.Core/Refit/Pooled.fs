@@ -18,7 +18,7 @@ type internal PooledModel =
     member this.Table: Table = this.Analysed.Loaded.Tables.Head
 
     member this.IsLinearProbability: bool =
-        this.First.Data.Family = Family.Gaussian && this.First.Data.Response.Kind = VariableKind.Binary
+        this.First.Data.Family = Family.Gaussian && Columns.categoryValues this.Table.Response = Some [| 0.0; 1.0 |]
 
     /// The place of a term's coefficient.
     member this.PlaceOf(term: ModelTerm) : int =

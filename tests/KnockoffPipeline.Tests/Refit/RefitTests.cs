@@ -165,6 +165,18 @@ public class RefitTests
         Assert.Contains(refit.Notes, note => note.Contains($"1 for '{yes}' and 0 for '{no}' (a linear probability model)"));
     }
 
+    [Fact]
+    public void A_response_of_two_other_numbers_keeps_its_units()
+    {
+        var table = Simulate(new Rng(8), 50, 4);
+        var scores = Map(table.Response, y => y > 0 ? 30 : 10);
+
+        var refit = Fit(table with { Response = scores });
+
+        Assert.False(refit.LinearProbability);
+        Assert.Equal(scores.Values.Average(), refit.Terms[0].Estimate, 1e-8);
+    }
+
     [Theory]
     [InlineData(1, 30, true, "only one cluster")]
     [InlineData(30, 1, true, "Too few rows share a cluster")]
