@@ -7,7 +7,7 @@ namespace KnockoffPipeline.Plugins.Lasso;
 /// W = ‖b‖ − ‖b̃‖ from a lasso whose λ is the residual standard deviation, so that it needs no cross-validation.
 /// A factor is one group of the group lasso.
 /// </summary>
-internal sealed class LassoSelector : IMomentSelector
+internal sealed class LassoSelector : IMomentSelector, IBatchSelector
 {
     private const double Tolerance = 1e-6;
     private const int QuickSweeps = 400;
@@ -42,6 +42,8 @@ internal sealed class LassoSelector : IMomentSelector
             context.Warn(Contrasts.NotConverged);
         return Contrasts.OfNorms(moments.Variables, b);
     }
+
+    public double[][]? Score(DrawBatch batch, Lease lease) => BatchLasso.Contrasts(batch, lease, Simd.Widest);
 
     private static bool SolveExactly(GramProblem problem, int[] order, double lambda, double[] b)
     {

@@ -7,7 +7,7 @@ open KnockoffPipeline.Numerics
 /// Without budgets, every variable has an equal share: the t-test.
 let private byPValues (context: RunContext) (key: StreamKey) (control: Control) (scored: Scored) : Selection =
     let fit = scored.Fitted.First.Fit
-    let plain, align = PValues.plain fit, Fits.aligner scored.Fitted.Terms fit
+    let plain = PValues.plain fit
 
     let adjusted, borderline =
         match scored.Budgets with
@@ -37,7 +37,7 @@ let private byPValues (context: RunContext) (key: StreamKey) (control: Control) 
         Scored = scored
         Control = control
         Hurdle = Hurdle.AdjustedP
-        Verdicts = Array.init plain.Length float |> align |> Array.mapi (fun place own -> verdict place (int own))
+        Verdicts = Fits.placesOf scored.Fitted.Terms fit |> Array.mapi verdict
     }
 
 let run (context: RunContext) (settings: LevelSettings) (scored: Scored) : Selection =

@@ -20,16 +20,19 @@ let private firm = 0.05
 let private leastShown = 1e-4
 
 /// The samples behind an adjusted p-value that is shown, and those that tell firm from tentative.
-let private shownSamples = 128
-let private firmSamples = 512
+let private shownSamples = 512
+let private firmSamples = 2048
 
 /// A sample costs about p² operations. Studies and checks report means, which a budget's own noise does not move.
 let private mostSamples (explain: bool) (columns: int) : int =
-    if columns > 500 then shownSamples
-    elif not explain then 256
-    elif columns > 200 then 512
-    elif columns > 80 then 2048
-    else 8192
+    if columns > 500 then 128
+    elif columns > 200 || not explain then 1024
+    elif columns > 80 then 4096
+    else 16384
+
+/// Fewer are taken where the selector scores them one at a time.
+let private affordable (areQuick: bool) (samples: int) : int =
+    if areQuick then samples else max 128 (samples / 4)
 
 /// The adjusted p-values from each variable's first samples, and the range that further samples may move them in. One
 /// with no samples has the floor for its weight, so that its adjusted p-value is an upper bound.
@@ -46,8 +49,8 @@ let private standing (control: Control) (budgets: Budgets) (trust: float) (tails
             own / share 1.0, own / share 0.0, own / share 0.0
         else
             let found = budgets.Of(place, samples[place])
-            // A few samples that all missed say little.
-            let reach = 2.0 * max found.Error (1.0 / float (samples[place] * p))
+            // Three standard errors, since each doubling is another look. A few samples that all missed say little.
+            let reach = 3.0 * max found.Error (1.0 / float (samples[place] * p))
             own / share (found.Mean + reach), own / share found.Mean, own / share (found.Mean - reach)
 
     let low, point, high = Array.init p bounds |> Array.unzip3
@@ -87,7 +90,8 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
 
     let next (now: Standing) (place: int) (count: int) =
         let doubled (limit: int) =
-            max count (min (min limit most) (max (2 * Budgets.Batch) (2 * count)))
+            let limit = affordable (budgets.AreQuick(place, count)) (min limit most)
+            max count (min limit (max Budgets.Batch (2 * count)))
 
         if isOpen now control.Target place then
             doubled most
@@ -98,12 +102,15 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
         else
             doubled shownSamples
 
-    let mutable samples = Array.zeroCreate p
-    let mutable now = standing control budgets (trusted fit) tails samples
+    let rec refine (samples: int[]) : Standing =
+        let now = standing control budgets (trusted fit) tails samples
+        let wanted = Array.mapi (next now) samples
 
-    while Array.mapi (next now) samples <> samples do
-        samples <- Array.mapi (next now) samples
-        budgets.Sample(Array.indexed samples)
-        now <- standing control budgets (trusted fit) tails samples
+        if wanted = samples then
+            now
+        else
+            budgets.Sample(Array.indexed wanted)
+            refine wanted
 
-    Array.zip now.Point (Array.init p (isOpen now control.Target))
+    let last = refine (Array.zeroCreate p)
+    Array.zip last.Point (Array.init p (isOpen last control.Target))

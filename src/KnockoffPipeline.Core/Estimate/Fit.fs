@@ -145,10 +145,14 @@ module internal Fits =
         }
         |> withMoments (Matrices.Pick(fit.Estimates.Value, columns)) (Matrices.Submatrix(fit.Covariance.Value, columns))
 
-    /// Takes a value for each of a fit's terms to one for each of the given terms, by name. One that the fit lacks gets 0.
-    let aligner (terms: Term[]) (fit: Fit) : float[] -> float[] =
+    /// The place of each of some terms among a fit's, by name; −1 for one that the fit lacks.
+    let placesOf (terms: Term[]) (fit: Fit) : int[] =
         let own = fit.Terms |> Array.mapi (fun place term -> term.Name, place) |> Map.ofArray
-        let places = terms |> Array.map (fun term -> defaultArg (own.TryFind term.Name) -1)
+        terms |> Array.map (fun term -> defaultArg (own.TryFind term.Name) -1)
+
+    /// Takes a value for each of a fit's terms to one for each of the given terms. One that the fit lacks gets 0.
+    let aligner (terms: Term[]) (fit: Fit) : float[] -> float[] =
+        let places = placesOf terms fit
 
         fun values ->
             let aligned = Array.zeroCreate places.Length

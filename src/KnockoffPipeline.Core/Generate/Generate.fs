@@ -55,16 +55,12 @@ module internal Generate =
             else
                 found, fit.Scale
 
-        let s = solveS context calls generator canonical.Problem.Gram
-        let sample = lazy (MomentForm.sampler canonical fit.Noise scale s)
+        let common = MomentForm.common canonical (solveS context calls generator canonical.Problem.Gram)
+        let sample = lazy (MomentForm.sampler common fit.Noise scale)
 
         {
             Draw = fun key -> Sampled(sample.Value(key.Open()))
-            Nulls =
-                if rule = Rule.Calibrated then
-                    Some(NullDraws(canonical.Variables, canonical.Problem, s))
-                else
-                    None
+            Nulls = if rule = Rule.Calibrated then Some(NullDraws common) else None
             Calls = calls
         }
 

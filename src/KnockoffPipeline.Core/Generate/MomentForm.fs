@@ -116,13 +116,40 @@ let standardised (variance: float) (canonical: Canonical) : Canonical =
 let private plentyOfFreedom = 1_000_000
 
 /// The Gram matrix of [X, X̃].
-let jointGram (gram: float[][]) (s: float[]) : float[][] =
+let private jointGram (gram: float[][]) (s: float[]) : float[][] =
     let p = s.Length
 
     Array.init (2 * p) (fun j ->
         let column = Array.append gram[j % p] gram[j % p]
         column[(j + p) % (2 * p)] <- 1.0 - s[j % p]
         column)
+
+/// What all draws of one problem with one S have in common.
+type Common =
+    {
+        Canonical: Canonical
+        S: float[]
+        Factors: KnockoffFactors
+        /// The mean of X̃'y.
+        Expected: float[]
+        /// The part of y'y that lies along X.
+        Explained: float
+        /// That of [X, X̃].
+        Gram: Lazy<float[][]>
+    }
+
+let common (canonical: Canonical) (s: float[]) : Common =
+    let problem = canonical.Problem
+    let factors = KnockoffFactors(problem.Gram, s)
+
+    {
+        Canonical = canonical
+        S = s
+        Factors = factors
+        Expected = Array.map2 (+) problem.Products (Matrices.ApplyTransposed(factors.Pull, problem.Products))
+        Explained = dot problem.Products (Cholesky(problem.Gram, 1e-15).Solve problem.Products)
+        Gram = lazy (jointGram problem.Gram s)
+    }
 
 /// A draw, from the part of y'y that lies along [X, X̃] and from the variance and the dimension of y.
 let private moments
@@ -153,14 +180,9 @@ let withKnownVariance
 
 /// Samples fixed-X moments at O(p²) a draw. y meets the knockoffs' random frame U only through u = U'y, so that
 /// X̃'y = (I − SG⁻¹)c + C'u, where u = z·√(RSS/(z'z + χ²)) has the distribution that the rows would give it.
-let sampler (canonical: Canonical) (noise: Noise) (variance: float) (s: float[]) : Rng -> Moments =
-    let problem = canonical.Problem
-    let p = problem.Size
-    let factors = KnockoffFactors(problem.Gram, s)
-    let expected = Array.map2 (+) problem.Products (Matrices.ApplyTransposed(factors.Pull, problem.Products))
-    let toProducts = MatrixProduct.Multiply(Matrices.Transpose factors.Noise, canonical.Orientation)
-    let explained = dot problem.Products (Cholesky(problem.Gram, 1e-15).Solve problem.Products)
-    let gram = jointGram problem.Gram s
+let sampler (common: Common) (noise: Noise) (variance: float) : Rng -> Moments =
+    let canonical, gram, p = common.Canonical, common.Gram.Value, common.S.Length
+    let toProducts = MatrixProduct.Multiply(Matrices.Transpose common.Factors.Noise, canonical.Orientation)
 
     fun rng ->
         let z = Array.zeroCreate<float> p
@@ -174,6 +196,6 @@ let sampler (canonical: Canonical) (noise: Noise) (variance: float) (s: float[])
                 let share = squares / (dot z z + rest)
                 sqrt share, share * rest / float (freedom - 2 * p), freedom
 
-        let products = Array.append problem.Products expected
+        let products = Array.append canonical.Problem.Products common.Expected
         Vectors.AddCombination(products.AsSpan p, scale, toProducts, ReadOnlySpan z)
-        moments canonical.Variables gram products (explained + scale * scale * dot z z) variance freedom
+        moments canonical.Variables gram products (common.Explained + scale * scale * dot z z) variance freedom

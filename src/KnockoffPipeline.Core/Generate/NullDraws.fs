@@ -4,30 +4,85 @@ open System
 open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Numerics
 
+/// Draws with their importance weights. They last as long as their lease.
+type internal NullBatch =
+    {
+        Draws: DrawBatch
+        Weights: float[]
+        /// One of them, as any selector takes it.
+        Single: int -> Moments
+    }
+
 /// Draws of fixed-X moments as they would be if one variable had no effect, with the other variables' products held
 /// fixed. The problem is canonical and its σ is 1. A column's product is then c = m + s·z, where z is its z statistic,
 /// s = 1/√G⁻¹ⱼⱼ, and m depends on the other variables' products alone.
-type internal NullDraws(variables: Variable[], problem: GramProblem, s: float[]) =
+type internal NullDraws(common: MomentForm.Common) =
     /// The plastic number's reciprocals, whose multiples fill the unit square evenly.
     static let steps = 0.7548776662466927, 0.5698402909980532
 
-    let p = problem.Size
-    let inverse = Cholesky(problem.Gram, 1e-15).Inverse()
-    let estimates = Matrices.Apply(inverse, problem.Products)
-    let scales = Matrices.Diagonal inverse |> Array.map (fun variance -> 1.0 / sqrt variance)
-    let z = Array.map2 (*) estimates scales
-    let noise = KnockoffFactors(problem.Gram, s).Noise
-    let toProducts = Matrices.Transpose noise
-    let gram = MomentForm.jointGram problem.Gram s
-    let explained = Vectors.Dot(ReadOnlySpan estimates, ReadOnlySpan problem.Products)
-
-    // The knockoffs' products are (I − SG⁻¹)c + C'u.
-    let products = Array.append problem.Products (Array.init p (fun j -> problem.Products[j] - s[j] * estimates[j]))
+    let variables, problem, s = common.Canonical.Variables, common.Canonical.Problem, common.S
+    let pull, noise, p = common.Factors.Pull, common.Factors.Noise, problem.Size
+    let groups = variables |> Array.map (fun variable -> ColumnGroup(variable.Start, variable.Width))
+    let scales = Array.init p (fun j -> sqrt (-s[j] / pull[j][j]))
+    let z = Array.init p (fun j -> -Vectors.Dot(ReadOnlySpan pull[j], ReadOnlySpan problem.Products) / s[j] * scales[j])
+    let held = Array.init p (fun j -> Vectors.Filled(DrawBatch.Size, problem.Products[j]))
 
     // A variable is selected only if it or its knockoff stands out among p, so both are drawn too wide and weighted back.
     let widening = max 2.25 (0.6 * log (float variables.Length))
 
+    // Fills two columns with normal values that cover the plane more evenly than independent ones, from a point's number on.
+    let spread (offsets: float * float) (first: int) (x: float[]) (y: float[]) =
+        for lane in 0 .. DrawBatch.Size - 1 do
+            let number = float (first + lane)
+            let radius = sqrt (-2.0 * log (1.0 - (fst offsets + number * fst steps) % 1.0))
+            let angle = 2.0 * Math.PI * ((snd offsets + number * snd steps) % 1.0)
+            x[lane] <- radius * cos angle
+            y[lane] <- radius * sin angle
+
+    let widen (tau: float) (x: float[]) (y: float[]) (weights: float[]) =
+        for lane in 0 .. DrawBatch.Size - 1 do
+            weights[lane] <- weights[lane] * exp (-0.5 * (tau * tau - 1.0) * (x[lane] * x[lane] + y[lane] * y[lane]))
+            x[lane] <- tau * x[lane]
+            y[lane] <- tau * y[lane]
+
+    // y'y changes with the variable's own z and with the knockoffs' noise u.
+    let single (variable: Variable) (draws: DrawBatch) (own: float[][]) (u: float[][]) (lane: int) =
+        let products = Array.zeroCreate (2 * p)
+        let mutable squares = common.Explained
+
+        for j in 0 .. p - 1 do
+            products[j] <- draws.Originals[j][lane]
+            products[p + j] <- draws.Knockoffs[j][lane]
+            squares <- squares + pown (u[j][lane]) 2
+
+        for k in 0 .. variable.Width - 1 do
+            squares <- squares + pown (own[k][lane]) 2 - pown z[variable.Start + k] 2
+
+        MomentForm.withKnownVariance variables common.Gram.Value products squares 1.0
+
+    // Gives column j new values of z, which moves its product and every knockoff's.
+    let moveProduct (draws: DrawBatch) (j: int) (own: float[]) (lease: Lease) =
+        let change = lease.Take DrawBatch.Size
+        draws.Originals[j] <- lease.Take DrawBatch.Size
+
+        for lane in 0 .. DrawBatch.Size - 1 do
+            change[lane] <- scales[j] * (own[lane] - z[j])
+            draws.Originals[j][lane] <- problem.Products[j] + change[lane]
+
+        for i in 0 .. p - 1 do
+            let slope = pull[i][j] + (if i = j then 1.0 else 0.0)
+            Vectors.AddScaled(draws.Knockoffs[i].AsSpan(), slope, ReadOnlySpan change)
+
+    // Replaces the part of u along a unit vector. The new values are overwritten.
+    let moveNoise (u: float[][]) (axis: float[]) (along: float[]) =
+        Vectors.AddCombination(along.AsSpan(), -1.0, u, ReadOnlySpan axis)
+
+        for i in 0 .. p - 1 do
+            Vectors.AddScaled(u[i].AsSpan(), axis[i], ReadOnlySpan along)
+
     member _.Variables: Variable[] = variables
+
+    member _.Groups: ColumnGroup[] = groups
 
     member _.Problem: GramProblem = problem
 
@@ -35,47 +90,40 @@ type internal NullDraws(variables: Variable[], problem: GramProblem, s: float[])
     member _.Given(column: int) : float * float =
         problem.Products[column] - scales[column] * z[column], scales[column]
 
-    /// For one variable, the function from a sample's number to its draw and the draw's importance weight.
-    member _.For(variable: Variable, key: StreamKey) : int -> Moments * float =
-        let columns = Fits.columnsOf variable
-        let tau = sqrt (1.0 + (widening - 1.0) / sqrt (float variable.Width))
+    /// For one variable, the function from a batch's number to its draws.
+    member _.For(variable: Variable, key: StreamKey) : Func<int, Lease, NullBatch> =
+        let start, width, lanes = variable.Start, variable.Width, DrawBatch.Size
+        let tau = sqrt (1.0 + (widening - 1.0) / sqrt (float width))
         let first = key.Open()
         let offsets = first.NextUniform(), first.NextUniform()
 
         // The directions of u that move the variable's own knockoff.
-        let axes = columns |> Array.map (fun j -> Array.copy noise[j])
+        let axes = Array.init width (fun k -> Array.copy noise[start + k])
         MatrixProduct.MultiplyInPlace(axes, Cholesky(CrossProducts.Gram axes, 1e-15).InverseUpper())
 
-        fun number ->
+        Func<_, _, _>(fun number lease ->
             let rng = key.With(int64 number).Open()
-            let u, wide = Array.zeroCreate p, Array.zeroCreate (2 * columns.Length)
-            rng.FillNormal(u.AsSpan())
+            let u, own, along = lease.Zeros(lanes, p), lease.Zeros(lanes, width), lease.Zeros(lanes, width)
+            let draws = DrawBatch(problem.Gram, s, groups, Array.copy held, lease.Zeros(lanes, p))
+            let weights = Vectors.Filled(lanes, 1.0)
 
-            if columns.Length = 1 then
-                let radius = sqrt (-2.0 * log (1.0 - (fst offsets + float number * fst steps) % 1.0))
-                let angle = 2.0 * Math.PI * ((snd offsets + float number * snd steps) % 1.0)
-                wide[0] <- radius * cos angle
-                wide[1] <- radius * sin angle
-            else
-                rng.FillNormal(wide.AsSpan())
+            for j in 0 .. p - 1 do
+                rng.FillNormal(u[j].AsSpan())
 
-            let weight = exp (-0.5 * (tau * tau - 1.0) * Vectors.Dot(ReadOnlySpan wide, ReadOnlySpan wide))
-            let drawn = Array.copy products
-            let mutable squares = explained
+            for k in 0 .. width - 1 do
+                if width = 1 then
+                    spread offsets (number * lanes) own[k] along[k]
+                else
+                    rng.FillNormal(own[k].AsSpan())
+                    rng.FillNormal(along[k].AsSpan())
 
-            for k in 0 .. columns.Length - 1 do
-                let j, own = columns[k], tau * wide[2 * k]
-                let change = scales[j] * (own - z[j])
-                drawn[j] <- drawn[j] + change
-                drawn[p + j] <- drawn[p + j] + change
+                widen tau own[k] along[k] weights
+                moveProduct draws (start + k) own[k] lease
+                moveNoise u axes[k] along[k]
 
-                for i in 0 .. p - 1 do
-                    drawn[p + i] <- drawn[p + i] - change * s[i] * inverse[j][i]
+            // The knockoffs' products are (I − SG⁻¹)c + C'u.
+            for i in 0 .. p - 1 do
+                Vectors.Shift(draws.Knockoffs[i].AsSpan(), common.Expected[i])
+                Vectors.AddCombination(draws.Knockoffs[i].AsSpan(), 1.0, u, ReadOnlySpan(noise[i], 0, i + 1))
 
-                squares <- squares + own * own - z[j] * z[j]
-                let along = Vectors.Dot(ReadOnlySpan u, ReadOnlySpan axes[k])
-                Vectors.AddScaled(u.AsSpan(), tau * wide[2 * k + 1] - along, ReadOnlySpan axes[k])
-
-            Vectors.AddCombination(drawn.AsSpan p, 1.0, toProducts, ReadOnlySpan u)
-            let residual = Vectors.Dot(ReadOnlySpan u, ReadOnlySpan u)
-            MomentForm.withKnownVariance variables gram drawn (squares + residual) 1.0, weight
+            { Draws = draws; Weights = weights; Single = single variable draws own u })

@@ -9,12 +9,17 @@ open KnockoffPipeline.Numerics
 /// A Monte Carlo estimate of a variable's budget.
 type internal Budget = { Mean: float; Error: float }
 
+/// A batch of a budget's samples.
+type private Samples = { Weights: float[]; Chances: float[]; WereQuick: bool }
+
 /// How knockoffs would share a PFER of 1 among the variables. A variable's budget is the chance that one draw selects it
 /// if it has no effect, given the other variables' products (after Luo, Fithian and Lei, 2022). It is sampled on demand,
 /// and the first n samples are the same whatever was asked for before.
-type internal Budgets(context: RunContext, level: string, nulls: NullDraws, score: StreamKey -> Moments -> float[]) =
-    static let batch = 32
-    static let penalty = 2.0
+type internal Budgets
+    (context: RunContext, level: string, nulls: NullDraws, selector: ISelector, score: StreamKey -> Moments -> float[])
+    =
+    static let batch = DrawBatch.Size
+    static let penalty = 1.0
 
     let variables = nulls.Variables
 
@@ -22,38 +27,51 @@ type internal Budgets(context: RunContext, level: string, nulls: NullDraws, scor
         context.Key.With("budget").With variables[place].Name
 
     let samplers = Array.init variables.Length (fun place -> lazy (nulls.For(variables[place], keyOf place)))
-
-    // For each variable and batch, each sample's weight and chance.
-    let batches = Array.init variables.Length (fun _ -> ResizeArray<struct (float * float)[]>())
+    let batches = Array.init variables.Length (fun _ -> ResizeArray<Samples>())
 
     // A draw goes down the variables by |W| until it meets a negative one. The sign of this variable's W is a fair coin.
     // Those with W = 0 come last, in random order and with random signs, so that no part of the budget is left over.
-    let chance (place: int) (w: float[]) =
+    let chance (place: int) (w: float[][]) (lane: int) =
         let mutable worst = 0.0
         let mutable zeros = 0.0
 
         for k in 0 .. w.Length - 1 do
-            if w[k] = 0.0 then
+            if w[k][lane] = 0.0 then
                 zeros <- zeros + 1.0
             elif k <> place then
-                worst <- max worst -w[k]
+                worst <- Double.MaxNative(worst, -w[k][lane])
 
-        if abs w[place] > worst then 0.5
+        if abs (w[place][lane]) > worst then 0.5
         elif worst = 0.0 then (1.0 - 0.5 ** zeros) / zeros
         else 0.0
 
     let sample (place: int) (number: int) =
-        let moments, weight = samplers[place].Value number
-        struct (weight, chance place (score ((keyOf place).With(int64 number).With 1L) moments))
+        use lease = new Lease()
+        let drawn, key = samplers[place].Value.Invoke(number, lease), (keyOf place).With(int64 number)
 
-    let groups = variables |> Array.map (fun variable -> ColumnGroup(variable.Start, variable.Width))
+        let together =
+            match selector with
+            | :? IBatchSelector as quick -> quick.Score(drawn.Draws, lease)
+            | _ -> null
+
+        let w =
+            match together with
+            | null ->
+                Matrices.Transpose(Array.init batch (fun lane -> score (key.With(int64 lane)) (drawn.Single lane)))
+            | found -> found
+
+        {
+            Weights = drawn.Weights
+            Chances = Array.init batch (chance place w)
+            WereQuick = not (isNull together)
+        }
 
     // Any function of the other products is a valid tilt, so a solver that stops short costs nothing.
     let lasso (among: ColumnGroup[]) (start: float[]) =
         GroupLasso.Solve(nulls.Problem, among, penalty, start, 1e-7, 2000) |> ignore
         start
 
-    let whole = lazy (lasso groups (Array.zeroCreate nulls.Problem.Size))
+    let whole = lazy (lasso nulls.Groups (Array.zeroCreate nulls.Problem.Size))
 
     /// The least number of samples, of which every other is a multiple.
     static member Batch: int = batch
@@ -69,11 +87,15 @@ type internal Budgets(context: RunContext, level: string, nulls: NullDraws, scor
 
         let one (job: int) =
             let place, number = jobs[job]
-            results[job] <- Array.init batch (fun k -> sample place (number * batch + k))
+            results[job] <- sample place number
             context.Progress.Invoke(level + ", calibrating", Interlocked.Increment &finished.contents, jobs.Length)
 
         Parallel.For(0, jobs.Length, context.Parallel, one) |> ignore
         Array.iter2 (fun (place, _) found -> batches[place].Add found) jobs results
+
+    /// Whether the selector has scored each of a variable's first batches at once, so that more of them would cost little.
+    member _.AreQuick(place: int, count: int) : bool =
+        batches[place].GetRange(0, count / batch).TrueForAll _.WereQuick
 
     /// From a variable's first samples. One draw selects 1 − 2⁻ᵖ null variables at most, which is scaled to 1.
     member _.Of(place: int, count: int) : Budget =
@@ -81,8 +103,10 @@ type internal Budgets(context: RunContext, level: string, nulls: NullDraws, scor
             let mutable total = 0.0
 
             for number in 0 .. count / batch - 1 do
-                for struct (weight, value) in batches[place][number] do
-                    total <- total + term weight value
+                let samples = batches[place][number]
+
+                for lane in 0 .. batch - 1 do
+                    total <- total + term samples.Weights[lane] samples.Chances[lane]
 
             total
 
@@ -95,7 +119,8 @@ type internal Budgets(context: RunContext, level: string, nulls: NullDraws, scor
         }
 
     /// The share of a single column's budget that goes to the side on which its estimate lies. The budget leans the way
-    /// that a lasso on the other variables alone leaves the column's m.
+    /// that a lasso on the other variables alone leaves the column's m. Where correlated effects have opposite signs that
+    /// is the wrong way, so the lasso shrinks little and the other side keeps a fifth.
     member _.Tilt(place: int) : float =
         let column = variables[place].Start
 
@@ -103,9 +128,9 @@ type internal Budgets(context: RunContext, level: string, nulls: NullDraws, scor
             if whole.Value[column] = 0.0 then
                 whole.Value
             else
-                lasso (Array.removeAt place groups) (Array.updateAt column 0.0 whole.Value)
+                lasso (Array.removeAt place nulls.Groups) (Array.updateAt column 0.0 whole.Value)
 
         let m, s = nulls.Given column
         let lean = (m - Vectors.Dot(ReadOnlySpan nulls.Problem.Gram[column], ReadOnlySpan others)) / s
-        let share = Math.Clamp(1.0 / (1.0 + exp (-4.0 * lean)), 0.1, 0.9)
+        let share = Math.Clamp(1.0 / (1.0 + exp (-2.0 * lean)), 0.2, 0.8)
         if nulls.Problem.Products[column] >= m then share else 1.0 - share

@@ -85,7 +85,8 @@ module internal Select =
                     None
             Budgets =
                 knockoffs.Nulls
-                |> Option.map (fun nulls -> Budgets(context, level, nulls, fun key -> Sampled >> scores key))
+                |> Option.map (fun nulls ->
+                    Budgets(context, level, nulls, supply.Plan.Method.Selector, fun key -> Sampled >> scores key))
             Reports = fun () -> generatorCalls.Reports() @ calls.Reports()
         }
 

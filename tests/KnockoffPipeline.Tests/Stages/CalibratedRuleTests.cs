@@ -35,45 +35,15 @@ public class CalibratedRuleTests
     }
 
     [Fact]
-    public void A_budget_is_the_chance_that_plain_draws_select_a_null()
+    public void Effects_that_work_against_each_other_are_found_nearly_as_often_as_by_the_t_test()
     {
-        var fitted = Stages.Fitted(Stages.Simulate(Mixed), Level.Within);
-        var generated = Generate.run(Stages.Context(explain: false), fitted);
-        var (budgets, nulls) = (
-            Select.run(generated).Budgets.Value,
-            generated.Supplies.Head.Value.Prepare.Invoke(null).Nulls.Value
-        );
-        var (problem, rng, lasso) = (nulls.Problem, new Rng(1), Bundled.Get<Abstractions.IMomentSelector>("lasso"));
-        var s = SMatrix.MinimumVariance(problem.Gram, () => { });
+        const string scenario =
+            "clusters: 100, within: {count: 6, correlation: {rho: 0.3}}, effects: {within: {X1: 0.13, X2: -0.13}}";
 
-        // A factor, and a single column.
-        foreach (var place in new[] { 2, 5 })
-        {
-            var hits = Enumerable
-                .Range(0, 6000)
-                .Count(draw =>
-                {
-                    var products = problem.Products.ToArray();
-                    foreach (var j in Fits.columnsOf(nulls.Variables[place]))
-                        products[j] = nulls.Given(j).Item1 + nulls.Given(j).Item2 * rng.NextNormal();
-                    var redrawn = new MomentForm.Canonical(
-                        nulls.Variables,
-                        new(problem.Gram, products),
-                        Matrices.Identity(s.Length)
-                    );
-                    var w = lasso.Score(MomentForm.sampler(redrawn, Noise.Known, 1, s).Invoke(rng), Calls.With(lasso, draw));
-                    // Zeros come last, with random signs.
-                    return Thresholds.forPfer(
-                        1,
-                        rng,
-                        Array.ConvertAll(w, value => value != 0 ? value : 1e-12 * rng.NextNormal())
-                    )[place];
-                });
-            budgets.Sample([Tuple.Create(place, 4096)]);
+        var rows = Stages.Rates(scenario, 600, "within", "decompose: {means: false}", "aggregate: {rule: t-test}");
 
-            Assert.Equal(hits / 6000.0, budgets.Of(place, 4096).Mean, 0.015);
-            Assert.InRange(hits, 200, 2000);
-        }
+        Assert.InRange(rows[1].Tpr!.Mean, 0.6, 0.9);
+        Assert.InRange(rows[0].Tpr!.Mean, rows[1].Tpr!.Mean - 0.03, 1);
     }
 
     [Theory]
@@ -186,17 +156,20 @@ public class CalibratedRuleTests
     }
 
     [Fact]
-    public void Two_seeds_seldom_disagree()
+    public void Two_seeds_seldom_disagree_and_only_on_borderline_variables()
     {
-        var agreeing = Enumerable
-            .Range(1, 30)
-            .Count(replicate =>
+        var differences = Enumerable
+            .Range(1, 100)
+            .SelectMany(replicate =>
             {
                 var table = Stages.Simulate(Mixed, replicate);
-                IEnumerable<string> Selected(long seed) => Stages.Select(table, seed: seed).SelectMany(level => level.Selected());
-                return Selected(1).SequenceEqual(Selected(2));
-            });
+                IEnumerable<VariableResult> With(long seed) =>
+                    Stages.Select(table, seed: seed).SelectMany(level => level.Variables);
+                return With(1).Zip(With(2)).Where(pair => pair.First.Selected != pair.Second.Selected);
+            })
+            .ToList();
 
-        Assert.InRange(agreeing, 27, 30);
+        Assert.InRange(differences.Count, 0, 10);
+        Assert.All(differences, pair => Assert.True(pair.First.Borderline || pair.Second.Borderline));
     }
 }
