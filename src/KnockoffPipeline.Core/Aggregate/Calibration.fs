@@ -49,9 +49,12 @@ let private standing (control: Control) (budgets: Budgets) (trust: float) (tails
             own / share 1.0, own / share 0.0, own / share 0.0
         else
             let found = budgets.Of(place, samples[place])
-            // Three standard errors, since each doubling is another look. A few samples that all missed say little.
-            let reach = 3.0 * max found.Error (1.0 / float (samples[place] * p))
-            own / share (found.Mean + reach), own / share found.Mean, own / share (found.Mean - reach)
+            // Three standard errors, since each doubling is another look.
+            let reach = 3.0 * found.Error
+            // Samples with too few hits understate their error as well as the budget. So, as in a score interval for a
+            // count, the upper end allows for about four more hits of the usual weight.
+            let missed = 48.0 / float (samples[place] * p)
+            own / share (found.Mean + reach + missed), own / share found.Mean, own / share (found.Mean - reach)
 
     let low, point, high = Array.init p bounds |> Array.unzip3
 

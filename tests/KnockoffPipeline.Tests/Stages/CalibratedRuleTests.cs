@@ -172,4 +172,23 @@ public class CalibratedRuleTests
         Assert.InRange(differences.Count, 0, 10);
         Assert.All(differences, pair => Assert.True(pair.First.Borderline || pair.Second.Borderline));
     }
+
+    // In each of these data sets, one seed's first samples of a budget have almost no hits.
+    [Theory]
+    [InlineData(79)]
+    [InlineData(100)]
+    [InlineData(187)]
+    [InlineData(367)]
+    [InlineData(372)]
+    public void Unlucky_first_samples_do_not_settle_a_verdict(int replicate)
+    {
+        using var file = Hosting.StudyFile.Open(Repository.PathOf("pipelines/robustness-study.yaml"), []);
+        var table = Study.data(file.Settings, file.Settings.Scenarios[0], replicate).Table;
+
+        var (one, other) = (Stages.Select(table, seed: 1)[1], Stages.Select(table, seed: 2)[1]);
+
+        Assert.All(one.Variables.Zip(other.Variables).Where(pair => !pair.First.Borderline), pair =>
+            Assert.Equal(pair.First.Selected, pair.Second.Selected)
+        );
+    }
 }
