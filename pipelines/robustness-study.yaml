@@ -1,7 +1,7 @@
 # The default beside a plain t-test, on data that break the usual assumptions. docs/error-rates.md has the results.
 format: 1
 seed: 1
-replicates: 500
+replicates: 2000
 
 # The paper's design, which each scenario changes.
 simulate:
@@ -34,6 +34,8 @@ simulate:
 scenarios:
   - name: paper
   - {name: paper-generating-means, means: generating}
+  # At the generating means, the level-1 effects add to the noise at level 2. Here they do not.
+  - {name: paper-level-2-alone, means: generating, effects: {within: {}}}
   - name: unequal-clusters
     size: {log-mean: 1.6, log-sd: 1, min: 1, max: 200}
   - name: factors
@@ -98,6 +100,25 @@ scenarios:
     between: {count: 0, correlation: {rho: 0.3, decay: true}}
     binary: []
     effects: {within: {X1-X16: 0.12}, between: {X1-X16: 0.24}}
+    errors: {cluster-variance: 1}
+
+  # Correlated predictors whose effects work against each other, so that each hides the other from a lasso.
+  - name: opposite-effects
+    effects:
+      within: {X1: 0.16, X2: -0.16, X7: 0.12, X8: -0.12}
+      between: {X1: 1, Z1: -1, X13: 1, Z13: -1, X7: 0.5, Z7: -0.5, X19: 0.5, Z19: -0.5}
+  - name: opposite-neighbours
+    within: {count: 20, correlation: {rho: 0.6, decay: true}}
+    between: {count: 0, correlation: {rho: 0.6, decay: true}}
+    binary: []
+    effects: {within: {X1: 0.12, X2: -0.12, X3: 0.12, X4: -0.12}, between: {X1: 0.27, X2: -0.27, X3: 0.27, X4: -0.27}}
+    errors: {cluster-variance: 1}
+  - name: opposite-among-few
+    clusters: 40
+    within: {count: 6, correlation: {rho: 0.3}}
+    between: {count: 0, correlation: {rho: 0.3}}
+    binary: []
+    effects: {within: {X1: 0.24, X2: -0.24}, between: {X1: 0.5, X2: -0.5}}
     errors: {cluster-variance: 1}
 
 methods:

@@ -120,7 +120,7 @@ type internal Budgets
 
     /// The share of a single column's budget that goes to the side on which its estimate lies. The budget leans the way
     /// that a lasso on the other variables alone leaves the column's m. Where correlated effects have opposite signs that
-    /// is the wrong way, so the lasso shrinks little and the other side keeps a fifth.
+    /// is the wrong way, so the lasso shrinks little and the other side keeps a quarter.
     member _.Tilt(place: int) : float =
         let column = variables[place].Start
 
@@ -132,5 +132,5 @@ type internal Budgets
 
         let m, s = nulls.Given column
         let lean = (m - Vectors.Dot(ReadOnlySpan nulls.Problem.Gram[column], ReadOnlySpan others)) / s
-        let share = Math.Clamp(1.0 / (1.0 + exp (-2.0 * lean)), 0.2, 0.8)
+        let share = Math.Clamp(1.0 / (1.0 + exp (-2.0 * lean)), 0.25, 0.75)
         if nulls.Problem.Products[column] >= m then share else 1.0 - share
