@@ -64,6 +64,23 @@ let private standing (control: Control) (budgets: Budgets) (trust: float) (tails
         High = PValues.adjust control high
     }
 
+/// Samples until no variable wants more.
+[<TailCall>]
+let rec private refine
+    (budgets: Budgets)
+    (assess: int[] -> Standing)
+    (next: Standing -> int -> int -> int)
+    (samples: int[])
+    : Standing =
+    let now = assess samples
+    let wanted = Array.mapi (next now) samples
+
+    if wanted = samples then
+        now
+    else
+        budgets.Sample(Array.indexed wanted)
+        refine budgets assess next wanted
+
 /// For each of a fit's variables, its adjusted p-value and whether it is borderline.
 let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : (float * bool)[] =
     let plain =
@@ -105,15 +122,5 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
         else
             doubled shownSamples
 
-    let rec refine (samples: int[]) : Standing =
-        let now = standing control budgets (trusted fit) tails samples
-        let wanted = Array.mapi (next now) samples
-
-        if wanted = samples then
-            now
-        else
-            budgets.Sample(Array.indexed wanted)
-            refine wanted
-
-    let last = refine (Array.zeroCreate p)
+    let last = refine budgets (standing control budgets (trusted fit) tails) next (Array.zeroCreate p)
     Array.zip last.Point (Array.init p (isOpen last control.Target))
