@@ -6,6 +6,9 @@ namespace KnockoffPipeline.Cli;
 /// <summary>The options that several commands share.</summary>
 internal static class CommonOptions
 {
+    public static Option<string?> Text(string name, string value, string description) =>
+        new(name) { Description = description, HelpName = value };
+
     public static Argument<string> StudyFile() => new("STUDY.yaml") { Description = "The study's scenarios and methods." };
 
     public static Option<string?> Out() =>

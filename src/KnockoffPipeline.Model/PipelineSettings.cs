@@ -46,6 +46,9 @@ internal enum Rule
 /// <param name="K">The k of the k-FWER.</param>
 internal sealed record Control(ControlKind Kind, double Target, [property: JsonIgnore] int K = 1)
 {
+    /// <summary>The greatest adjusted p-value of a firm selection.</summary>
+    public const double Firm = 0.05;
+
     [JsonConstructor]
     public Control(ControlKind kind, double target, int? storedK)
         : this(kind, target, storedK ?? 1) { }

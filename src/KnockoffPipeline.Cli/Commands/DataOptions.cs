@@ -13,28 +13,29 @@ internal sealed class DataOptions
         "The column that names each row's cluster, or several, outermost first"
     );
     private readonly Option<string[]> crossed = Repeated("--crossed", "COLUMN", "A grouping that is not nested, such as items");
-    private readonly Option<string?> time = Text(
+    private readonly Option<string?> time = CommonOptions.Text(
         "--time",
         "COLUMN",
         "The column that orders a cluster's rows [default: detected]."
     );
-    private readonly Option<string?> weights = Text(
+    private readonly Option<string?> weights = CommonOptions.Text(
         "--sampling-weights",
         "COLUMN",
         "The column with the rows' sampling weights."
     );
-    private readonly Option<string?> family = Text(
+    private readonly Option<string?> family = CommonOptions
+        .Text(
             "--family",
             "NAME",
             "gaussian, binomial, poisson, ordinal or cox [default: binomial for two values, else gaussian]."
         )
         .AcceptOnlyFromAmong([.. Enum.GetValues<Family>().Select(one => YamlText.Value(one))]);
-    private readonly Option<string?> marks = Text(
+    private readonly Option<string?> marks = CommonOptions.Text(
         "--event",
         "COLUMN",
         "For cox: the column with 1 for an event and 0 for a censored time."
     );
-    private readonly Option<string?> exposure = Text(
+    private readonly Option<string?> exposure = CommonOptions.Text(
         "--exposure",
         "COLUMN",
         "For poisson: the column with the time or size at risk."
@@ -62,29 +63,30 @@ internal sealed class DataOptions
         "VALUE",
         "A further value that means missing, such as -99"
     );
-    private readonly Option<string?> sheet = Text(
+    private readonly Option<string?> sheet = CommonOptions.Text(
         "--sheet",
         "NAME",
         "A workbook's sheet, by name or number [default: the one with these columns]."
     );
-    private readonly Option<string?> encoding = Text(
+    private readonly Option<string?> encoding = CommonOptions.Text(
         "--encoding",
         "NAME",
         "The encoding of a text file, such as windows-1250 [default: detected]."
     );
-    private readonly Option<string?> delimiter = Text(
+    private readonly Option<string?> delimiter = CommonOptions.Text(
         "--delimiter",
         "CHARACTER",
         "What separates cells: one character, or tab [default: detected]."
     );
-    private readonly Option<string?> mark = Text("--decimal", "MARK", "The decimal mark [default: detected].")
+    private readonly Option<string?> mark = CommonOptions
+        .Text("--decimal", "MARK", "The decimal mark [default: detected].")
         .AcceptOnlyFromAmong(".", ",");
     private readonly Option<int?> headerLine = CommonOptions.Positive(
         "--header-line",
         "The line or row of the header [default: detected]."
     );
 
-    public Option<string?> Response { get; } = Text("--response", "COLUMN", "The column to explain.");
+    public Option<string?> Response { get; } = CommonOptions.Text("--response", "COLUMN", "The column to explain.");
 
     public Option[] All =>
         [
@@ -166,9 +168,6 @@ internal sealed class DataOptions
             [var only] => only,
             _ => throw new InputException($"--delimiter takes one character or tab, not '{given}'."),
         };
-
-    private static Option<string?> Text(string name, string value, string description) =>
-        new(name) { Description = description, HelpName = value };
 
     private static Option<string[]> Repeated(string name, string value, string description) =>
         new(name) { Description = $"{description}; may be repeated.", HelpName = value };

@@ -14,11 +14,11 @@ internal static class SubmitCommand
         var cpus = CommonOptions.Positive("--cpus", "The CPUs, and so the threads, of each job [default: 1].");
         (string Name, Option<string?> Option)[] passedOn =
         [
-            ("partition", Text("--partition", "NAME", "The Slurm partition.")),
-            ("account", Text("--account", "NAME", "The account to charge.")),
-            ("qos", Text("--qos", "NAME", "The quality of service.")),
-            ("time", Text("--time", "LIMIT", "The time limit of each job, such as 2:00:00.")),
-            ("mem", Text("--memory", "SIZE", "The memory of each job, such as 4G.")),
+            ("partition", CommonOptions.Text("--partition", "NAME", "The Slurm partition.")),
+            ("account", CommonOptions.Text("--account", "NAME", "The account to charge.")),
+            ("qos", CommonOptions.Text("--qos", "NAME", "The quality of service.")),
+            ("time", CommonOptions.Text("--time", "LIMIT", "The time limit of each job, such as 2:00:00.")),
+            ("mem", CommonOptions.Text("--memory", "SIZE", "The memory of each job, such as 4G.")),
         ];
         var further = new Option<string[]>("--sbatch")
         {
@@ -78,7 +78,4 @@ internal static class SubmitCommand
             }
         );
     }
-
-    private static Option<string?> Text(string name, string value, string description) =>
-        new(name) { Description = description, HelpName = value };
 }

@@ -15,8 +15,7 @@ let private trusted (fit: Fit) : float =
 let private weight (p: int) (trust: float) (budget: float) : float =
     0.75 * trust * min (max 0.0 budget) (min 1.0 (8.0 / float p)) + 0.25 / float p
 
-/// A reader tells firm selections from tentative ones at this, and is shown no digits below the other.
-let private firm = 0.05
+/// A reader is shown no digits of an adjusted p-value below this.
 let private leastShown = 1e-4
 
 /// The samples behind an adjusted p-value that is shown, and those that tell firm from tentative.
@@ -117,7 +116,7 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
             doubled most
         elif not explain || now.Low[place] > greatestShown || now.High[place] < min leastShown control.Target then
             count
-        elif isOpen now firm place then
+        elif isOpen now Control.Firm place then
             doubled firmSamples
         else
             doubled shownSamples

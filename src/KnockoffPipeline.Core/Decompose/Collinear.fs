@@ -50,7 +50,7 @@ let sets (widths: int[]) (gram: float[][]) (freedom: int) : int list list =
 
 /// For `groups: auto`: the names of the terms to join in a stratum.
 let find (data: StratumData) : string list list =
-    let fixedCount = data.Constants + (data.Adjust |> Array.sumBy _.Width)
+    let fixedCount = data.FixedCount
     let gram = data.Sums.Value.Gram
     let partial = Matrices.PartialOut(gram, fixedCount)
     let freedom = data.Dimension - Cholesky(Matrices.Block(gram, 0, fixedCount)).Rank

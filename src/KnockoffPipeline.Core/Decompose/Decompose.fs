@@ -25,7 +25,7 @@ let private build (context: RunContext) (data: Dataset) (part: Part) (recipes: R
         match Layers.response data layer with
         // As in the paper's study, the response is not centred when the predictors are split at their generating means.
         | _, varies when part = Part.Within && layer.Absorb.IsNone ->
-            (layer.Piece(data.View data.Response.Columns[0].Key)).Whole.Value, varies
+            (layer.Piece data.ResponseView).Whole.Value, varies
         | found -> found
 
     recipes |> Array.map (Layers.offers layer part) |> Layers.assemble context data layer response

@@ -227,6 +227,6 @@ module internal Layers =
 
     /// The response in a layer's rows, and whether it varies there.
     let response (data: Dataset) (layer: Layer) : ColumnView * bool =
-        match (layer.Piece(data.View data.Response.Columns[0].Key)).Local with
+        match (layer.Piece data.ResponseView).Local with
         | Some view -> view, true
         | None -> ColumnView.Constant(layer.Stratum.Rows, 0.0), false

@@ -88,7 +88,7 @@ module internal RowLayers =
 
     /// Splits the response and every term's columns at the innermost grouping and the given crossed ones.
     let split (context: RunContext) (data: Dataset) (crossed: Partition list) (recipes: Recipe[]) : SplitData =
-        let columns = Array.append [| data.View data.Response.Columns[0].Key |] (recipes |> Array.collect _.Views)
+        let columns = Array.append [| data.ResponseView |] (recipes |> Array.collect _.Views)
 
         let unsplit (column: ColumnView) =
             {

@@ -74,6 +74,9 @@ type internal StratumData =
 
     member this.Constants: int = if this.Absorb.IsNone then 1 else 0
 
+    /// The columns of any constant and of the adjusters.
+    member this.FixedCount: int = this.Constants + (this.Adjust |> Array.sumBy _.Width)
+
     /// The keys of the columns of the sums, but for the constant.
     member this.Keys: string[] =
         [| yield! this.Adjust |> Array.collect _.Keys; yield! this.Terms |> Array.collect _.Keys; this.Response |]
@@ -82,6 +85,15 @@ type internal StratumData =
 type internal Decomposed = { Data: Dataset; Recipes: Recipe[]; Strata: StratumData list }
 
 module internal Strata =
+    /// The place of the stratum that a contextual one is judged against. Nested strata come first, from the rows up.
+    let innerOf (decomposed: Decomposed) (place: int) : int =
+        if
+            decomposed.Strata[place].Partition |> Option.exists (fun own -> List.contains own decomposed.Data.Crossed)
+        then
+            0
+        else
+            place - 1
+
     /// The stratum on a frame with the same keys.
     let withFrame (context: RunContext) (frame: Frame<int, string>) (data: StratumData) : StratumData =
         let sum () =

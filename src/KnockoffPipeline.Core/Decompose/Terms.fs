@@ -39,7 +39,7 @@ let private withGroup (terms: Recipe[]) (group: TermGroup) : Recipe[] =
     terms |> Array.map (fun term -> if Array.contains term members then joined else term) |> Array.distinct
 
 let private withProducts (settings: TermSettings) (data: Dataset) (plain: Recipe[]) (terms: Recipe[]) : Recipe[] =
-    let centred = Products.centred (data.RowWeights |> Option.orElse data.ClusterWeights |> Option.map data.Values)
+    let centred = Products.centred (data.SamplingWeights |> Option.map data.Values)
     let named (name: ColumnName) = centred (find plain name)
 
     let modifiers, rest =

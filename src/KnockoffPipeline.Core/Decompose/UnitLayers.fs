@@ -37,7 +37,7 @@ module internal UnitLayers =
         }
 
     let private dummies (data: Dataset) (name: string) (label: int -> string) (groups: Clustering) : Recipe =
-        let codes = (data.View data.Response.Columns[0].Key).Beside(ColumnView.Of(Array.map float groups.OfRow))
+        let codes = data.ResponseView.Beside(ColumnView.Of(Array.map float groups.OfRow))
 
         {
             Name = name
@@ -118,7 +118,7 @@ module internal UnitLayers =
         let absorb = Independence.absorption (List.map snd absorbed)
         let dimension = rows - (absorb |> Option.fold (fun _ make -> (make None).Dimension) 0)
         let seen = presence split settings.Means own outer
-        let response = data.View data.Response.Columns[0].Key
+        let response = data.ResponseView
 
         let columns =
             recipes

@@ -13,9 +13,9 @@ let normalised (weights: float[]) : float[] option =
     else
         Some(weights |> Array.map (fun weight -> weight / mean))
 
-/// The sampling weights of the data's rows. With weights for clusters alone, each row has its cluster's.
+/// The sampling weights of the data's rows.
 let ofRows (data: Dataset) : float[] option =
-    data.RowWeights |> Option.orElse data.ClusterWeights |> Option.map data.Values
+    data.SamplingWeights |> Option.map data.Values
 
 /// σ², from the residuals of the rows' stratum, or from its response where there are too few rows for that.
 let rowVariance (within: StratumData) : float =
@@ -32,7 +32,7 @@ let rowVariance (within: StratumData) : float =
     | _ when not within.HasResponse -> 0.0
     | squares, freedom when freedom > 0 -> squares / float freedom
     | _ ->
-        let squares, freedom = residual (within.Constants + (within.Adjust |> Array.sumBy _.Width))
+        let squares, freedom = residual within.FixedCount
         squares / float (max 1 freedom)
 
 /// The variance of each unit's mean response: τ² plus the noise from inside it. τ² is from the full regression, or from

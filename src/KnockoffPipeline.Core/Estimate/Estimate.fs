@@ -30,13 +30,6 @@ module internal Estimate =
             [ for stratum in strata -> lazy (Ok(LeastSquares.fit context stratum.Value.Regression), []) ]
         | _ -> Likelihood.fit context decomposed.Data strata
 
-    /// The place of the stratum that a contextual one is judged against. Nested strata come first, from the rows up.
-    let private innerOf (decomposed: Decomposed) (place: int) : int =
-        if List.contains decomposed.Strata[place].Partition.Value decomposed.Data.Nesting then
-            place - 1
-        else
-            0
-
     let private ofDataset
         (context: RunContext)
         (settingsFor: int -> LevelSettings)
@@ -45,7 +38,7 @@ module internal Estimate =
         let settle (before: Lazy<Settled> list) (data: StratumData) =
             let prune regression =
                 if data.Stratum.Contextual then
-                    Contextual.prune before[innerOf decomposed before.Length].Value regression
+                    Contextual.prune before[Strata.innerOf decomposed before.Length].Value regression
                 else
                     regression
 
@@ -59,7 +52,8 @@ module internal Estimate =
 
             let compared =
                 if model.Stratum.Contextual && model.Terms |> Array.exists _.IsMean then
-                    fst models[innerOf decomposed place].Value |> Result.map (fun inner -> Contextual.apply inner model)
+                    fst models[Strata.innerOf decomposed place].Value
+                    |> Result.map (fun inner -> Contextual.apply inner model)
                 else
                     Ok model
 

@@ -107,6 +107,9 @@ module internal Fits =
     let columnsOf (variable: Variable) : int[] =
         Array.init variable.Width ((+) variable.Start)
 
+    let groups (variables: Variable[]) : ColumnGroup[] =
+        variables |> Array.map (fun variable -> ColumnGroup(variable.Start, variable.Width))
+
     /// Each variable's diagonal block of a matrix.
     let blocks (variables: Variable[]) (matrix: float[][]) : float[][][] =
         variables |> Array.map (fun variable -> Matrices.Block(matrix, variable.Start, variable.Width))

@@ -6,7 +6,7 @@ open KnockoffPipeline.Numerics
 
 /// The bias-reduced sandwich of a regression that has estimates, by one grouping.
 let cr2 (regression: Regression) (blocks: Blocks) : Cr2 =
-    let groups = regression.Variables |> Array.map (fun variable -> ColumnGroup(variable.Start, variable.Width))
+    let groups = Fits.groups regression.Variables
     let data = regression.Data
     Cr2(data.Sums.Value, blocks.Clusters, groups, data.Stratum.IsSampled && data.Weights.IsSome)
 
@@ -48,7 +48,7 @@ let fit (context: RunContext) (regression: Regression) : Fit =
             Some
                 {
                     Sums = data.Sums.Value
-                    FixedCount = regression.FixedCount
+                    FixedCount = regression.Data.FixedCount
                     Absorb = data.Absorb
                     Gram = regression.Problem.Gram
                     Freedom = regression.Freedom

@@ -34,7 +34,7 @@ let private columnsOf (data: Dataset) (share: Share) : float[][] =
 
     match share.Regression.Data.Partition with
     | Some outer when outer <> data.Nesting.Head ->
-        let holders = (outer.OfRows.OfRows(data.Nesting.Head.OfRows.FirstRows())).OfRow
+        let holders = (outer.OfRows.Holding data.Nesting.Head.OfRows).OfRow
         own |> Array.map (fun values -> Matrices.Pick(values, holders))
     | _ -> own
 

@@ -4,8 +4,7 @@ module internal KnockoffPipeline.Core.LikelihoodData
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
-let private response (data: Dataset) : float[] =
-    data.Values data.Response.Columns[0].Key
+let private response (data: Dataset) : float[] = data.ResponseView.Whole()
 
 /// The model of a family other than the gaussian. Row columns are in the order of the innermost grouping, if there is one,
 /// and cluster columns have a value for each of its units. The random intercept is theirs, and the independent units are
@@ -22,8 +21,7 @@ let problem (data: Dataset) (rowColumns: float[][]) (clusterColumns: float[][]) 
         | Family.Cox -> LikelihoodKind.Cox
         | _ -> LikelihoodKind.Logit
 
-    let unitStarts (inner: Clustering) (top: Partition) =
-        (top.OfRows.OfRows(inner.FirstRows())).Starts
+    let unitStarts (inner: Clustering) (top: Partition) = (top.OfRows.Holding inner).Starts
 
     LikelihoodProblem(
         kind,

@@ -9,8 +9,6 @@ type internal Regression =
     {
         Data: StratumData
         Variables: Variable[]
-        /// The columns of any constant and of the adjusters.
-        FixedCount: int
         /// The terms' columns and y, after weighting and with the fixed columns taken out.
         Problem: GramProblem
         /// The dimension of the space that is left once the absorbed effects and the fixed columns are taken out.
@@ -77,7 +75,7 @@ module internal Screen =
             Some(Omission.DeterminedBy(List.ofArray others, byAdjusters))
 
     let private solve (data: StratumData) : Regression =
-        let fixedCount = data.Constants + (data.Adjust |> Array.sumBy _.Width)
+        let fixedCount = data.FixedCount
         let partial = Matrices.PartialOut(data.Sums.Value.Gram, fixedCount)
         let p, freedom = partial.Length - 1, data.Dimension - fixedCount
         let problem = GramProblem(Matrices.Block(partial, 0, p), Array.sub partial[p] 0 p, partial[p][p])
@@ -89,7 +87,6 @@ module internal Screen =
         {
             Data = data
             Variables = Fits.variables data.Terms
-            FixedCount = fixedCount
             Problem = problem
             Freedom = freedom
             Estimates = estimates
@@ -98,7 +95,7 @@ module internal Screen =
 
     let run (data: StratumData) : Regression =
         let gram = data.Sums.Value.Gram
-        let fixedCount = data.Constants + (data.Adjust |> Array.sumBy _.Width)
+        let fixedCount = data.FixedCount
         let found = aliases (Matrices.Block(gram, 0, gram.Length - 1)) fixedCount data.Dimension
 
         let owners =

@@ -29,7 +29,7 @@ let private count (regression: Regression) (enough: int) (variable: Variable) (u
     let sums, seen = regression.Data.Sums.Value, HashSet<int>()
     let block = Array.zeroCreate (min RowProblem.BlockRows sums.Rows)
 
-    for j in Fits.columnsOf variable |> Array.map ((+) regression.FixedCount) do
+    for j in Fits.columnsOf variable |> Array.map ((+) regression.Data.FixedCount) do
         let column, least = sums.Columns[j], 1e-20 * sums.Gram[j][j]
         column.CopyTo(0, block.AsSpan())
         // If most rows share a value, it is the median.

@@ -44,15 +44,9 @@ let private nearCollinear (regression: Regression) : Finding list =
 
 /// The terms that meet a condition, in the order of the results.
 let private namesWhere (fitted: Fitted) (condition: int -> bool) : string list =
-    let fit = fitted.First.Fit
-
-    let flags =
-        Array.init fit.Terms.Length (fun place -> if condition place then 1.0 else 0.0)
-        |> Fits.aligner fitted.Terms fit
-
     [
-        for term, flag in Array.zip fitted.Terms flags do
-            if flag > 0.0 then
+        for term, place in Array.zip fitted.Terms (Fits.placesOf fitted.Terms fitted.First.Fit) do
+            if place >= 0 && condition place then
                 term.Name
     ]
 

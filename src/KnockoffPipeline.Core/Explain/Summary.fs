@@ -29,7 +29,7 @@ let private groupings (data: Dataset) (table: Table) : GroupingSummary[] =
 
 let private event (table: Table) : EventSummary =
     let ofColumn (column: Column) (value: float) =
-        let label = if isNull column.Categories then Words.number value else column.Categories[int value]
+        let label = Columns.spell column value
         EventSummary(column.Name, label, column.Values |> Array.sumBy (fun own -> if own = value then 1 else 0))
 
     match table.Family with

@@ -22,7 +22,7 @@ type internal NullDraws(common: MomentForm.Common) =
 
     let variables, problem, s = common.Canonical.Variables, common.Canonical.Problem, common.S
     let pull, noise, p = common.Factors.Pull, common.Factors.Noise, problem.Size
-    let groups = variables |> Array.map (fun variable -> ColumnGroup(variable.Start, variable.Width))
+    let groups = Fits.groups variables
     let scales = Array.init p (fun j -> sqrt (-s[j] / pull[j][j]))
     let z = Array.init p (fun j -> -Vectors.Dot(ReadOnlySpan pull[j], ReadOnlySpan problem.Products) / s[j] * scales[j])
     let held = Array.init p (fun j -> Vectors.Filled(DrawBatch.Size, problem.Products[j]))

@@ -43,6 +43,10 @@ let expand (categories: float[] option) (values: float[]) : float[][] =
     | Some all when all.Length > 1 -> all[1..] |> Array.map (fun value -> indicator value values)
     | _ -> [| values |]
 
+/// A value of a column as the user wrote it.
+let spell (column: Column) (value: float) : string =
+    if isNull column.Categories then Words.number value else column.Categories[int value]
+
 let clustering (cluster: Column) : Clustering =
     let values, codes = cluster.Values, Array.zeroCreate cluster.Rows
 

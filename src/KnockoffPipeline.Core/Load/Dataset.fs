@@ -80,7 +80,12 @@ type internal Dataset =
     /// The same whole, which must not be written to. Of data on disk, only a few may be held at once.
     member this.Values(key: string) : float[] = Frames.values this.Frame key
 
-    member this.IsSampled: bool = this.RowWeights.IsSome || this.ClusterWeights.IsSome
+    member this.ResponseView: ColumnView = this.View this.Response.Columns[0].Key
+
+    /// The key of the rows' sampling weights. With weights for clusters alone, each row has its cluster's.
+    member this.SamplingWeights: string option = this.RowWeights |> Option.orElse this.ClusterWeights
+
+    member this.IsSampled: bool = this.SamplingWeights.IsSome
 
 /// What loading hands on.
 type internal Loaded =

@@ -104,7 +104,7 @@ let private withContext (layout: Layout) (units: Clustering) (covariates: float[
     [|
         yield! covariates
         for outer in holders do
-            let groups = outer.OfRows(units.FirstRows())
+            let groups = outer.Holding units
 
             for column in covariates do
                 Matrices.Pick(groups.Means column, groups.OfRow)

@@ -26,8 +26,7 @@ type private Coder() =
         }
 
     member this.Source(column: Column) : Source =
-        let label (value: float) =
-            if isNull column.Categories then Words.number value else column.Categories[int value]
+        let label = Columns.spell column
 
         let dummy (name: string) (contrast: string) (value: float) =
             this.Add(name, Some contrast, Storage.view column |> Storage.pointwise (Columns.indicator value))

@@ -28,7 +28,7 @@ let private interceptNames (model: PooledModel) : string[] =
     let response = model.Table.Response
 
     let above (value: float) =
-        "(Intercept): above " + RefitRows.spell response value
+        "(Intercept): above " + Columns.spell response value
 
     match model.Fits[0].Intercepts with
     | 0
@@ -100,7 +100,7 @@ let contextual (model: PooledModel) : RefitTerm[] =
     [|
         for mean in model.Terms do
             if mean.Role = TermRole.Selected && isContextual model mean then
-                let place = RefitTerms.innerOf model.First mean.Place
+                let place = Strata.innerOf model.First mean.Place
 
                 for inner in model.Terms do
                     if inner.Place = place && inner.Column.Label = mean.Column.Label then

@@ -45,7 +45,7 @@ let table (model: PooledModel) : Table =
         if data.Family = Family.Ordinal then
             source.Response
         else
-            pick (Column(source.Response.Name, (RefitDesign.response data).Whole()))
+            pick (Column(source.Response.Name, data.ResponseView.Whole()))
 
     Table(
         null,

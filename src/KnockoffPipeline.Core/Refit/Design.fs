@@ -26,8 +26,6 @@ module internal RefitDesign =
             || not data.Crossed.IsEmpty
             || decomposed.Strata.Head.Stratum.Serial.IsSome)
 
-    let response (data: Dataset) : ColumnView = data.View data.Response.Columns[0].Key
-
     let layout (decomposed: Decomposed) : Layout =
         let data = decomposed.Data
         let nesting = data.Nesting |> List.filter (fun own -> own.Level.IsSome && own.OfRows.Count > 1)
@@ -36,7 +34,7 @@ module internal RefitDesign =
             if data.Family <> Family.Gaussian || isByLevel decomposed then
                 []
             else
-                let values = (response data).Whole()
+                let values = data.ResponseView.Whole()
 
                 nesting
                 |> List.takeWhile (fun own -> not (own.OfRows.VariesWithin values))
@@ -50,8 +48,7 @@ module internal RefitDesign =
         }
 
     /// For each unit of one grouping, the unit of an outer one that holds it.
-    let holders (inner: Partition) (outer: Partition) : Clustering =
-        outer.OfRows.OfRows(inner.OfRows.FirstRows())
+    let holders (inner: Partition) (outer: Partition) : Clustering = outer.OfRows.Holding inner.OfRows
 
     /// In its stratum's rows, as it was before any whitening.
     let own (decomposed: Decomposed) (term: ModelTerm) : ColumnView =

@@ -86,7 +86,7 @@ module internal RefitModels =
         (terms: ModelTerm[])
         : Refitted =
         let within, clusters = decomposed.Strata.Head, layout.Nesting.Head.OfRows
-        let sorted, response = clusters.OfRows clusters.Order, RefitDesign.response decomposed.Data
+        let sorted, response = clusters.OfRows clusters.Order, decomposed.Data.ResponseView
         let isSplit = within.Absorb.IsSome
 
         let column (term: ModelTerm) =
@@ -110,7 +110,7 @@ module internal RefitModels =
 
     /// With one cluster, or with a response that is constant in the units that are the rows.
     let private ofRows (context: RunContext) (layout: Layout) (decomposed: Decomposed) (terms: ModelTerm[]) : Refitted =
-        let response = RefitDesign.response decomposed.Data
+        let response = decomposed.Data.ResponseView
 
         let columns =
             [|

@@ -107,7 +107,7 @@ let private linearProbability (model: PooledModel) : string list =
             Words.fill
                 ("The response is coded 1 for '{0}' and 0 for '{1}' (a linear probability model): an effect is a change in "
                  + "probability, and the robust standard errors are the ones to quote.")
-                [ RefitRows.spell response values[1]; RefitRows.spell response values[0] ]
+                [ Columns.spell response values[1]; Columns.spell response values[0] ]
     ]
 
 let private marked (rows: RefitTerm[]) : string list =

@@ -50,10 +50,6 @@ type internal PooledModel =
             (if isCentred then 0.0 else values[0]), values[1] - values[0])
 
 module internal RefitRows =
-    /// A value of a column as the user wrote it.
-    let spell (column: Column) (value: float) : string =
-        if isNull column.Categories then Words.number value else column.Categories[int value]
-
     /// A coefficient with the wider of its two intervals.
     let make
         (name: string, level: Level, role: TermRole, contrast: string option)

@@ -70,7 +70,7 @@ let private modifier (data: Dataset) (factor: Recipe) (source: Source, column: C
         source.Columns |> Array.map (fun own -> firstOf (other.View own.Key))
 
     let named (value: float) =
-        source.Name + " = " + RefitRows.spell column value
+        source.Name + " = " + Columns.spell column value
 
     match Columns.categoryValues column with
     | Some categories when source.Kind <> VariableKind.Numeric ->

@@ -42,15 +42,6 @@ module internal RefitTerms =
             recipe.Factors.IsSome
             && (recipe.Name = term.Origin || (term.Kind = TermKind.Group && List.contains recipe.Name term.Members)))
 
-    /// The place of the stratum that a contextual one is judged against.
-    let innerOf (decomposed: Decomposed) (place: int) : int =
-        if
-            decomposed.Strata[place].Partition |> Option.exists (fun own -> List.contains own decomposed.Data.Crossed)
-        then
-            0
-        else
-            place - 1
-
     let private reasonOf (term: Term) : TermReason option =
         match term.Purpose with
         | Purpose.Adjust -> None
@@ -89,7 +80,7 @@ module internal RefitTerms =
                     stratum.Stratum.Contextual
                     && stratum.Terms |> Array.exists (fun own -> own.IsMean && own.Name = term.Name)
                 then
-                    let inner = innerOf decomposed outer
+                    let inner = Strata.innerOf decomposed outer
 
                     for other in
                         [

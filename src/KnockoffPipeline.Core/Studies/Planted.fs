@@ -64,7 +64,7 @@ module internal Planted =
         let coefficients, units = Array.zeroCreate sums.Columns.Length, data.Blocks.Head.Clusters
 
         for place in chosen do
-            let start = bed.Regression.FixedCount + bed.Regression.Variables[place].Start
+            let start = bed.Regression.Data.FixedCount + bed.Regression.Variables[place].Start
             Vectors.AddScaled(coefficients.AsSpan(start, bed.Steps[place].Length), size, ReadOnlySpan bed.Steps[place])
 
         let signs, response =

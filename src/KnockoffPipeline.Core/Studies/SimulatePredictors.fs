@@ -37,15 +37,11 @@ let private shape (predictor: SimulatedPredictor) (deviation: float) (latent: fl
         let cuts = cumulative shares |> Array.map (fun share -> Normal.InvCDF(0.0, deviation, share))
         latent |> Array.map (fun z -> cuts |> Array.sumBy (fun cut -> if z > cut then 1.0 else 0.0))
 
-/// The unit of each member, given the rows of both.
-let unitsOf (members: Clustering) (units: Clustering) : Clustering =
-    Clustering(Array.init members.Count (fun j -> units.OfRow[members.Order[members.Starts[j]]]), units.Count)
-
 /// From a column's cluster means to the list of Drawn.Means.
 let meansOutwards (layout: Layout) : float[] -> float[] list =
     let chain = layout.Clusters :: List.map snd layout.Outer
-    let steps = List.pairwise chain |> List.map (fun (members, units) -> unitsOf members units)
-    let ofClusters = List.map (unitsOf layout.Clusters) chain
+    let steps = List.pairwise chain |> List.map (fun (members, units) -> units.Holding members)
+    let ofClusters = chain |> List.map (fun units -> units.Holding layout.Clusters)
 
     fun means -> steps |> List.scan (fun inner step -> step.Means inner) means |> List.map2 toRows ofClusters
 

@@ -65,6 +65,9 @@ internal sealed class Clustering
     /// <summary>The same clusters of the given rows, in that order.</summary>
     public Clustering OfRows(int[] rows) => rows == Order ? Sorted : new(Array.ConvertAll(rows, row => OfRow[row]), Count);
 
+    /// <summary>For each cluster of a finer grouping of the same rows, the one of these that holds it.</summary>
+    public Clustering Holding(Clustering members) => OfRows(members.FirstRows());
+
     /// <summary>One row of each cluster.</summary>
     public int[] FirstRows() => Array.ConvertAll(Starts[..^1], start => Order[start]);
 

@@ -17,11 +17,4 @@ internal static class Tails
             SpecialFunctions.BetaRegularized(freedom / 2, numerator / 2, freedom / (freedom + numerator * value))
         );
     }
-
-    /// <summary>P(t ≥ value).</summary>
-    public static double T(double value, double freedom)
-    {
-        var half = F(value * value, 1, freedom) / 2;
-        return value >= 0 ? half : 1 - half;
-    }
 }

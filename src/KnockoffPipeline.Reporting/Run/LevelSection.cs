@@ -65,8 +65,8 @@ internal static class LevelSection
     {
         if (!Evidence.HasAdjustedP(level))
             yield return "Filled marks are selected.";
-        else if (level.Control.Target > Evidence.Firm)
-            yield return $"Filled circles are firm selections, and triangles tentative ones. The dashed lines are the target and {Numbers.Short(Evidence.Firm)}.";
+        else if (level.Control.Target > Control.Firm)
+            yield return $"Filled circles are firm selections, and triangles tentative ones. The dashed lines are the target and {Numbers.Short(Control.Firm)}.";
         else
             yield return "Filled marks are selected. The dashed line is the target.";
         if (level.Variables.Any(variable => variable.Borderline))

@@ -79,7 +79,7 @@ internal static class SelectionPlots
         };
         double Place(double? p) =>
             p <= Evidence.GreatestShown(control) ? Math.Min(-Math.Log10(Math.Max(p.Value, 0)), strongest) : beyond;
-        double[] lines = control.Target > Evidence.Firm ? [Place(control.Target), Place(Evidence.Firm)] : [Place(control.Target)];
+        double[] lines = control.Target > Control.Firm ? [Place(control.Target), Place(Control.Firm)] : [Place(control.Target)];
         return new Measure(scale, variable => Place(variable.AdjustedP), lines, beyond);
     }
 

@@ -5,9 +5,6 @@ namespace KnockoffPipeline.Reporting;
 /// <summary>How strong the case for each variable is, as the terminal and the report show it.</summary>
 internal static class Evidence
 {
-    /// <summary>The greatest adjusted p-value of a firm selection.</summary>
-    public const double Firm = 0.05;
-
     public const string BorderlineKey =
         "Borderline: within Monte Carlo error of the threshold, so another seed may decide otherwise.";
 
@@ -21,7 +18,7 @@ internal static class Evidence
 
     public static double? EValueThreshold(LevelResult level) => Finite(level.EValueThreshold);
 
-    public static bool IsTentative(VariableResult variable) => variable is { Selected: true, AdjustedP: > Firm };
+    public static bool IsTentative(VariableResult variable) => variable is { Selected: true, AdjustedP: > Control.Firm };
 
     /// <summary>Above this, an adjusted p-value is only an upper bound.</summary>
     public static double GreatestShown(Control control) => Math.Max(1, control.Target);
@@ -71,7 +68,7 @@ internal static class Evidence
         return rates.Count == 0
             ? null
             : $"A variable's adjusted p-value is the least target for the {string.Join(" or ", rates)} at which it is selected. "
-                + $"A selection is firm at {Numbers.Short(Firm)} or less, and tentative above that.";
+                + $"A selection is firm at {Numbers.Short(Control.Firm)} or less, and tentative above that.";
     }
 
     /// <summary>The table of a level's variables. The verdict stands next to what decided it.</summary>
