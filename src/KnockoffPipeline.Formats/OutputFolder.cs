@@ -5,10 +5,13 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Makes sure, before any work, that results can be written and will replace nothing but results.</summary>
 internal static class OutputFolder
 {
+    /// <summary>The first line, by which a resolved pipeline is told from one that a user wrote.</summary>
+    public const string PipelineMark = "# The pipeline as knockoff resolved and ran it.";
+
     public static void CheckForRun(string folder)
     {
         CheckWritable(folder);
-        CheckOwn(folder, "pipeline.yaml", PipelineWriter.Mark);
+        CheckOwn(folder, "pipeline.yaml", PipelineMark);
         CheckOwn(folder, "selection.csv", "level,");
     }
 

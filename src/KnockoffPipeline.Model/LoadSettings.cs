@@ -6,7 +6,14 @@ internal sealed record ColumnName(string Name, string? Place = null);
 /// <summary>A variable of a wide table.</summary>
 /// <param name="Name">Its name in the long table.</param>
 /// <param name="Columns">Its columns, earliest first; none if they are those whose headers add a period to its name.</param>
-internal sealed record WideVariable(ColumnName Name, IReadOnlyList<ColumnName> Columns);
+internal sealed record WideVariable(ColumnName Name, IReadOnlyList<ColumnName> Columns)
+{
+    /// <summary>The name of the rows' numbers, for a table without ids.</summary>
+    public const string RowColumn = "row";
+}
+
+/// <summary>An entry of <c>load.slopes</c>.</summary>
+internal sealed record SlopeSettings(ColumnName Grouping, IReadOnlyList<ColumnName> Columns, bool Correlated = true);
 
 internal enum MissingRule
 {
@@ -37,6 +44,8 @@ internal sealed record LoadSettings
 
     public IReadOnlyList<ColumnName> Crossed { get; init; } = [];
 
+    public IReadOnlyList<SlopeSettings> Slopes { get; init; } = [];
+
     public ColumnName? Time { get; init; }
 
     /// <summary><c>sampling-weights</c> of the rows.</summary>
@@ -52,7 +61,18 @@ internal sealed record LoadSettings
 
     public ColumnName? Event { get; init; }
 
+    /// <summary><c>event-value</c>: the value of <see cref="Event"/> that marks an event.</summary>
+    public string? EventValue { get; init; }
+
+    public ColumnName? Start { get; init; }
+
+    public IReadOnlyList<ColumnName> Strata { get; init; } = [];
+
+    public ColumnName? Trials { get; init; }
+
     public ColumnName? Exposure { get; init; }
+
+    public ColumnName? Offset { get; init; }
 
     /// <summary><c>order</c>: an ordinal response's labels, lowest first.</summary>
     public IReadOnlyList<string> Order { get; init; } = [];

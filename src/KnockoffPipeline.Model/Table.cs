@@ -28,6 +28,12 @@ internal sealed record Column(string Name, ValueStore Store, IReadOnlyList<strin
     public Func<double, string>? Spell { get; init; }
 }
 
+/// <summary>Slopes that differ between the units of a grouping.</summary>
+/// <param name="Grouping">The name of a nested or crossed grouping, as the table spells it.</param>
+/// <param name="Columns">Predictors, adjusters or the time, as the table spells them.</param>
+/// <param name="Correlated">Whether the slopes and the intercept may be correlated.</param>
+internal sealed record RandomSlopes(string Grouping, IReadOnlyList<string> Columns, bool Correlated);
+
 /// <summary>The columns that an analysis uses, by role, all of one length. Missing values are still in.</summary>
 /// <param name="Cluster">
 /// The innermost cluster, categorical; null for data with one level. Equal ids in different outer units are different categories.
@@ -43,6 +49,8 @@ internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Col
     /// <summary>Further groupings, categorical. Only data with a cluster have them.</summary>
     public IReadOnlyList<Column> Crossed { get; init; } = [];
 
+    public IReadOnlyList<RandomSlopes> Slopes { get; init; } = [];
+
     /// <summary>Numbers on an even scale, such as years, days, or months since the year 0.</summary>
     public Column? Time { get; init; }
 
@@ -57,8 +65,23 @@ internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Col
     /// <summary>For <see cref="Family.Cox"/>: 1 for an event and 0 for a censored time. Its categories, if any, name the two.</summary>
     public Column? Event { get; init; }
 
+    /// <summary>For <see cref="Family.Cox"/>: the row is at risk after this time, which is before the response.</summary>
+    public Column? Start { get; init; }
+
+    /// <summary>For <see cref="Family.Cox"/>: categorical. Each combination has its own baseline hazard.</summary>
+    public IReadOnlyList<Column> Strata { get; init; } = [];
+
+    /// <summary>
+    /// For <see cref="Family.Binomial"/>: positive whole numbers, of which the response then counts the successes. A row
+    /// without trials has NaN, and is dropped.
+    /// </summary>
+    public Column? Trials { get; init; }
+
     /// <summary>For <see cref="Family.Poisson"/>: positive.</summary>
     public Column? Exposure { get; init; }
+
+    /// <summary>Added to the linear predictor, as is the logarithm of <see cref="Exposure"/>.</summary>
+    public Column? Offset { get; init; }
 
     /// <summary>
     /// For simulated data without gaps: the generating cluster means of each numeric level-1 predictor, by cluster
@@ -88,7 +111,11 @@ internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Col
             RowWeights = Optional(RowWeights),
             ClusterWeights = Optional(ClusterWeights),
             Event = Optional(Event),
+            Start = Optional(Start),
+            Strata = [.. Strata.Select(change)],
+            Trials = Optional(Trials),
             Exposure = Optional(Exposure),
+            Offset = Optional(Offset),
         };
     }
 }

@@ -14,13 +14,15 @@ public class ArchitectureTests
     [InlineData("Numerics", "MathNet.Numerics")]
     [InlineData("Model", "Abstractions")]
     [InlineData("Core", "Abstractions Model Numerics Deedle FSharp.Core MathNet.Numerics")]
-    [InlineData("Formats", "Abstractions Model ExcelDataReader ParquetSharp Sep YamlDotNet")]
+    [InlineData("Formats", "Abstractions Model ExcelDataReader ParquetSharp Sep")]
+    [InlineData("Yaml", "Abstractions Model Formats YamlDotNet")]
+    [InlineData("Guesses", "Abstractions Model Formats Yaml")]
     [InlineData("Reporting", "Abstractions Model OxyPlot")]
     [InlineData(
         "Hosting",
-        "Abstractions Model Numerics Core Formats Reporting Deedle FSharp.Core MathNet.Numerics McMaster.NETCore.Plugins"
+        "Abstractions Model Numerics Core Formats Yaml Guesses Reporting Deedle FSharp.Core MathNet.Numerics McMaster.NETCore.Plugins"
     )]
-    [InlineData("Cli", "Abstractions Model Numerics Core Formats Reporting Hosting Spectre.Console")]
+    [InlineData("Cli", "Abstractions Model Numerics Core Formats Yaml Guesses Reporting Hosting Spectre.Console")]
     public void A_layer_uses_only_what_is_below_it_and_never_a_plugin(string layer, string allowed)
     {
         var used = Assembly
@@ -72,6 +74,8 @@ public class ArchitectureTests
     [InlineData("Model")]
     [InlineData("Core")]
     [InlineData("Formats")]
+    [InlineData("Yaml")]
+    [InlineData("Guesses")]
     [InlineData("Reporting")]
     [InlineData("Cli")]
     public void Nothing_but_the_contract_and_the_library_is_public(string layer) =>

@@ -4,6 +4,7 @@ using KnockoffPipeline.Cli;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Stored;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Tests;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;
 

@@ -1,7 +1,8 @@
 using Deedle;
-using KnockoffPipeline.Formats;
+using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline;
 

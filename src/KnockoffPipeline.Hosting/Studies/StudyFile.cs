@@ -2,8 +2,8 @@ using System.Security.Cryptography;
 using System.Text;
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Core;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Hosting;
 

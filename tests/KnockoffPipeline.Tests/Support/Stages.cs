@@ -1,7 +1,7 @@
 using KnockoffPipeline.Core;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Tests;
 

@@ -1,4 +1,4 @@
-using KnockoffPipeline.Formats;
+using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
 using static KnockoffPipeline.Tests.Loading;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using KnockoffPipeline.Formats;
+using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;

@@ -1,5 +1,5 @@
 using System.Globalization;
-using KnockoffPipeline.Formats;
+using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;

@@ -1,4 +1,5 @@
 using KnockoffPipeline.Formats;
+using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
 using static KnockoffPipeline.Tests.Loading;
 

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using KnockoffPipeline.Formats;
+using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
 using ParquetSharp;
 using static KnockoffPipeline.Tests.Loading;

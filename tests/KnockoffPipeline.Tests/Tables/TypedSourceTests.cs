@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using KnockoffPipeline.Formats;
+using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
 using static KnockoffPipeline.Tests.Loading;
 

@@ -1,5 +1,6 @@
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Tests;
 
@@ -75,7 +76,7 @@ public class DesignKeyTests
     public void The_resolved_pipeline_holds_every_key_and_resolves_to_itself()
     {
         const string Resolved = $$"""
-            {{PipelineWriter.Mark}}
+            {{OutputFolder.PipelineMark}}
             format: 1
             seed: 1
             load:

@@ -1,6 +1,6 @@
 using System.Text;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Tests;
 

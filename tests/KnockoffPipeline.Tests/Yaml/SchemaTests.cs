@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Json.Schema;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Tests;
 

@@ -1,0 +1,153 @@
+using System.Text;
+
+namespace KnockoffPipeline.Guesses;
+
+/// <summary>What a column's name suggests. A name alone never sets a column aside.</summary>
+internal static class ColumnNames
+{
+    private static readonly string[] IdWords =
+    [
+        "id",
+        "ids",
+        "code",
+        "key",
+        "uuid",
+        "identifier",
+        "zip",
+        "postcode",
+        "zipcode",
+        "fips",
+    ];
+
+    private static readonly string[] Groups =
+    [
+        "school",
+        "sch",
+        "class",
+        "classroom",
+        "teacher",
+        "site",
+        "centre",
+        "center",
+        "clinic",
+        "hospital",
+        "ward",
+        "practice",
+        "firm",
+        "company",
+        "plant",
+        "team",
+        "family",
+        "household",
+        "hh",
+        "village",
+        "city",
+        "district",
+        "county",
+        "state",
+        "province",
+        "region",
+        "country",
+        "area",
+        "cluster",
+        "group",
+        "batch",
+        "study",
+        "lab",
+    ];
+
+    private static readonly string[] Individuals =
+    [
+        "row",
+        "record",
+        "case",
+        "obs",
+        "person",
+        "subject",
+        "subj",
+        "participant",
+        "respondent",
+        "patient",
+        "pupil",
+        "student",
+        "child",
+        "user",
+    ];
+
+    private static readonly string[] Times =
+    [
+        "year",
+        "yr",
+        "wave",
+        "time",
+        "timepoint",
+        "visit",
+        "period",
+        "occasion",
+        "quarter",
+        "month",
+        "week",
+        "day",
+        "date",
+        "session",
+        "round",
+        "trial",
+        "t",
+        "jahr",
+        "welle",
+        "monat",
+        "année",
+        "annee",
+        "vague",
+        "año",
+        "anno",
+        "ano",
+        "jaar",
+    ];
+
+    /// <summary>school_id, SchoolID and schoolid, but not paid or lipid.</summary>
+    public static bool IsId(string name)
+    {
+        var words = Words(name);
+        return words.Count > 0
+            && (
+                IdWords.Contains(words[^1])
+                || words[0] == "id"
+                || Groups.Concat(Individuals).Any(unit => words[^1] == $"{unit}id" || words[^1] == $"{unit}code")
+            );
+    }
+
+    public static bool IsGroup(string name) =>
+        Words(name) is [var word, .. var rest] && Groups.Contains(word) && rest is [] or ["name" or "no" or "nr"];
+
+    public static bool IsTime(string name) =>
+        Words(name) switch
+        {
+            [var word] => Times.Contains(word),
+            ["survey" or "study" or "calendar" or "fiscal" or "school" or "interview", var word] => Times.Contains(word),
+            [var word, "id" or "no" or "nr" or "number" or "point"] => Times.Contains(word),
+            _ => false,
+        };
+
+    /// <summary>The names that R, readr and pandas give a column without one.</summary>
+    public static bool IsPlaceholder(string name) =>
+        name is "...1" or "rownames" or "row.names" || name.StartsWith("Unnamed: ", StringComparison.Ordinal);
+
+    /// <summary>The name under which pandas stores a level of an index that has none.</summary>
+    public static bool IsPandasIndex(string name) =>
+        name.StartsWith("__index_level_", StringComparison.Ordinal) && name.EndsWith("__", StringComparison.Ordinal);
+
+    // Split at signs and at a capital after a small letter; in lower case.
+    private static List<string> Words(string name)
+    {
+        var spaced = new StringBuilder();
+        for (var at = 0; at < name.Length; at++)
+        {
+            if (at > 0 && char.IsUpper(name[at]) && char.IsLower(name[at - 1]))
+                spaced.Append(' ');
+            spaced.Append(char.IsLetterOrDigit(name[at]) ? char.ToLowerInvariant(name[at]) : ' ');
+        }
+
+        return [.. spaced.ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+    }
+}

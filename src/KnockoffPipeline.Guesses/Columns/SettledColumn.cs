@@ -1,0 +1,153 @@
+using KnockoffPipeline.Formats;
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Guesses;
+
+/// <summary>Gives a column the type that its source has settled, unless the pipeline gives it another.</summary>
+internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer cells, TableSource source)
+{
+    private static readonly string[] GapLabels =
+    [
+        "refus",
+        "don't know",
+        "don’t know",
+        "dont know",
+        "do not know",
+        "not known",
+        "unknown",
+        "missing",
+        "no answer",
+        "not answered",
+        "not applicable",
+        "inapplicable",
+        "not asked",
+        "keine angabe",
+        "weiß nicht",
+        "ne sait pas",
+        "no sabe",
+        "no contesta",
+    ];
+
+    private readonly List<string> codesFound = [];
+    private double[] values = [];
+    private (double, string)[] labelledGaps = [];
+
+    /// <param name="asLabels">The pipeline needs categories.</param>
+    /// <param name="problems">Gets the cells that do not fit.</param>
+    public TypedColumn Convert(bool asLabels, Problems problems)
+    {
+        var (store, kind, labels) = (cells.TakeValues(), default(ColumnKind), default(List<string>));
+        store.Edit(numbers =>
+        {
+            values = numbers;
+            kind = Settle(asLabels, problems);
+            labels = kind == ColumnKind.Labels ? Encode() : null;
+        });
+        var column = new Column(plan.Name, store, labels);
+        return new TypedColumn(plan, column, kind, null, [])
+        {
+            IsSettled = true,
+            CodesFound = [.. codesFound.Distinct()],
+            LabelledGaps = labelledGaps,
+        };
+    }
+
+    private ColumnKind Settle(bool asLabels, Problems problems)
+    {
+        RemoveInfinities(problems);
+        RemoveMissingCodes();
+        var kind =
+            asLabels ? ColumnKind.Labels
+            : settled.Kind != ColumnKind.Labels ? settled.Kind
+            : plan.Type != DeclaredType.Numeric && AllLabelled() ? ColumnKind.Labels
+            : ColumnKind.Numbers;
+        if (kind == ColumnKind.Numbers && settled.Indexed)
+            ReadLabelsAsNumbers(problems);
+        else if (kind == ColumnKind.Numbers && settled.Kind == ColumnKind.Labels)
+            labelledGaps = [.. Distinct().Where(MeansGap).Select(code => (code, TextOf(code)))];
+        return kind;
+    }
+
+    private string PlaceOf(int row) => $"{source.PlaceOfRow(row)}, column {CellText.Show(plan.Name)}";
+
+    private bool MeansGap(double code) =>
+        settled.LabelOf(code) is { } label && GapLabels.Any(words => label.Contains(words, StringComparison.OrdinalIgnoreCase));
+
+    private string TextOf(double value) =>
+        settled.LabelOf(value) ?? (settled.Kind == ColumnKind.Dates ? DateText.Format(value) : NumberText.Format(value));
+
+    // The only words that numbers can give are the two infinities.
+    private void RemoveInfinities(Problems problems)
+    {
+        if (cells.Words.Count == 0)
+            return;
+        foreach (var word in cells.Words.Where(word => !IsCode(code => StrayWords.SameInfinity(code, word.Text))))
+            problems.Add(PlaceOf(word.Row), StrayWords.Message([word], []));
+        foreach (ref var value in values.AsSpan())
+            value = double.IsNaN(value) ? double.NaN : value;
+    }
+
+    private void RemoveMissingCodes()
+    {
+        if (plan.MissingCodes.Count == 0)
+            return;
+        if (!settled.Indexed)
+            codesFound.AddRange(MissingNumbers.Remove(values, plan.MissingCodes));
+        foreach (var value in settled.Kind == ColumnKind.Numbers ? [] : Distinct())
+        {
+            if (IsCode(code => CellText.Alike(code, TextOf(value))))
+                values.AsSpan().Replace(value, double.NaN);
+        }
+    }
+
+    private bool IsCode(Func<string, bool> matches)
+    {
+        var before = codesFound.Count;
+        codesFound.AddRange(plan.MissingCodes.Where(matches));
+        return codesFound.Count > before;
+    }
+
+    private bool AllLabelled() =>
+        settled.Indexed || Array.TrueForAll(values, value => double.IsNaN(value) || settled.LabelOf(value) is not null);
+
+    private void ReadLabelsAsNumbers(Problems problems)
+    {
+        var indices = Distinct();
+        var numbers = Array.ConvertAll(indices, index => NumberText.ValueOf(TextOf(index).Trim()) ?? double.NaN);
+        if (Array.FindIndex(numbers, double.IsNaN) is >= 0 and var stray)
+        {
+            problems.Add(
+                PlaceOf(Array.IndexOf(values, indices[stray])),
+                $"the label {CellText.Show(TextOf(indices[stray]))} is not a number. Recode the column, or take it out of 'numeric'."
+            );
+        }
+
+        Replace(indices, position => numbers[position]);
+    }
+
+    // Codes that share a label stay apart, as two schools of one name must.
+    private List<string> Encode()
+    {
+        var codes = Distinct();
+        var labels = codes.Select(TextOf).ToList();
+        var shared = labels.CountBy(label => label).Where(pair => pair.Value > 1).Select(pair => pair.Key).ToHashSet();
+        Replace(codes, position => position);
+        return [.. labels.Select((label, at) => shared.Contains(label) ? $"{label} ({NumberText.Format(codes[at])})" : label)];
+    }
+
+    private double[] Distinct()
+    {
+        double[] distinct = [.. ColumnKinds.DistinctNumbers(values, int.MaxValue).Select(BitConverter.Int64BitsToDouble)];
+        Array.Sort(distinct);
+        return distinct;
+    }
+
+    private void Replace(double[] distinct, Func<int, double> byPosition)
+    {
+        foreach (ref var value in values.AsSpan())
+        {
+            if (!double.IsNaN(value))
+                value = byPosition(Array.BinarySearch(distinct, value));
+        }
+    }
+}

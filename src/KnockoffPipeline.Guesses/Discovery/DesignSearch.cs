@@ -1,0 +1,100 @@
+namespace KnockoffPipeline.Guesses;
+
+/// <summary>What the structure of the data shows of their design.</summary>
+/// <param name="Columns">Each with a remark if it has a part in the design that the pipeline does not give it.</param>
+/// <param name="Nesting">The nested groupings, named or found, outermost first.</param>
+/// <param name="MovesWithTime">Whether the response changes with the time that was found.</param>
+/// <param name="RepeatedRows">The rows that repeat an earlier one, if chance cannot explain them.</param>
+internal sealed record FoundDesign(
+    IReadOnlyList<SurveyedColumn> Columns,
+    IReadOnlyList<string> Nesting,
+    bool MovesWithTime,
+    int RepeatedRows
+);
+
+/// <summary>A remark on the design, with its column.</summary>
+internal sealed record Finding(SurveyedColumn Column, Remark Remark);
+
+/// <summary>Runs each search for a part of the design. The first to claim a column has it.</summary>
+internal static class DesignSearch
+{
+    /// <param name="columns">All that were read.</param>
+    /// <param name="nesting">The rows of the pipeline's nested groupings, outermost first.</param>
+    /// <param name="isFamilyOpen">Whether the pipeline names no family.</param>
+    /// <param name="cancellation">Ends the search.</param>
+    public static FoundDesign Run(
+        List<SurveyedColumn> columns,
+        List<Partition> nesting,
+        bool isFamilyOpen,
+        CancellationToken cancellation
+    )
+    {
+        var response = columns.First(column => column.Role == Role.Response);
+        var (names, clusters) = (
+            columns.FindAll(column => column.Role == Role.Cluster).ConvertAll(column => column.Name),
+            nesting.LastOrDefault()
+        );
+        var claims = new Dictionary<int, Remark>();
+        List<SurveyedColumn> Open() =>
+            columns.FindAll(column => column is { IsFree: true, Profile.Varies: true } && !claims.ContainsKey(column.Plan.Index));
+        void Claim(IEnumerable<Finding?> findings)
+        {
+            foreach (var (column, remark) in findings.OfType<Finding>())
+                claims.TryAdd(column.Plan.Index, remark);
+            cancellation.ThrowIfCancellationRequested();
+        }
+
+        // With ids that start again, every other search would see the wrong clusters.
+        if (nesting.Count > 0 && RestartingIds.Find(Open(), response.Column.Values, nesting[0], names[0]) is { } restart)
+        {
+            Claim([restart]);
+            names.Insert(0, restart.Column.Name);
+            clusters = Partition.Of(restart.Column.Column.Values).Cross(clusters!);
+        }
+        else
+        {
+            var groupings = GroupingSearch.Run(columns, nesting);
+            Claim(groupings.Findings);
+            (names, clusters) = (groupings.Names, clusters is null ? null : groupings.Innermost);
+        }
+
+        var (times, moves) = (columns.Find(column => column.Role == Role.Time)?.Column.Values, false);
+        var time =
+            times is not null ? null
+            : clusters is not null ? TimeSearch.Find(Open(), response.Column.Values, clusters)
+            : names.Count == 0 ? TimeSearch.OfSeries(Open(), response.Column.Values)
+            : null;
+        if (time is not null)
+        {
+            Claim([time.Finding]);
+            (times, moves) = (time.Values, time.MovesResponse);
+        }
+
+        Claim(ResponseCopies.Find(Open(), response, clusters));
+        if (clusters is not null)
+            Claim(ResponseLags.Find(Open(), response, clusters, times));
+        if (isFamilyOpen)
+            Claim([EventSigns.Find(Open(), response)]);
+        if (!columns.Exists(column => column.Role is Role.RowWeights or Role.ClusterWeights))
+            Claim(Open().Select(WeightSigns.Find));
+
+        var remarked = columns.ConvertAll(column =>
+            claims.TryGetValue(column.Plan.Index, out var remark) ? With(column, remark) : column
+        );
+        return new FoundDesign(remarked, names, moves, RepeatedRows.Count(remarked));
+    }
+
+    // What could not be a predictor stays none, now for a better reason.
+    private static SurveyedColumn With(SurveyedColumn column, Remark remark) =>
+        column with
+        {
+            Remarks =
+            [
+                remark with
+                {
+                    Disqualifies = remark.Disqualifies || column.Remarks.Any(other => other.Disqualifies),
+                },
+                .. column.Remarks.Where(other => other.Concern == Concern.MissingCode),
+            ],
+        };
+}

@@ -1,0 +1,284 @@
+using KnockoffPipeline.Formats;
+using KnockoffPipeline.Model;
+using static KnockoffPipeline.Guesses.GroupingSuspects;
+
+namespace KnockoffPipeline.Guesses;
+
+/// <summary>Finds the columns that group the rows: around the clusters, inside them, or across them.</summary>
+internal sealed class GroupingSearch
+{
+    private readonly List<Seen> columns;
+    private readonly List<(Seen Column, Partition Rows)> nesting = [];
+    private readonly List<Partition> crossed = [];
+    private readonly double[] response;
+
+    private GroupingSearch(List<SurveyedColumn> all, List<Partition>? named, int rows)
+    {
+        columns = all.ConvertAll(column => new Seen(column, FirstRows(column.Column.Store, rows)));
+        response = columns.Find(column => column.Survey.Role == Role.Response)!.Values;
+        foreach (var column in columns.Where(column => column.Survey.Role == Role.Cluster))
+            nesting.Add((column, named?[nesting.Count] ?? Partition.Of(column.Values)));
+        crossed.AddRange(
+            columns.Where(column => column.Survey.Role == Role.Crossed).Select(column => Partition.Of(column.Values))
+        );
+    }
+
+    public List<Finding> Findings { get; } = [];
+
+    /// <summary>The nested groupings, named or found, outermost first.</summary>
+    public List<string> Names => nesting.ConvertAll(level => level.Column.Survey.Name);
+
+    public Partition? Innermost => nesting.Count == 0 ? null : nesting[^1].Rows;
+
+    /// <param name="all">Every column that was read.</param>
+    /// <param name="named">The rows of the pipeline's nested groupings, outermost first.</param>
+    public static GroupingSearch Run(List<SurveyedColumn> all, List<Partition> named)
+    {
+        var rows = all[0].Column.Rows;
+        var suspects = all.Where(column => IsSuspect(column, named)).OrderByDescending(Likeness).Take(MostSuspects).ToList();
+
+        // In a large table, a column that is probably an amount must first show a sign in the first rows.
+        if (rows > 2 * RowsForScreening && !suspects.TrueForAll(IsLikely))
+        {
+            var first = new GroupingSearch(all, null, RowsForScreening).Search(suspects).Findings;
+            suspects.RemoveAll(column => !IsLikely(column) && !first.Exists(finding => ReferenceEquals(finding.Column, column)));
+        }
+
+        var search = new GroupingSearch(all, named, rows);
+        return suspects.Count == 0 ? search : search.Search(suspects);
+    }
+
+    private static ValueStore FirstRows(ValueStore values, int rows)
+    {
+        if (rows == values.Length)
+            return values;
+        var first = new double[rows];
+        values.CopyTo(0, first);
+        return ValueStore.Of(first);
+    }
+
+    // The finest first, so that a school is judged on its classes and a school's size on the schools.
+    private GroupingSearch Search(List<SurveyedColumn> suspects)
+    {
+        var seen = suspects.ConvertAll(suspect => columns.Find(column => ReferenceEquals(column.Survey, suspect))!);
+        foreach (
+            var column in seen.OrderBy(column => IsAmount(column.Survey))
+                .ThenByDescending(column => ColumnKinds.DistinctNumbers(column.Values, int.MaxValue).Count)
+        )
+        {
+            var groups = Partition.Of(column.Values);
+            if (groups.Count == groups.Filled || crossed.Exists(other => other.Fixes(column.Values)))
+                continue;
+            if ((groups.Count >= FewestGroups ? Judge(column, groups) : Few(column, groups)) is { } remark)
+                Findings.Add(new Finding(column.Survey, remark));
+        }
+
+        return this;
+    }
+
+    private Remark? Judge(Seen column, Partition groups)
+    {
+        var depth = nesting.FindIndex(level => level.Rows.Fixes(column.Values)) is >= 0 and var found ? found : nesting.Count;
+        if (depth < nesting.Count && groups.Count > MostOrdinary(column.Survey))
+        {
+            var units = nesting[depth].Rows.FirstRows.Count(row => groups.Codes[row] >= 0);
+            if (groups.Count > (depth == 0 ? MostGroupsAMember : 0.95) * units)
+                return Remark.NoPredictor($"it is {(groups.Count < units ? "almost " : "")}another id of the {Units(depth)}");
+        }
+
+        if (depth > 0 && !groups.Fixes(nesting[depth - 1].Column.Values))
+        {
+            var remark = Across(column, groups);
+            crossed.AddRange(remark is null ? [] : [groups]);
+            return remark;
+        }
+
+        var members = depth < nesting.Count ? nesting[depth].Rows : Partition.OfRows(column.Store.Length);
+        var nested =
+            depth > 0 ? Inside(column, groups, members, depth)
+            : nesting.Count > 0 ? Around(column, groups, members)
+            : OfRows(column, groups, members);
+        if (nested?.Concern is Concern.Nested or Concern.UnnamedGrouping)
+            nesting.Insert(depth, (column, groups));
+        return nested;
+    }
+
+    // A few groups have no level, but unless a factor absorbs them their properties are judged as if each cluster had its own.
+    private Remark? Few(Seen column, Partition groups)
+    {
+        if (groups.Count < FewestAbsorbed || IsAmount(column.Survey) || nesting is not [var (_, members), ..])
+            return null;
+        bool Absorbs(Seen other) =>
+            other.Survey is { IsInModel: true, IsFree: true, Column.Categories: not null }
+            && Partition.Of(other.Values).Fixes(column.Values);
+        if (members.Count < 3 * groups.Count || !members.Fixes(column.Values))
+            return null;
+
+        var signs = new GroupSigns(groups, members, !IsLabels(column.Survey));
+        var names = Others(column)
+            .Where(other => !IsLabels(other.Survey) && signs.Describes(other.Store, null) && signs.Identifies(other.Store))
+            .Take(3)
+            .ToList();
+        if (names.Count < (groups.Count < 6 || IsLabels(column.Survey) ? 2 : 1) || columns.Exists(Absorbs))
+            return null;
+        var what = $"it looks like a higher grouping, with the {members.Count:N0} {Units(0)} in {groups.Count:N0} groups";
+        nesting.Insert(0, (column, groups));
+        return Grouping(Concern.Nested, column.Survey, what, AreConstant(names));
+    }
+
+    private string Units(int depth) =>
+        nesting[depth].Column.Survey is var level && level.Role == Role.Cluster && depth == nesting.Count - 1
+            ? "clusters"
+            : $"units of {level.Shown}";
+
+    private Remark? Around(Seen column, Partition groups, Partition members)
+    {
+        var survey = column.Survey;
+        var (count, isBeyondOrdinary) = (
+            members.FirstRows.Count(row => groups.Codes[row] >= 0),
+            groups.Count > MostOrdinary(survey)
+        );
+        if (groups.Count > MostGroupsAMember * count)
+            return null;
+
+        var units = Units(0);
+        var signs = new GroupSigns(groups, members, !IsLabels(survey));
+        if (IsAmount(survey))
+        {
+            return Properties(column, signs, null, amountsOnly: true) is { } shared
+                ? new Remark(
+                    Concern.UnnamedGrouping,
+                    $"it shows the {count:N0} {units} in {groups.Count:N0} groups that no column names; {shared}"
+                )
+                : null;
+        }
+
+        var isMeantAsFactor = survey.Plan is { IsPredictor: true, Type: DeclaredType.Categorical };
+        var sign = IsLabels(survey) ? Properties(column, signs, null, amountsOnly: true) : OfNumbers(column, signs);
+        return sign is null && (!isBeyondOrdinary || isMeantAsFactor)
+            ? null
+            : Grouping(
+                Concern.Nested,
+                survey,
+                $"it looks like a higher grouping, with the {count:N0} {units} in {groups.Count:N0} groups",
+                sign,
+                isBeyondOrdinary
+            );
+    }
+
+    // That equal values never come in two outer units is itself a sign, unless they are an amount that seldom changes.
+    private Remark? Inside(Seen column, Partition groups, Partition members, int depth)
+    {
+        var (survey, (above, outer)) = (column.Survey, nesting[depth - 1]);
+        var repeats = members.FirstRows.Count(row => groups.Codes[row] >= 0) - groups.Count;
+        if (IsAmount(survey) || repeats < Math.Max(20, 0.1 * groups.Count) || outer.Count < 2 || groups.Count < 1.1 * outer.Count)
+            return null;
+        var sign = Properties(column, new GroupSigns(groups, members, !IsLabels(survey)), outer, amountsOnly: false);
+
+        // Amounts in so narrow a range would often coincide between outer units.
+        var coincidences = (double)groups.Count * groups.Count / (2 * (survey.Profile.Most - survey.Profile.Least + 1));
+        var looksLikeIds = IsLabels(survey) || ColumnNames.IsId(survey.Name) || coincidences >= Math.Min(15, groups.Count / 3.0);
+        return sign is null && !looksLikeIds
+            ? null
+            : Grouping(
+                Concern.Nested,
+                survey,
+                $"it looks like an inner grouping, with {groups.Count:N0} groups that each lie in one {above.Survey.Shown}",
+                sign
+            );
+    }
+
+    private Remark? OfRows(Seen column, Partition groups, Partition rows)
+    {
+        if (groups.Count > MostGroupsAMember * groups.Filled)
+            return null;
+        var (survey, signs) = (column.Survey, new GroupSigns(groups, rows, !IsLabels(column.Survey)));
+        var sign =
+            IsLabels(survey) && groups.Count <= MostUsableLabels
+                ? Properties(column, signs, null, amountsOnly: true)
+                : OfNumbers(column, signs);
+        return sign is null && !(CellText.Alike(survey.Name, "id") && groups.Count > MostOrdinaryLabels)
+            ? null
+            : Grouping(
+                Concern.Nested,
+                survey,
+                $"it looks like a cluster, with the {groups.Filled:N0} rows in {groups.Count:N0} groups",
+                sign
+            );
+    }
+
+    private Remark? Across(Seen column, Partition groups)
+    {
+        var (survey, clusters) = (column.Survey, nesting[^1].Rows);
+        var cells = clusters.Cross(groups);
+        if (IsAmount(survey) || cells.Count < 2 * groups.Count)
+            return null;
+
+        // In an experiment, each subject meets each of many items equally often. No ordinary factor is spread so.
+        var signs = new GroupSigns(groups, cells, !IsLabels(survey));
+        var isPlanned =
+            cells.Count >= 4 * clusters.Count && cells.Sizes.CountBy(size => size).Max(size => size.Value) >= 0.95 * cells.Count;
+        var isTooManyForFactor = groups.Count > (IsLabels(survey) ? MostUsableLabels : MostOrdinaryLabels);
+        var sign = Properties(column, signs, null, amountsOnly: !isPlanned && groups.Count <= MostUsableLabels);
+        if (
+            sign is null
+            && isTooManyForFactor
+            && signs.ShiftResponse(response)
+            && !TimeSearch.CountsRows(column.Values, clusters)
+        )
+        {
+            sign = "the response differs between them";
+        }
+        return sign is null
+            ? null
+            : Grouping(
+                Concern.Crossed,
+                survey,
+                $"it looks like a crossed grouping, with {groups.Count:N0} groups that cut across the clusters",
+                sign
+            );
+    }
+
+    private string? OfNumbers(Seen column, GroupSigns signs) =>
+        Properties(column, signs, null, amountsOnly: false)
+        ?? (signs.ShiftResponse(response) ? "the response differs between them as it would not with an amount" : null)
+        ?? (!IsLabels(column.Survey) && signs.AreSerialNumbers(column.Survey.Profile) ? "they are numbered without a gap" : null);
+
+    // A factor with one amount of its own, such as a degree with its years of study, is still a factor.
+    private string? Properties(Seen column, GroupSigns signs, Partition? outer, bool amountsOnly)
+    {
+        var names = Others(column)
+            .Where(other => !(amountsOnly && IsLabels(other.Survey)))
+            .Where(other => signs.Describes(other.Store, outer) && (!amountsOnly || signs.Measures(other.Store)))
+            .Take(3)
+            .ToList();
+        var needed =
+            amountsOnly && column.Survey is { Plan.IsInUse: true, Column.Categories.Count: <= MostOrdinaryLabels } ? 2 : 1;
+        return names.Count < needed ? null : AreConstant(names);
+    }
+
+    private IEnumerable<Seen> Others(Seen column) =>
+        columns.Where(other =>
+            other.Survey is { IsFree: true, Profile.Varies: true, Plan.Unnamed: false }
+            && !ReferenceEquals(other, column)
+            && !ColumnNames.IsPandasIndex(other.Survey.Name)
+        );
+
+    private static string AreConstant(List<Seen> properties) =>
+        $"{string.Join(", ", properties.Select(other => other.Survey.Shown))} {(properties.Count == 1 ? "is" : "are")} constant in each";
+
+    // Labels can stay a predictor, whose effects absorb the groups. Numbers that name groups cannot.
+    private static Remark Grouping(
+        Concern concern,
+        SurveyedColumn column,
+        string what,
+        string? sign,
+        bool isBeyondOrdinary = false
+    ) => new(concern, sign is null ? what : $"{what}; {sign}") { Disqualifies = isBeyondOrdinary || !IsLabels(column) };
+
+    /// <summary>A column with its values in the rows that are searched.</summary>
+    private sealed record Seen(SurveyedColumn Survey, ValueStore Store)
+    {
+        public double[] Values => Store.Whole();
+    }
+}

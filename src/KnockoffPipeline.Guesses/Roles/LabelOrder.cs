@@ -1,0 +1,81 @@
+using KnockoffPipeline.Formats;
+using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
+
+namespace KnockoffPipeline.Guesses;
+
+/// <summary>Puts the labels of an ordinal response in their order.</summary>
+internal static class LabelOrder
+{
+    // Only ever suggested: the user confirms an order.
+    private static readonly string[][] Scales =
+    [
+        ["no", "perhaps", "maybe", "yes"],
+        ["none", "very low", "low", "mild", "mid", "medium", "middle", "moderate", "high", "severe", "very high"],
+        ["never", "rarely", "seldom", "sometimes", "often", "usually", "always"],
+        ["very poor", "poor", "bad", "fair", "good", "very good", "excellent"],
+        ["strongly disagree", "disagree", "neutral", "agree", "strongly agree"],
+        ["worse", "same", "unchanged", "better", "improved"],
+    ];
+
+    public static string Advice(IReadOnlyList<string> labels) =>
+        Scales
+            .Select(scale =>
+                labels
+                    .OrderBy(label => Array.IndexOf(scale, label.ToLowerInvariant()))
+                    .Where(label => scale.Contains(label.ToLowerInvariant()))
+                    .ToList()
+            )
+            .FirstOrDefault(sorted => sorted.Count == labels.Count)
+            is { } order
+            ? $"'order: {YamlText.Value(order)}' (for init: --order {string.Join(',', order)})"
+            : "list them under 'order', lowest first (for init: --order)";
+
+    public static Column AsListed(Sheet sheet, Column response, LoadSettings load)
+    {
+        static bool AreSame(string label, string given) =>
+            CellText.Alike(label, given)
+            || (NumberText.ValueOf(label) is { } number && number == NumberText.ValueOf(given.Trim()));
+        var order = load.Order.ToList();
+        int RankOf(string label) =>
+            order.IndexOf(label) is >= 0 and var exact ? exact : order.FindIndex(given => AreSame(label, given));
+        if (order.CountBy(label => label).FirstOrDefault(label => label.Value > 1).Key is { } twice)
+            sheet.Refuse(response, $"{CellText.Show(twice)} is listed twice under 'order'.");
+        double[] ranks = [.. response.Categories!.Select(label => (double)RankOf(label))];
+        var isRefused = sheet.RefuseAny(
+            response,
+            code => ranks[(int)code] < 0,
+            $"is not under 'order', which has {CellText.ShowSome(order, 10)}",
+            "Add it in its place, or list it under 'missing-codes'."
+        );
+        return isRefused ? response : Sort(response, ranks);
+    }
+
+    // The file orders its labels if it declares them, or if each starts with a number of its own, as "1 = poor" and "3+" do.
+    public static Column AsInFile(Sheet sheet, TypedColumn typed, IReadOnlyList<string> labels)
+    {
+        static double Leading(string label) =>
+            NumberText.ValueOf(label) ?? NumberText.ValueOf(string.Concat(label.TakeWhile(char.IsAsciiDigit))) ?? double.NaN;
+        double[] ranks = [.. labels.Select(Leading)];
+        if (typed.IsSettled || labels.Count <= 2)
+            return typed.Column;
+        if (!ranks.Any(double.IsNaN) && ranks.Distinct().Count() == ranks.Length)
+            return Sort(typed.Column, ranks);
+        sheet.Refuse(
+            typed.Column,
+            $"the order of {CellText.ShowSome(labels, 10)} cannot be told. List them under 'order', lowest first."
+        );
+        return typed.Column;
+    }
+
+    // Labels of one rank become one category.
+    public static Column Sort(Column column, double[] ranks)
+    {
+        var sorted = Partition.Of(ranks);
+        return column with
+        {
+            Values = Array.ConvertAll(column.Values, code => double.IsNaN(code) ? double.NaN : sorted.Codes[(int)code]),
+            Categories = Array.ConvertAll(sorted.FirstRows, code => column.Categories![code]),
+        };
+    }
+}

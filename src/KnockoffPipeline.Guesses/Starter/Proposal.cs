@@ -1,0 +1,104 @@
+using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
+
+namespace KnockoffPipeline.Guesses;
+
+/// <summary>What the user said about a file, completed by the design that its data show.</summary>
+/// <param name="Survey">The file as the completed settings read it.</param>
+/// <param name="Reasons">Why a column has a role that the user did not give it, by its name.</param>
+internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, string> Reasons)
+{
+    // Ids that start again hide the groupings, and those hide the time.
+    private const int MostRounds = 3;
+    private const int MostLabelsToAbsorb = 200;
+
+    public static Proposal For(LoadSettings given, CancellationToken cancellation)
+    {
+        var problems = new Problems();
+        // A wide table gets its cluster and its time once its header is read.
+        new DesignRules(new Mapping("", []), given with { Wide = [] }, problems).CheckRoles();
+        problems.ThrowIfAny();
+        var (survey, reasons) = (TableLoader.Survey(given, cancellation), new Dictionary<string, string>());
+        for (var round = 0; round < MostRounds && Adoptable(survey) is { Count: > 0 } found; round++)
+        {
+            try
+            {
+                survey = TableLoader.Survey(Adopt(survey, found), cancellation);
+                found.ForEach(finding => reasons[finding.Column.Name] = finding.Remark.Clause);
+            }
+            catch (InputException)
+            {
+                // Such as a table with no other predictor. What was found stays among the warnings.
+                break;
+            }
+        }
+
+        return new Proposal(WithFamily(WithoutEchoes(survey)), reasons);
+    }
+
+    private static List<Finding> Adoptable(TableSurvey survey) =>
+        [
+            .. survey
+                .Columns.Where(column => column.Role == Role.Candidate)
+                .SelectMany(column => column.Remarks.Select(remark => new Finding(column, remark)))
+                .Where(finding =>
+                    finding.Remark.Concern switch
+                    {
+                        Concern.Nested or Concern.Restart or Concern.Time => true,
+                        Concern.Crossed => survey.Load.Family == Family.Gaussian
+                            || finding.Column.Profile.Distinct(MostLabelsToAbsorb) <= MostLabelsToAbsorb,
+                        _ => false,
+                    }
+                ),
+        ];
+
+    private static LoadSettings Adopt(TableSurvey survey, List<Finding> found)
+    {
+        var load = survey.Load;
+        var nested = survey
+            .Columns.Where(column => column.Role == Role.Cluster)
+            .Concat(found.Select(finding => finding.Column))
+            .Select(column => column.Name);
+        load = load.NestedIn([.. survey.Design.Nesting.Intersect(nested).Select(name => new ColumnName(name))]);
+        foreach (var (column, remark) in found)
+        {
+            var name = new ColumnName(column.Name);
+            load = remark.Concern switch
+            {
+                Concern.Crossed when load is { Family: Family.Gaussian, Cluster: not null } => load with
+                {
+                    Crossed = [.. load.Crossed, name],
+                },
+                Concern.Crossed => load with { Adjust = [.. load.Adjust, name], Categorical = [.. load.Categorical, name] },
+                Concern.Time when TimeScale.Of(column.Typed) is null => load with { Adjust = [.. load.Adjust, name] },
+                Concern.Time => load with { Time = name },
+                _ => load,
+            };
+        }
+
+        return load;
+    }
+
+    // A run leaves a lag or a copy of the response in, with a warning. The pipeline that is written here does not.
+    private static TableSurvey WithoutEchoes(TableSurvey survey)
+    {
+        SurveyedColumn SetAside(SurveyedColumn column) =>
+            (column.Find(Concern.Lag) ?? column.Find(Concern.Copy)) is { } echo && survey.ReasonToExclude(column) is not null
+                ? column with
+                {
+                    Remarks = [echo with { Disqualifies = true }],
+                }
+                : column;
+        return survey with { Design = survey.Design with { Columns = [.. survey.Columns.Select(SetAside)] } };
+    }
+
+    // Two values pass the family's check as they are, so the file need not be read again.
+    private static TableSurvey WithFamily(TableSurvey survey) =>
+        survey.Load is { Family: Family.Gaussian, IsFamilyGiven: false, Crossed.Count: 0 }
+        && survey.Response.Profile.Distinct(2) == 2
+            ? survey with
+            {
+                Load = survey.Load with { Family = Family.Binomial },
+            }
+            : survey;
+}

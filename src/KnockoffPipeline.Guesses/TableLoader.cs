@@ -1,0 +1,171 @@
+using KnockoffPipeline.Formats;
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Guesses;
+
+/// <summary>
+/// Reads the columns that a pipeline uses. Problems with its names are added to those that the caller has found, and
+/// all are thrown together before the body of the table is read.
+/// </summary>
+internal static class TableLoader
+{
+    private const int RowsForThreads = 50_000;
+
+    /// <summary>A table that goes to disk can be used until its room is disposed.</summary>
+    public static LoadedTable Load(
+        LoadSettings load,
+        Problems problems,
+        int threads,
+        CancellationToken cancellation,
+        Room? room = null
+    )
+    {
+        using var abandoned = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var token = abandoned.Token;
+        Task<string> Hash() =>
+            Task.Factory.StartNew(
+                () => TableFiles.Sha256(load.File!, token),
+                token,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            );
+        try
+        {
+            // A pipe has no length, and is refused before anything waits on it.
+            var early = File.Exists(load.File) && new FileInfo(load.File) is { LinkTarget: null, Length: > 0 } ? Hash() : null;
+            using var source = Open(load, problems, cancellation);
+            var hash = early ?? Hash();
+            return Survey(source, load, problems, room ?? new Room(), threads, cancellation)
+                .ToTable(hash.GetAwaiter().GetResult());
+        }
+        finally
+        {
+            abandoned.Cancel();
+        }
+    }
+
+    /// <summary>The same rules for columns in memory. Null and NaN are missing.</summary>
+    public static LoadedTable FromMemory(
+        IReadOnlyList<(string Name, IReadOnlyList<object?> Values)> columns,
+        LoadSettings load,
+        Problems problems
+    )
+    {
+        using var source = new MemorySource(columns);
+        return Survey(
+                source,
+                load,
+                problems,
+                new Room { Obstacle = "a table that a program hands over" },
+                1,
+                CancellationToken.None
+            )
+            .ToTable(null);
+    }
+
+    /// <summary>The settings with the names in <c>terms</c> as the table spells them, which is how the stages look for them.</summary>
+    public static LoadSettings Respell(LoadSettings load, Table table)
+    {
+        string[] names =
+        [
+            .. table.Predictors.Concat(table.Adjust).Append(table.Time).OfType<Column>().Select(column => column.Name),
+        ];
+        string Spell(string given) =>
+            Array.Find(names, name => name == given || name == CellText.Tidy(given))
+            ?? Array.Find(names, name => CellText.Alike(name, given))
+            ?? given;
+        return load with { Terms = load.Terms.Spelled(column => column with { Name = Spell(column.Name) }) };
+    }
+
+    /// <summary>Reads a file as <see cref="Load"/> does, and keeps what was found out about each column. A wide one is made long.</summary>
+    public static TableSurvey Survey(LoadSettings load, CancellationToken cancellation)
+    {
+        var problems = new Problems();
+        using var source = Open(load, problems, cancellation);
+        return Survey(source, WideTable.Adopt(source, load), problems, new Room(), Environment.ProcessorCount, cancellation);
+    }
+
+    private static TableSource Open(LoadSettings load, Problems problems, CancellationToken cancellation)
+    {
+        try
+        {
+            if (load.File is not null)
+                return TableFiles.Open(load.File, load, cancellation);
+        }
+        catch (InputException failure)
+        {
+            problems.Add(load.FilePlace, failure.Message);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or InvalidDataException)
+        {
+            var cause = failure is InvalidDataException ? "It is damaged. Copy or compress it again." : failure.Message;
+            problems.Add(load.FilePlace, $"'{load.File}' cannot be read. {cause}");
+        }
+
+        problems.ThrowIfAny();
+        throw new InputException("The pipeline names no data. Set 'file' under 'load'.");
+    }
+
+    private static TableSurvey Survey(
+        TableSource source,
+        LoadSettings load,
+        Problems problems,
+        Room room,
+        int threads,
+        CancellationToken cancellation
+    )
+    {
+        if (source.Headers.Length > DataLimits.Columns)
+        {
+            problems.Add(source.HeaderPlace, $"there are more columns than the limit of {DataLimits.Columns:N0}.");
+            problems.ThrowIfAny();
+        }
+
+        var header = new Header(source, source.Headers);
+        var wide = load.Wide.Count > 0 ? WideTable.Of(source, header, load, problems, room) : null;
+        var plans = new ColumnPlanner(wide?.Header ?? header, load, problems).Plan();
+        problems.ThrowIfAny();
+        if (load.Response is null)
+            throw new InputException("The pipeline names no response. Set 'response' under 'load'.");
+
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
+        var reader = new ColumnReader(source, load, problems, parallel, room);
+        List<TypedColumn> Read(bool inUse, Func<List<ColumnPlan>, List<TypedColumn>> read) =>
+            plans.FindAll(plan => plan.IsInUse == inUse) is var some && wide is null ? read(some) : wide!.Read(some, read);
+        var typed = Read(inUse: true, reader.Read);
+        typed.AddRange(Read(inUse: false, new Bystanders(source, load, reader.DecimalMark, parallel, room.Spill).Read));
+
+        var sheet = new Sheet(source.Name, typed, row => source.PlaceOfRow(row / (wide?.Periods ?? 1)), problems);
+        SummaryRows.Refuse(sheet);
+        IdColumns.Mend(sheet);
+        DesignColumns.Fit(sheet);
+        ResponseColumns.Fit(sheet, load);
+        problems.ThrowIfAny();
+        List<Partition> nesting = sheet.With(Role.Cluster).ConvertAll(column => Partition.Of(column.Column.Values));
+        if (wide is null)
+            FirstRowValues.Spread(sheet, nesting);
+
+        var columns = new List<SurveyedColumn>(new SurveyedColumn[typed.Count]);
+        Threads.For(typed.Count, source.LikelyRows > RowsForThreads, parallel, index =>
+            columns[index] = new ColumnAdvice(typed[index], nesting.LastOrDefault()).Survey()
+        );
+        columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
+        var design = DesignSearch.Run(columns, nesting, load is { Family: Family.Gaussian, IsFamilyGiven: false }, cancellation);
+        if (wide is null && nesting.All(level => level.Count == level.Filled))
+        {
+            sheet.Warnings.AddRange(
+                WideNames.Warning(header.Names, design.Columns.First(column => column.Role == Role.Response).Name)
+            );
+        }
+
+        var mark = source.PresumesPoint && reader.DecimalMark == '.' ? load.DecimalMark : reader.DecimalMark;
+        var survey = new TableSurvey(source.Name, source.Description, mark, load, design)
+        {
+            ReadingWarnings = [.. source.Warnings, .. sheet.Warnings],
+            ReadingDoubts = sheet.Doubts,
+        };
+        survey.Check(problems);
+        problems.ThrowIfAny();
+        return survey;
+    }
+}

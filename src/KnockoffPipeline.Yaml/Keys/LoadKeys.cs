@@ -1,0 +1,277 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Yaml;
+
+/// <summary>The keys under <c>load</c>.</summary>
+internal static class LoadKeys
+{
+    private static readonly Takes<ColumnName> FilePath = new(new TextShape("one path"), (node, reading) =>
+        new ColumnName(reading.Document.Resolve(node.Text()), node.Place)
+    );
+
+    // Left blank, it would turn a clustered analysis into one of independent rows without a word.
+    private static readonly Takes<ColumnName[]> Nesting = Takes.Columns with
+    {
+        Shape = new ListShape(new TextShape()) { MayNotBeBlank = true },
+    };
+
+    private static readonly Takes<Node> Weights = Takes.Either(
+        new TextShape(),
+        new MapShape(
+            new Key("rows", new TextShape(), "The column with each row's weight."),
+            new Key("clusters", new TextShape(), "The column with the weight of each innermost cluster.")
+        )
+    );
+
+    public static Block<LoadSettings> Block(bool needsFile) =>
+        new Block<LoadSettings>().OfFile(needsFile).OfDesign().OfResponse().OfPredictors().OfCells();
+
+    private static Block<LoadSettings> OfFile(this Block<LoadSettings> keys, bool needsFile) =>
+        keys.Key(
+                "file",
+                FilePath,
+                "The data file, relative to this one.",
+                (load, file) => load with { File = file.Name, FilePlace = file.Place },
+                load => load.File,
+                needsFile
+            )
+            .Key(
+                "sheet",
+                Takes.Text,
+                "A workbook's sheet, by name or by number from 1.",
+                (load, sheet) => load with { Sheet = sheet },
+                load => load.Sheet
+            )
+            .Key(
+                "encoding",
+                Takes.Text,
+                "A text file's encoding, such as windows-1250.",
+                (load, name) => load with { Encoding = name },
+                load => load.Encoding
+            )
+            .Key(
+                "delimiter",
+                new Takes<char?>(new TextShape("one character"), ReadDelimiter),
+                "The character between fields, or 'tab'.",
+                (load, delimiter) => load with { Delimiter = delimiter },
+                load => load.Delimiter?.ToString()
+            )
+            .Key(
+                "decimal",
+                Takes.Text with
+                {
+                    Shape = new ChoiceShape(".", ",", "point", "comma"),
+                },
+                "The decimal mark.",
+                (load, mark) => load with { DecimalMark = mark is "." or "point" ? '.' : ',' },
+                load => load.DecimalMark?.ToString()
+            )
+            .Key(
+                "header-line",
+                Takes.Whole(1, 1e6),
+                "The line or row of the header, from 1.",
+                (load, line) => load with { HeaderLine = line },
+                load => load.HeaderLine
+            );
+
+    private static Block<LoadSettings> OfDesign(this Block<LoadSettings> keys) =>
+        keys.Key(
+                "wide",
+                Takes.Either(Takes.Columns.Shape, new DictionaryShape(Takes.Columns.Shape)),
+                "Variables with a column for each period, such as score for score_2019 and score_2020; or each with its columns.",
+                (load, given) => load with { Wide = ReadWide(given) },
+                load =>
+                    load.Wide.Any(one => one.Columns.Count > 0)
+                        ? YamlText.Map([.. load.Wide.Select(one => (one.Name.Name, one.Columns))])
+                        : load.Wide.Select(one => one.Name).ToList()
+            )
+            .Key(
+                "cluster",
+                Nesting,
+                "The column that says which rows belong together, or several, outermost first. Leave it out for data with one level.",
+                (load, nesting) => load.NestedIn(nesting),
+                load => load.Outer.Count == 0 ? load.Cluster : load.Nesting
+            )
+            .Key(
+                "crossed",
+                Takes.Columns,
+                "Further groupings that are not nested, such as items.",
+                (load, columns) => load with { Crossed = columns },
+                load => load.Crossed
+            )
+            .Key(
+                "time",
+                Takes.Column,
+                "The column that orders a cluster's rows. It is adjusted for.",
+                (load, column) => load with { Time = column },
+                load => load.Time
+            )
+            .Key(
+                "sampling-weights",
+                Weights,
+                "The column with the rows' sampling weights, or {rows: COLUMN, clusters: COLUMN}.",
+                (load, given) =>
+                    given is Mapping both
+                        ? load with
+                        {
+                            RowWeights = both["rows"]?.Name(),
+                            ClusterWeights = both["clusters"]?.Name(),
+                        }
+                        : load with
+                        {
+                            RowWeights = given.Name(),
+                        },
+                load =>
+                    load.ClusterWeights is null
+                        ? load.RowWeights
+                        : YamlText.Map(("rows", load.RowWeights), ("clusters", load.ClusterWeights))
+            );
+
+    private static Block<LoadSettings> OfResponse(this Block<LoadSettings> keys) =>
+        keys.Key(
+                "response",
+                Takes.Column,
+                "The column to explain.",
+                (load, column) => load with { Response = column },
+                load => load.Response,
+                isRequired: true
+            )
+            .Key(
+                "family",
+                Takes.Choice<Family>(),
+                "The model of the response. Default gaussian.",
+                (load, family) => load with { Family = family, IsFamilyGiven = true },
+                load => load is { Family: Family.Gaussian, IsFamilyGiven: false } ? null : load.Family
+            )
+            .Key(
+                "event",
+                Takes.Column,
+                "For cox: the column with 1 for an event and 0 for a censored time.",
+                (load, column) => load with { Event = column },
+                load => load.Event
+            )
+            .Key(
+                "exposure",
+                Takes.Column,
+                "For poisson: the column with the time or size at risk.",
+                (load, column) => load with { Exposure = column },
+                load => load.Exposure
+            )
+            .Key(
+                "order",
+                Takes.Texts,
+                "For ordinal: the response's labels, lowest first.",
+                (load, labels) => load with { Order = labels },
+                load => load.Order
+            );
+
+    private static Block<LoadSettings> OfPredictors(this Block<LoadSettings> keys) =>
+        keys.Key(
+                "predictors",
+                Takes.Columns,
+                "The candidates. Default: every other column.",
+                (load, columns) => load with { Predictors = columns },
+                load => load.Predictors
+            )
+            .Key(
+                "exclude",
+                Takes.Columns,
+                "Columns that are no candidates.",
+                (load, columns) => load with { Exclude = columns },
+                load => load.Exclude
+            )
+            .Key(
+                "adjust",
+                Takes.Columns,
+                "Columns that are always in the model and never up for selection.",
+                (load, columns) => load with { Adjust = columns },
+                load => load.Adjust
+            )
+            .Key(
+                "categorical",
+                Takes.Columns,
+                "Columns whose values are labels, even if they look like numbers.",
+                (load, columns) => load with { Categorical = columns },
+                load => load.Categorical
+            )
+            .Key(
+                "numeric",
+                Takes.Columns,
+                "Columns that must be numbers.",
+                (load, columns) => load with { Numeric = columns },
+                load => load.Numeric
+            );
+
+    private static Block<LoadSettings> OfCells(this Block<LoadSettings> keys) =>
+        keys.Key(
+                "missing-codes",
+                Takes.Either(Takes.Texts.Shape, new DictionaryShape(Takes.Texts.Shape)),
+                "Further values that mean 'missing', for all columns or by column.",
+                (load, given) =>
+                    given is Mapping byColumn
+                        ? load with
+                        {
+                            ColumnMissingCodes =
+                            [
+                                .. byColumn.Entries.Select(entry => (entry.Name(), (IReadOnlyList<string>)entry.Value.Texts())),
+                            ],
+                        }
+                        : load with
+                        {
+                            MissingCodes = given.Texts(),
+                        },
+                load =>
+                    load.ColumnMissingCodes.Count == 0
+                        ? load.MissingCodes
+                        : YamlText.Map([.. load.ColumnMissingCodes.Select(one => (one.Column.Name, one.Codes))])
+            )
+            .Key(
+                "not-missing",
+                Takes.Texts,
+                "Values such as NA that are labels here.",
+                (load, labels) => load with { NotMissing = labels },
+                load => load.NotMissing
+            )
+            .Key(
+                "match-case",
+                Takes.Flag,
+                "Whether labels that differ only in letter case are different. Default false.",
+                (load, flag) => load with { MatchCase = flag },
+                load => load.MatchCase
+            )
+            .Key(
+                "missing",
+                Takes.Choice<MissingRule>(),
+                "What to do about missing values. Default drop.",
+                (load, rule) => load with { Missing = load.Missing with { Rule = rule } },
+                load => load.Missing.Rule
+            )
+            .Key(
+                "imputations",
+                Takes.Whole(2, 200),
+                "The number of completed data sets. Default 10.",
+                (load, count) => load with { Missing = load.Missing with { Imputations = count } },
+                load => load.Missing.Rule == MissingRule.Impute ? load.Missing.Imputations : null
+            )
+            .Key(
+                "impute-from-response",
+                Takes.Flag,
+                "Whether the response helps to impute predictors. Default true.",
+                (load, flag) => load with { Missing = load.Missing with { FromResponse = flag } },
+                load => load.Missing.Rule == MissingRule.Impute ? load.Missing.FromResponse : null
+            );
+
+    private static WideVariable[] ReadWide(Node given) =>
+        given is Mapping listed
+            ? [.. listed.Entries.Select(entry => new WideVariable(entry.Name(), listed.Names(entry.Key)))]
+            : [.. ((Sequence)given).Items.Select(stem => new WideVariable(stem.Name(), []))];
+
+    private static char? ReadDelimiter(Node node, Reading reading)
+    {
+        var text = node.Text() is "tab" or "\\t" ? "\t" : node.Text();
+        if (text is [var only])
+            return only;
+        reading.Problems.Add(node.Place, $"'delimiter' takes one character or 'tab', not '{text}'.");
+        return null;
+    }
+}

@@ -1,0 +1,51 @@
+using KnockoffPipeline.Abstractions;
+
+namespace KnockoffPipeline.Yaml;
+
+/// <summary>The <c>options</c> of a stage, whose keys its plugins declare.</summary>
+internal static class OptionReader
+{
+    public static MapShape Shape(PluginInfo plugin) =>
+        new([.. plugin.Options.Select(option => new Key(option.Name, Shape(option), option.Help, option.Default is null))]);
+
+    /// <summary>Each plugin's values, by its name. With <c>auto</c> any of several may run, so an option need only be known to one.</summary>
+    public static Dictionary<string, OptionValues> Read(IEnumerable<IPlugin> plugins, Mapping stage, Reading reading)
+    {
+        var infos = plugins.Select(plugin => plugin.Info).DistinctBy(info => info.Name).ToList();
+        var shape = new MapShape([.. infos.SelectMany(info => Shape(info).Keys).DistinctBy(key => key.Name)]);
+        var name = $"options of {string.Join(" or ", infos.Select(info => info.Name))}";
+        var given = (Mapping)shape.Check(stage.Section("options"), name, reading.Problems)!;
+        return infos.ToDictionary(
+            info => info.Name,
+            info => new OptionValues(
+                info,
+                info.Options.Where(option => given[option.Name] is not null)
+                    .ToDictionary(option => option.Name, option => Value(option, given, reading))
+            )
+        );
+    }
+
+    private static Shape Shape(PluginOption option) =>
+        option.Kind switch
+        {
+            OptionKind.WholeNumber => NumberShape.Count(option.Minimum, option.Maximum),
+            OptionKind.Number => new NumberShape(option.Minimum, option.Maximum),
+            OptionKind.Flag => new FlagShape(),
+            OptionKind.Choice => new ChoiceShape(option.Choices),
+            _ => new TextShape("one value"),
+        };
+
+    private static object Value(PluginOption option, Mapping given, Reading reading)
+    {
+        var text = given.Text(option.Name)!;
+        if (option.Kind == OptionKind.File && !File.Exists(text = reading.Document.Resolve(text)))
+            reading.Problems.Add(given[option.Name]!.Place, $"there is no file {text}.");
+        return option.Kind switch
+        {
+            OptionKind.WholeNumber => given.Whole(option.Name)!.Value,
+            OptionKind.Number => given.Number(option.Name)!.Value,
+            OptionKind.Flag => given.Flag(option.Name)!.Value,
+            _ => (object)text,
+        };
+    }
+}
