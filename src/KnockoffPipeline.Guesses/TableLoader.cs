@@ -52,15 +52,8 @@ internal static class TableLoader
     )
     {
         using var source = new MemorySource(columns);
-        return Survey(
-                source,
-                load,
-                problems,
-                new Room { Obstacle = "a table that a program hands over" },
-                1,
-                CancellationToken.None
-            )
-            .ToTable(null);
+        var room = new Room { Obstacle = "a table that a program hands over" };
+        return Survey(source, load, problems, room, 1, CancellationToken.None).ToTable(null);
     }
 
     /// <summary>The settings with the names in <c>terms</c> as the table spells them, which is how the stages look for them.</summary>
@@ -139,7 +132,7 @@ internal static class TableLoader
         SummaryRows.Refuse(sheet);
         IdColumns.Mend(sheet);
         DesignColumns.Fit(sheet);
-        ResponseColumns.Fit(sheet, load);
+        ResponseRules.Of(load.Family).Fit(sheet, sheet.With(Role.Response)[0], load);
         problems.ThrowIfAny();
         List<Partition> nesting = sheet.With(Role.Cluster).ConvertAll(column => Partition.Of(column.Column.Values));
         if (wide is null)

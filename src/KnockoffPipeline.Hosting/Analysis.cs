@@ -49,6 +49,7 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
                 : fromMemory(load, problems);
             problems.ThrowIfAny();
             string[] folders = [.. pluginFolders.Select(Path.GetFullPath).Union(settings!.PluginFolders)];
+            settings = settings with { Load = TableLoader.Respell(settings.Load, loaded.Table) };
             return new Analysis(catalog, settings with { Seed = seed ?? settings.Seed, PluginFolders = folders }, loaded, room);
         }
         catch

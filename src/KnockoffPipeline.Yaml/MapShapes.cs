@@ -108,6 +108,8 @@ internal sealed class EitherShape(Shape plain, Shape mapping) : Shape
 
     public override bool TakesList => plain.TakesList;
 
+    public override string Placeholder => plain.Placeholder;
+
     public override Shape? Child(string key) => mapping.Child(key);
 
     public override Node? Check(Node node, string name, Problems problems) =>

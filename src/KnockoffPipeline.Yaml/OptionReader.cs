@@ -20,31 +20,33 @@ internal static class OptionReader
             info => new OptionValues(
                 info,
                 info.Options.Where(option => given[option.Name] is not null)
-                    .ToDictionary(option => option.Name, option => Value(option, given, reading))
+                    .ToDictionary(option => option.Name, option => Value(option, given[option.Name]!, reading))
             )
         );
     }
 
-    private static Shape Shape(PluginOption option) =>
+    public static Shape Shape(PluginOption option) =>
         option.Kind switch
         {
             OptionKind.WholeNumber => NumberShape.Count(option.Minimum, option.Maximum),
             OptionKind.Number => new NumberShape(option.Minimum, option.Maximum),
             OptionKind.Flag => new FlagShape(),
             OptionKind.Choice => new ChoiceShape(option.Choices),
-            _ => new TextShape("one value"),
+            OptionKind.File => new TextShape("a file that exists"),
+            _ => new TextShape("text"),
         };
 
-    private static object Value(PluginOption option, Mapping given, Reading reading)
+    /// <summary>What a node that has passed the option's shape stands for.</summary>
+    public static object Value(PluginOption option, Node node, Reading reading)
     {
-        var text = given.Text(option.Name)!;
+        var text = node.Text();
         if (option.Kind == OptionKind.File && !File.Exists(text = reading.Document.Resolve(text)))
-            reading.Problems.Add(given[option.Name]!.Place, $"there is no file {text}.");
+            reading.Problems.Add(node.Place, $"there is no file {text}.");
         return option.Kind switch
         {
-            OptionKind.WholeNumber => given.Whole(option.Name)!.Value,
-            OptionKind.Number => given.Number(option.Name)!.Value,
-            OptionKind.Flag => given.Flag(option.Name)!.Value,
+            OptionKind.WholeNumber => (int)node.Number(),
+            OptionKind.Number => node.Number(),
+            OptionKind.Flag => FlagShape.Parse(text)!.Value,
             _ => (object)text,
         };
     }

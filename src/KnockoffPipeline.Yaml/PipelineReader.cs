@@ -26,6 +26,7 @@ internal static class PipelineReader
         CheckFormat(given);
         var root = (Mapping)PipelineShape.Pipeline(needsFile, []).Check(given, "the pipeline", problems)!;
         var load = PipelineShape.Data(needsFile).Read(new LoadSettings(), root, new Reading(document, problems));
+        FamilyKeys.Check(root.Section("load").Entries, load.Family, problems);
         new DesignRules(root, load, problems).CheckRoles();
         var folders = PluginFolders(root, document, problems);
         var catalog = discover(folders);

@@ -13,6 +13,9 @@ internal abstract class Shape
     /// <summary>Whether a list here is the value itself, and not the axis of a study's grid.</summary>
     public virtual bool TakesList => false;
 
+    /// <summary>What stands for the value in the help of a command.</summary>
+    public virtual string Placeholder => "VALUE";
+
     /// <summary>The value without its faulty parts, which are added to the problems; null if nothing of it is left.</summary>
     public abstract Node? Check(Node node, string name, Problems problems);
 
@@ -44,8 +47,10 @@ internal abstract class Shape
 }
 
 /// <summary>Any scalar, as it is written: <c>no</c> and <c>2020</c> are names like any other.</summary>
-internal sealed class TextShape(string expected = "one name") : Shape
+internal sealed class TextShape(string expected = "one name", string placeholder = "VALUE") : Shape
 {
+    public override string Placeholder => placeholder;
+
     public override string Expected => expected;
 
     public override Node? Check(Node node, string name, Problems problems) => node as Scalar ?? Reject(node, name, problems);
@@ -118,6 +123,8 @@ internal sealed class ChoiceShape(params IReadOnlyList<string> choices) : Shape
 {
     public override string Expected => string.Join(" | ", choices);
 
+    public override string Placeholder => string.Join('|', choices);
+
     public override Node? Check(Node node, string name, Problems problems)
     {
         if (node is not Scalar scalar)
@@ -139,6 +146,8 @@ internal sealed class ListShape(Shape item) : Shape
     public bool MayNotBeBlank { get; init; }
 
     public override string Expected => "a list";
+
+    public override string Placeholder => item.Placeholder;
 
     public override bool TakesList => true;
 

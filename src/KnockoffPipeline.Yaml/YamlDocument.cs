@@ -13,19 +13,7 @@ internal sealed record YamlDocument(string Text, string Name, string Folder)
     private const int MostBytes = 4 << 20;
     private const int MostValues = 500_000;
     private const int MostDepth = 32;
-    private static readonly string[] DataExtensions =
-    [
-        ".csv",
-        ".tsv",
-        ".xlsx",
-        ".xls",
-        ".parquet",
-        ".gz",
-        ".dta",
-        ".sav",
-        ".zsav",
-        ".xpt",
-    ];
+    private static readonly string[] DataExtensions = ".csv .tsv .xlsx .xls .parquet .gz .dta .sav .zsav .xpt".Split(' ');
 
     public static YamlDocument Open(string path)
     {

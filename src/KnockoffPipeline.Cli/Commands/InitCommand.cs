@@ -1,6 +1,7 @@
 using System.CommandLine;
 using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;
 
@@ -41,8 +42,12 @@ internal static class InitCommand
             Terminal.Warn(warning);
 
         // A censored time has a warning of its own.
-        foreach (var (why, keys) in FamilyHints.For(survey).Where(hint => !hint.Keys.Contains("family: cox")))
-            Terminal.Note($"The model is linear. Consider '{string.Join("' with '", keys)}', {why}.");
+        foreach (var (why, keys) in Offers.Families(survey).Where(offer => offer.Keys[0].Value is not Family.Cox))
+        {
+            var lines = keys.Select(one => $"'{one.Key}: {YamlText.Value(one.Value)}'");
+            Terminal.Note($"The model is linear. Consider {string.Join(" with ", lines)}, {why}.");
+        }
+
         return StarterPipeline.Write(proposal);
     }
 }

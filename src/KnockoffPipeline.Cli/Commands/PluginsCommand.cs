@@ -3,6 +3,7 @@ using System.Globalization;
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;
 
@@ -103,7 +104,7 @@ internal static class PluginsCommand
                 [
                     ["name", "default", "takes", "meaning"],
                     .. info.Options.Select(option =>
-                        new[] { option.Name, Default(option), OptionText.Expected(option), option.Help }
+                        new[] { option.Name, Default(option), OptionReader.Shape(option).Expected, option.Help }
                     ),
                 ]
             );

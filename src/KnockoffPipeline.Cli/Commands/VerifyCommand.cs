@@ -3,6 +3,7 @@ using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Hosting.Conformance;
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;
 
@@ -90,10 +91,8 @@ internal static class VerifyCommand
                 problems.Add(place, "Write it as KEY=VALUE.");
             else if (info.Options.FirstOrDefault(option => option.Name == key) is not { } option)
                 problems.Add(place, $"{info.Name} has no option '{key}'. {Spelling.Hint(key, known)}");
-            else if (OptionText.Parse(option, text) is { } value)
-                values[key] = value;
-            else
-                problems.Add(place, $"'{key}' takes {OptionText.Expected(option)}.");
+            else if (OptionReader.Shape(option).Check(new Scalar(place, text, IsQuoted: true), key, problems) is { } node)
+                values[key] = OptionReader.Value(option, node, Reading.OfOptions(problems));
         }
 
         problems.ThrowIfAny();

@@ -5,29 +5,11 @@ namespace KnockoffPipeline.Formats;
 /// <summary>Dates, which are analysed as days since 1970-01-01.</summary>
 internal static class DateText
 {
-    private static readonly string[] Times =
-    [
-        "",
-        " H:mm",
-        " H:mm:ss.FFFFFFFK",
-        "'T'H:mmK",
-        "'T'H:mm:ss.FFFFFFFK",
-        " h:mm tt",
-        " h:mm:ss tt",
-    ];
+    private static readonly string[] Times = "| H:mm| H:mm:ss.FFFFFFFK|'T'H:mmK|'T'H:mm:ss.FFFFFFFK| h:mm tt| h:mm:ss tt".Split(
+        '|'
+    );
     private static readonly string[] Certain =
-    [
-        "yyyy-M-d",
-        "yyyy/M/d",
-        "yyyy.M.d",
-        "d-MMM-yyyy",
-        "d-MMM-yy",
-        "d MMM yyyy",
-        "ddMMMyyyy",
-        "d MMMM yyyy",
-        "MMM d, yyyy",
-        "MMMM d, yyyy",
-    ];
+        "yyyy-M-d|yyyy/M/d|yyyy.M.d|d-MMM-yyyy|d-MMM-yy|d MMM yyyy|ddMMMyyyy|d MMMM yyyy|MMM d, yyyy|MMMM d, yyyy".Split('|');
     private static readonly string[] DayFirst = WithTimes([.. Certain, "d.M.yyyy", "d/M/yyyy", "d-M-yyyy", "d/M/yy", "dd.MM.yy"]);
     private static readonly string[] MonthFirst = WithTimes([.. Certain, "M/d/yyyy", "M-d-yyyy", "M/d/yy"]);
 

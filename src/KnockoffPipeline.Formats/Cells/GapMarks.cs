@@ -3,45 +3,9 @@ namespace KnockoffPipeline.Formats;
 /// <summary>What programs, spreadsheets and statistical offices write where a value is missing.</summary>
 internal static class GapMarks
 {
-    private static readonly string[] UsualWords =
-    [
-        "NA",
-        "na",
-        "N/A",
-        "n/a",
-        "NaN",
-        "nan",
-        "NAN",
-        ".",
-        "#N/A",
-        "#n/a",
-        "<NA>",
-        "NULL",
-        "null",
-        "#NULL!",
-        "\\N",
-    ];
+    private static readonly string[] UsualWords = "NA na N/A n/a NaN nan NAN . #N/A #n/a <NA> NULL null #NULL! \\N".Split(' ');
 
-    private static readonly string[] NumberMarks =
-    [
-        "x",
-        "X",
-        "/",
-        "*",
-        "**",
-        "***",
-        "·",
-        "•",
-        "(NA)",
-        "n.a.",
-        "N.A.",
-        "n.a",
-        "n.d.",
-        "N.D.",
-        "k.A.",
-        "n.p.",
-        "._",
-    ];
+    private static readonly string[] NumberMarks = "x X / * ** *** · • (NA) n.a. N.A. n.a n.d. N.D. k.A. n.p. ._".Split(' ');
 
     /// <summary>A word such as NA, which is missing without further remark.</summary>
     public static bool IsUsual(string text) => text.Length <= 6 && UsualWords.Contains(text);

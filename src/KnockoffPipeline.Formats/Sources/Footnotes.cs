@@ -7,20 +7,7 @@ namespace KnockoffPipeline.Formats;
 internal sealed class Footnotes(int width)
 {
     private const int MostRows = 200;
-    private static readonly string[] Openings =
-    [
-        "source",
-        "note",
-        "quelle",
-        "anmerkung",
-        "fuente",
-        "nota",
-        "fonte",
-        "bron",
-        "*",
-        "#",
-        "©",
-    ];
+    private static readonly string[] Openings = "source note quelle anmerkung fuente nota fonte bron * # ©".Split(' ');
     private readonly List<SampleRow> rows = [];
     private readonly List<Action> readers = [];
 

@@ -8,26 +8,7 @@ namespace KnockoffPipeline.Guesses;
 internal static class Categories
 {
     private static readonly string[] Negatives =
-    [
-        "no",
-        "n",
-        "false",
-        "0",
-        "none",
-        "never",
-        "absent",
-        "negative",
-        "control",
-        "placebo",
-        "off",
-        "nein",
-        "non",
-        "nee",
-        "nej",
-        "nei",
-        "falsch",
-        "faux",
-    ];
+        "no n false 0 none never absent negative control placebo off nein non nee nej nei falsch faux".Split(' ');
 
     private static readonly string[] Negations = ["no ", "no_", "not ", "not_", "non-", "non ", "non_"];
 

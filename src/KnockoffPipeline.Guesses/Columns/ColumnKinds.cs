@@ -85,6 +85,14 @@ internal static class ColumnKinds
         return seen;
     }
 
+    /// <summary>The same as numbers, in rising order.</summary>
+    public static double[] SortedNumbers(RowCursor values, int most = int.MaxValue)
+    {
+        double[] distinct = [.. DistinctNumbers(values, most).Select(BitConverter.Int64BitsToDouble)];
+        Array.Sort(distinct);
+        return distinct;
+    }
+
     private static bool AreDates(RawColumn column)
     {
         var first = column.Words.Take(200).ToList();

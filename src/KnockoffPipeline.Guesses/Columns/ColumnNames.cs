@@ -5,105 +5,21 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>What a column's name suggests. A name alone never sets a column aside.</summary>
 internal static class ColumnNames
 {
-    private static readonly string[] IdWords =
-    [
-        "id",
-        "ids",
-        "code",
-        "key",
-        "uuid",
-        "identifier",
-        "zip",
-        "postcode",
-        "zipcode",
-        "fips",
-    ];
+    private static readonly string[] IdWords = "id ids code key uuid identifier zip postcode zipcode fips".Split(' ');
 
-    private static readonly string[] Groups =
-    [
-        "school",
-        "sch",
-        "class",
-        "classroom",
-        "teacher",
-        "site",
-        "centre",
-        "center",
-        "clinic",
-        "hospital",
-        "ward",
-        "practice",
-        "firm",
-        "company",
-        "plant",
-        "team",
-        "family",
-        "household",
-        "hh",
-        "village",
-        "city",
-        "district",
-        "county",
-        "state",
-        "province",
-        "region",
-        "country",
-        "area",
-        "cluster",
-        "group",
-        "batch",
-        "study",
-        "lab",
-    ];
+    private static readonly string[] Groups = (
+        "school sch class classroom teacher site centre center clinic hospital ward practice firm company plant team "
+        + "family household hh village city district county state province region country area cluster group batch "
+        + "study lab"
+    ).Split(' ');
 
     private static readonly string[] Individuals =
-    [
-        "row",
-        "record",
-        "case",
-        "obs",
-        "person",
-        "subject",
-        "subj",
-        "participant",
-        "respondent",
-        "patient",
-        "pupil",
-        "student",
-        "child",
-        "user",
-    ];
+        "row record case obs person subject subj participant respondent patient pupil student child user".Split(' ');
 
-    private static readonly string[] Times =
-    [
-        "year",
-        "yr",
-        "wave",
-        "time",
-        "timepoint",
-        "visit",
-        "period",
-        "occasion",
-        "quarter",
-        "month",
-        "week",
-        "day",
-        "date",
-        "session",
-        "round",
-        "trial",
-        "t",
-        "jahr",
-        "welle",
-        "monat",
-        "année",
-        "annee",
-        "vague",
-        "año",
-        "anno",
-        "ano",
-        "jaar",
-    ];
+    private static readonly string[] Times = (
+        "year yr wave time timepoint visit period occasion quarter month week day date session round trial t jahr "
+        + "welle monat année annee vague año anno ano jaar"
+    ).Split(' ');
 
     /// <summary>school_id, SchoolID and schoolid, but not paid or lipid.</summary>
     public static bool IsId(string name)

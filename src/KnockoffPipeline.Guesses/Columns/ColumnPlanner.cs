@@ -50,7 +50,7 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
         {
             Role.Crossed => DeclaredType.Categorical,
             Role.Response when load.Order.Count > 0 => DeclaredType.Categorical,
-            Role.Response when load.Family is Family.Poisson or Family.Cox => DeclaredType.Numeric,
+            Role.Response when ResponseRules.Of(load.Family).NeedsNumbers => DeclaredType.Numeric,
             Role.RowWeights or Role.ClusterWeights or Role.Exposure => DeclaredType.Numeric,
             _ => null,
         };

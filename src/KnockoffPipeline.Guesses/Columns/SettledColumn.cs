@@ -6,27 +6,10 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>Gives a column the type that its source has settled, unless the pipeline gives it another.</summary>
 internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer cells, TableSource source)
 {
-    private static readonly string[] GapLabels =
-    [
-        "refus",
-        "don't know",
-        "don’t know",
-        "dont know",
-        "do not know",
-        "not known",
-        "unknown",
-        "missing",
-        "no answer",
-        "not answered",
-        "not applicable",
-        "inapplicable",
-        "not asked",
-        "keine angabe",
-        "weiß nicht",
-        "ne sait pas",
-        "no sabe",
-        "no contesta",
-    ];
+    private static readonly string[] GapLabels = (
+        "refus|don't know|don’t know|dont know|do not know|not known|unknown|missing|no answer|not answered|"
+        + "not applicable|inapplicable|not asked|keine angabe|weiß nicht|ne sait pas|no sabe|no contesta"
+    ).Split('|');
 
     private readonly List<string> codesFound = [];
     private double[] values = [];
@@ -64,7 +47,7 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
         if (kind == ColumnKind.Numbers && settled.Indexed)
             ReadLabelsAsNumbers(problems);
         else if (kind == ColumnKind.Numbers && settled.Kind == ColumnKind.Labels)
-            labelledGaps = [.. Distinct().Where(MeansGap).Select(code => (code, TextOf(code)))];
+            labelledGaps = [.. ColumnKinds.SortedNumbers(values).Where(MeansGap).Select(code => (code, TextOf(code)))];
         return kind;
     }
 
@@ -93,7 +76,7 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
             return;
         if (!settled.Indexed)
             codesFound.AddRange(MissingNumbers.Remove(values, plan.MissingCodes));
-        foreach (var value in settled.Kind == ColumnKind.Numbers ? [] : Distinct())
+        foreach (var value in settled.Kind == ColumnKind.Numbers ? [] : ColumnKinds.SortedNumbers(values))
         {
             if (IsCode(code => CellText.Alike(code, TextOf(value))))
                 values.AsSpan().Replace(value, double.NaN);
@@ -112,7 +95,7 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
 
     private void ReadLabelsAsNumbers(Problems problems)
     {
-        var indices = Distinct();
+        var indices = ColumnKinds.SortedNumbers(values);
         var numbers = Array.ConvertAll(indices, index => NumberText.ValueOf(TextOf(index).Trim()) ?? double.NaN);
         if (Array.FindIndex(numbers, double.IsNaN) is >= 0 and var stray)
         {
@@ -128,18 +111,11 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
     // Codes that share a label stay apart, as two schools of one name must.
     private List<string> Encode()
     {
-        var codes = Distinct();
+        var codes = ColumnKinds.SortedNumbers(values);
         var labels = codes.Select(TextOf).ToList();
         var shared = labels.CountBy(label => label).Where(pair => pair.Value > 1).Select(pair => pair.Key).ToHashSet();
         Replace(codes, position => position);
         return [.. labels.Select((label, at) => shared.Contains(label) ? $"{label} ({NumberText.Format(codes[at])})" : label)];
-    }
-
-    private double[] Distinct()
-    {
-        double[] distinct = [.. ColumnKinds.DistinctNumbers(values, int.MaxValue).Select(BitConverter.Int64BitsToDouble)];
-        Array.Sort(distinct);
-        return distinct;
     }
 
     private void Replace(double[] distinct, Func<int, double> byPosition)

@@ -41,10 +41,7 @@ internal static class TickBoxes
         }
         if (!column.Words.TrueForAll(word => IsRising(Boxes(word.Text))))
             return false;
-        var numbers = ColumnKinds
-            .DistinctNumbers(column.Store, MostBoxes * MostBoxes)
-            .Select(BitConverter.Int64BitsToDouble)
-            .ToList();
+        var numbers = ColumnKinds.SortedNumbers(column.Store, MostBoxes * MostBoxes);
         List<int[]> lists =
         [
             .. numbers.Select(number => Boxes(NumberText.Format(number).Replace('.', ','))),

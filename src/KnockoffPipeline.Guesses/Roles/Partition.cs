@@ -71,8 +71,7 @@ internal sealed class Partition
             return new Partition(codes, (int)Math.Max(0, most - least + 1));
         }
 
-        double[] distinct = [.. ColumnKinds.DistinctNumbers(values, int.MaxValue).Select(BitConverter.Int64BitsToDouble)];
-        Array.Sort(distinct);
+        var distinct = ColumnKinds.SortedNumbers(values);
         for (var row = 0; row < codes.Length; row++)
             codes[row] = double.IsNaN(values[row]) ? -1 : Array.BinarySearch(distinct, values[row]);
         return new Partition(codes, distinct.Length);

@@ -7,29 +7,10 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>Periods as people write them, as numbers on an even scale: months and quarters are counted from the year 0.</summary>
 internal static partial class Periods
 {
-    private static readonly string[] MonthFormats =
-    [
-        "yyyy-M",
-        "yyyy/M",
-        "yyyy'M'M",
-        "yyyy'm'M",
-        "yyyy-'M'M",
-        "yyyy_M",
-        "M/yyyy",
-        "M-yyyy",
-        "MMM yyyy",
-        "MMMM yyyy",
-        "MMM-yyyy",
-        "MMMM-yyyy",
-        "MMMyyyy",
-        "MMM. yyyy",
-        "yyyy MMM",
-        "yyyy MMMM",
-        "yyyy-MMM",
-        "yyyyMMM",
-        "MMM-yy",
-        "MMM yy",
-    ];
+    private static readonly string[] MonthFormats = (
+        "yyyy-M|yyyy/M|yyyy'M'M|yyyy'm'M|yyyy-'M'M|yyyy_M|M/yyyy|M-yyyy|MMM yyyy|MMMM yyyy|MMM-yyyy|MMMM-yyyy|MMMyyyy|"
+        + "MMM. yyyy|yyyy MMM|yyyy MMMM|yyyy-MMM|yyyyMMM|MMM-yy|MMM yy"
+    ).Split('|');
 
     /// <summary>The ways to read a period of the calendar, the more particular first. Each gives NaN for what it cannot read.</summary>
     public static Func<string, double>[] Calendar { get; } = [SpanOfYears, Month, Quarter, Week];

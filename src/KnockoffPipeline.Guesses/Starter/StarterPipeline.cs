@@ -25,11 +25,7 @@ internal sealed class StarterPipeline
         pipeline.Line("format: 1");
         pipeline.Line("seed: 1");
         pipeline.Line("load:");
-        pipeline.WriteFile();
-        pipeline.WriteDesign();
-        pipeline.WriteResponse();
-        pipeline.WritePredictors();
-        pipeline.WriteMissing();
+        pipeline.WriteLoad();
         pipeline.Line("select:");
         pipeline.Line(
             "  control: {pfer: 1}",
@@ -38,140 +34,91 @@ internal sealed class StarterPipeline
         return pipeline.text.ToString();
     }
 
-    private void WriteFile()
+    // Each key that is not at its default, below the reasons for its columns and above what is offered for it.
+    private void WriteLoad()
     {
+        var (block, offers) = (LoadKeys.Block(needsFile: true), Offers.For(survey).ToList());
+        var given = block.Write(load with { DecimalMark = survey.DecimalMark }).Entries.Except(block.Write(new()).Entries);
+        var values = given.ToDictionary(entry => entry.Key, entry => entry.Value);
+        var (lost, rows) = (LostRows(), survey.Response.Column.Rows);
         Line("  # A full path, so that this file works from any folder. A relative path starts from this file's folder.");
-        Key("file", load.File);
-        Key("sheet", load.Sheet);
-        Key("encoding", load.Encoding);
-        Key("delimiter", load.Delimiter == '\t' ? "tab" : load.Delimiter?.ToString());
-        Key("decimal", survey.DecimalMark?.ToString());
-        Key("header-line", load.HeaderLine);
-        Key(
-            "wide",
-            load.Wide.Select(variable => variable.Name).ToList(),
-            "each has a column for each period, and becomes one column"
-        );
-    }
-
-    private void WriteDesign()
-    {
-        if (survey.Cluster is not { } cluster)
+        foreach (var key in block.Keys.Select(key => key.Name))
         {
-            Line("  # cluster: COLUMN", "if the rows come in groups; without it they count as independent");
-        }
-        else
-        {
-            var nesting = Names(Role.Cluster);
-            var sizes = $"{cluster.Categories!.Count:N0} clusters in {cluster.Rows:N0} rows";
-            Key("cluster", nesting is [var only] ? only : nesting, nesting.Count > 1 ? $"outermost first; {sizes}" : sizes);
-        }
-
-        Key("crossed", Names(Role.Crossed));
-        Key("time", Names(Role.Time).FirstOrDefault(), "always in the model, never up for selection");
-        Key("sampling-weights", Names(Role.RowWeights).FirstOrDefault());
-        if (survey.Columns.FirstOrDefault(IsOfferedAsWeights) is { } weights)
-            Line($"  # sampling-weights: {YamlText.Value(weights.Name)}", weights.Find(Concern.Weight)!.Clause);
-    }
-
-    private void WriteResponse()
-    {
-        var (column, profile) = (survey.Response.Column, survey.Response.Profile);
-        var isTwoValued = profile.Distinct(2) == 2;
-        var isCoded =
-            isTwoValued
-            && (column.Categories is not null || (load.Family == Family.Binomial && profile is not { Least: 0, Most: 1 }));
-        Key(
-            "response",
-            column.Name,
-            isCoded ? $"{Sheet.TextOf(column, profile.Least)} counts as 0 and {Sheet.TextOf(column, profile.Most)} as 1" : null
-        );
-        if (load.Family != Family.Gaussian || load.IsFamilyGiven)
-        {
-            Key(
-                "family",
-                load.Family,
-                load is { Family: Family.Binomial, IsFamilyGiven: false }
-                    ? "the response has two values; gaussian would fit a straight line"
-                    : null
-            );
-        }
-        else if (isTwoValued && load.Crossed.Count > 0)
-        {
-            Key("family", load.Family, "a straight line through the two values: binomial is not possible with crossed groupings");
-        }
-        Key("event", Names(Role.Event).FirstOrDefault());
-        Key("exposure", Names(Role.Exposure).FirstOrDefault());
-        Key("order", load.Order);
-        foreach (var (why, keys) in FamilyHints.For(survey))
-        {
-            foreach (var key in keys)
-                Line($"  # {key}", key == keys[0] ? why : null);
+            var offered = offers.FindAll(offer => offer.Keys[0].Key == key);
+            if (key == "exclude" && load.Predictors is null)
+            {
+                WriteExcluded(offers);
+            }
+            else if (values.GetValueOrDefault(key) is { } value)
+            {
+                foreach (
+                    var (name, _) in (value as IEnumerable<object> ?? [value])
+                        .OfType<ColumnName>()
+                        .Where(column => reasons.ContainsKey(column.Name))
+                )
+                {
+                    Line($"  # {CellText.Show(name)} was found in the data: {reasons[name]}.");
+                }
+                Line(
+                    $"  {key}: {YamlText.Value(value)}",
+                    offered is [var also] ? $"perhaps also {YamlText.Value(also.Keys[0].Value)}" : Comment(key)
+                );
+            }
+            else if (key == "missing" && lost > 0)
+            {
+                Line("  missing: drop", $"loses {lost:N0} of {rows:N0} rows; or impute, or fail");
+            }
+            else
+            {
+                foreach (var (why, keys) in offered)
+                    Array.ForEach(keys, one => Line($"  # {one.Key}: {YamlText.Value(one.Value)}", one.Key == key ? why : null));
+            }
         }
     }
 
-    private void WritePredictors()
+    private string? Comment(string key)
     {
-        // A line that offers a weight or an event must work when its comment sign is removed, so that column is not also excluded.
-        var excluded = load
-            .Exclude.Select(column => (column.Name, Reason: (string?)null))
-            .Concat(
-                survey
-                    .Columns.Where(column =>
-                        column.Role == Role.Candidate && !IsOfferedAsWeights(column) && column.Find(Concern.Event) is null
-                    )
-                    .Select(column => (column.Name, Reason: survey.ReasonToExclude(column)))
-                    .Where(column => column.Reason is not null)
-            )
-            .ToList();
+        var (response, profile) = (survey.Response.Column, survey.Response.Profile);
+        var isCoded = response.Categories is not null || (load.Family == Family.Binomial && profile is not { Least: 0, Most: 1 });
+        return key switch
+        {
+            "wide" => "each has a column for each period, and becomes one column",
+            "cluster" =>
+                $"{(load.Outer.Count > 0 ? "outermost first; " : "")}{survey.Cluster!.Categories!.Count:N0} clusters in {response.Rows:N0} rows",
+            "time" or "adjust" => "always in the model, never up for selection",
+            "response" when isCoded && profile.Distinct(2) == 2 =>
+                $"{Sheet.TextOf(response, profile.Least)} counts as 0 and {Sheet.TextOf(response, profile.Most)} as 1",
+            "family" when load is { Family: Family.Binomial, IsFamilyGiven: false } =>
+                "the response has two values; gaussian would fit a straight line",
+            _ => null,
+        };
+    }
+
+    // An offer must work when its comment signs are removed, so a column that it would give a role is not also excluded.
+    private void WriteExcluded(List<Offer> offers)
+    {
+        var offered = offers.SelectMany(offer => offer.Keys).Select(one => one.Value).ToList();
+        var found = survey
+            .Columns.Where(column => column.Role == Role.Candidate && !offered.Contains(column.Name))
+            .Select(column => (column.Name, Reason: survey.ReasonToExclude(column)))
+            .Where(column => column.Reason is not null);
+        var excluded = load.Exclude.Select(column => (column.Name, Reason: (string?)null)).Concat(found).ToList();
         Line(excluded.Count == 0 ? "  exclude: []" : "  exclude:", "every other column is a predictor");
         foreach (var (name, reason) in excluded)
             Line($"    - {YamlText.Value(name)}", reason);
-
-        Key("adjust", Names(Role.Adjust), "always in the model, never up for selection");
-        Key("numeric", load.Numeric);
-        var labels = survey.Kept.Where(column => column.Find(Concern.Labels) is not null).Select(column => column.Name).ToList();
-        Key("categorical", load.Categorical, labels.Count > 0 ? $"perhaps also {YamlText.Value(labels)}" : null);
-        if (load.Categorical.Count == 0 && labels.Count > 0)
-            Line($"  # categorical: {YamlText.Value(labels)}", "if these numbers are labels");
     }
 
-    private void WriteMissing()
+    private int LostRows()
     {
-        var coded = survey.Kept.Where(column => column.Find(Concern.MissingCode) is not null);
-        var likely = YamlText.Map([.. coded.Select(column => (column.Name, column.Find(Concern.MissingCode)!.Codes))]);
-        Key("missing-codes", load.MissingCodes, likely.Count > 0 ? $"perhaps also, by column: {YamlText.Value(likely)}" : null);
-        if (load.MissingCodes.Count == 0 && likely.Count > 0)
-            Line($"  # missing-codes: {YamlText.Value(likely)}", "if these stand for missing values");
-
-        var gappy = survey.Kept.Where(column => column.Missing > 0 && survey.ReasonToExclude(column) is null).ToList();
-        var rows = survey.Response.Column.Rows;
-        var isLost = new bool[gappy.Count > 0 ? rows : 0];
-        foreach (var values in gappy.Select(column => column.Column.Values))
+        var isLost = new bool[survey.Response.Column.Rows];
+        foreach (var column in survey.Kept.Where(column => column.Missing > 0 && survey.ReasonToExclude(column) is null))
         {
-            for (var row = 0; row < rows; row++)
+            var values = column.Column.Values;
+            for (var row = 0; row < values.Length; row++)
                 isLost[row] |= double.IsNaN(values[row]);
         }
 
-        var lost = isLost.AsSpan().Count(true);
-        if (lost > 0)
-            Line("  missing: drop", $"loses {lost:N0} of {rows:N0} rows; or impute, or fail");
-    }
-
-    private static bool IsOfferedAsWeights(SurveyedColumn column) =>
-        column.Role == Role.Candidate && column.Find(Concern.Weight) is not null;
-
-    private List<string> Names(Role role) =>
-        [.. survey.Columns.Where(column => column.Role == role).Select(column => column.Name)];
-
-    // A key under 'load', below the reason for each of its columns that the user did not name.
-    private void Key(string key, object? value, string? comment = null)
-    {
-        if (value is null or IReadOnlyCollection<object> { Count: 0 })
-            return;
-        foreach (var name in (value as IEnumerable<object> ?? [value]).OfType<string>().Where(reasons.ContainsKey))
-            Line($"  # {CellText.Show(name)} was found in the data: {reasons[name]}.");
-        Line($"  {key}: {YamlText.Value(value)}", comment);
+        return isLost.AsSpan().Count(true);
     }
 
     private void Line(string content, string? comment = null) =>

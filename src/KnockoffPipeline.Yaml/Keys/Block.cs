@@ -3,7 +3,11 @@ using KnockoffPipeline.Model;
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>The document that is being read, and where its problems go.</summary>
-internal sealed record Reading(YamlDocument Document, Problems Problems);
+internal sealed record Reading(YamlDocument Document, Problems Problems)
+{
+    /// <summary>For values on the command line, whose paths start from the working folder.</summary>
+    public static Reading OfOptions(Problems problems) => new(new YamlDocument("", "", Environment.CurrentDirectory), problems);
+}
 
 /// <summary>Keys with their values, to be written one a line.</summary>
 internal sealed record Lines(IReadOnlyList<(string Key, object Value)> Entries);

@@ -12,11 +12,11 @@ internal static class LoadKeys
     // Left blank, it would turn a clustered analysis into one of independent rows without a word.
     private static readonly Takes<ColumnName[]> Nesting = Takes.Columns with
     {
-        Shape = new ListShape(new TextShape()) { MayNotBeBlank = true },
+        Shape = new ListShape(Takes.Column.Shape) { MayNotBeBlank = true },
     };
 
     private static readonly Takes<Node> Weights = Takes.Either(
-        new TextShape(),
+        Takes.Column.Shape,
         new MapShape(
             new Key("rows", new TextShape(), "The column with each row's weight."),
             new Key("clusters", new TextShape(), "The column with the weight of each innermost cluster.")
@@ -110,17 +110,7 @@ internal static class LoadKeys
                 "sampling-weights",
                 Weights,
                 "The column with the rows' sampling weights, or {rows: COLUMN, clusters: COLUMN}.",
-                (load, given) =>
-                    given is Mapping both
-                        ? load with
-                        {
-                            RowWeights = both["rows"]?.Name(),
-                            ClusterWeights = both["clusters"]?.Name(),
-                        }
-                        : load with
-                        {
-                            RowWeights = given.Name(),
-                        },
+                ReadWeights,
                 load =>
                     load.ClusterWeights is null
                         ? load.RowWeights
@@ -139,7 +129,7 @@ internal static class LoadKeys
             .Key(
                 "family",
                 Takes.Choice<Family>(),
-                "The model of the response. Default gaussian.",
+                "The model of the response. Default gaussian; init writes binomial for two values.",
                 (load, family) => load with { Family = family, IsFamilyGiven = true },
                 load => load is { Family: Family.Gaussian, IsFamilyGiven: false } ? null : load.Family
             )
@@ -207,19 +197,7 @@ internal static class LoadKeys
                 "missing-codes",
                 Takes.Either(Takes.Texts.Shape, new DictionaryShape(Takes.Texts.Shape)),
                 "Further values that mean 'missing', for all columns or by column.",
-                (load, given) =>
-                    given is Mapping byColumn
-                        ? load with
-                        {
-                            ColumnMissingCodes =
-                            [
-                                .. byColumn.Entries.Select(entry => (entry.Name(), (IReadOnlyList<string>)entry.Value.Texts())),
-                            ],
-                        }
-                        : load with
-                        {
-                            MissingCodes = given.Texts(),
-                        },
+                ReadCodes,
                 load =>
                     load.ColumnMissingCodes.Count == 0
                         ? load.MissingCodes
@@ -260,6 +238,19 @@ internal static class LoadKeys
                 (load, flag) => load with { Missing = load.Missing with { FromResponse = flag } },
                 load => load.Missing.Rule == MissingRule.Impute ? load.Missing.FromResponse : null
             );
+
+    private static LoadSettings ReadWeights(LoadSettings load, Node given)
+    {
+        var (rows, clusters) = given is Mapping both ? (both["rows"], both["clusters"]) : (given, null);
+        return load with { RowWeights = rows?.Name(), ClusterWeights = clusters?.Name() };
+    }
+
+    private static LoadSettings ReadCodes(LoadSettings load, Node given)
+    {
+        if (given is not Mapping byColumn)
+            return load with { MissingCodes = given.Texts() };
+        return load with { ColumnMissingCodes = [.. byColumn.Entries.Select(entry => (entry.Name(), entry.Value.Texts()))] };
+    }
 
     private static WideVariable[] ReadWide(Node given) =>
         given is Mapping listed

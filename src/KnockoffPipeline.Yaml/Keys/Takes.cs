@@ -12,7 +12,7 @@ internal static class Takes
 
     public static Takes<string[]> Texts { get; } = ListOf(Text);
 
-    public static Takes<ColumnName> Column { get; } = new(new TextShape(), (node, _) => node.Name());
+    public static Takes<ColumnName> Column { get; } = new(new TextShape(placeholder: "COLUMN"), (node, _) => node.Name());
 
     public static Takes<ColumnName[]> Columns { get; } = ListOf(Column);
 

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;
 
@@ -86,6 +87,34 @@ public class InitTests
         var init = Tool.Run(scratch.Folder, "init d.csv --cluster g --cluster id --crossed q --response y".Split(' '));
 
         Assert.Matches(@"\ny +numeric +within .*\na +numeric +g .*\nb +numeric +between .*\nc +numeric +q ", init.Errors);
+    }
+
+    [Fact]
+    public void Every_key_of_load_is_an_option()
+    {
+        const string Options =
+            "init pipelines/data/males.csv --response wage --cluster nr --predictors union --predictors residence --match-case "
+            + "--missing impute --imputations 3 --impute-from-response false --not-missing NA,x --missing-codes {exper:[0]}";
+
+        var init = Tool.Run(Repository.Root, [.. Options.Split(' ').Select(word => word.Replace(":[", ": ["))]).Succeeded();
+        var load = PipelineReaderTests.Read(init.Output).Load;
+
+        Assert.Equal(["union", "residence"], Loading.NamesOf(load.Predictors!));
+        Assert.Equal((true, new MissingSettings(MissingRule.Impute, 3, false)), (load.MatchCase, load.Missing));
+        Assert.Equal(["NA", "x"], load.NotMissing);
+        Assert.Equal(["0"], Assert.Single(load.ColumnMissingCodes).Codes);
+    }
+
+    [Fact]
+    public void Names_under_terms_match_whatever_their_case()
+    {
+        using var scratch = new Scratch();
+        var data = new MadeUp(200);
+        scratch.Write("d.csv", data.With("y", data.Noise()).With("a", data.Noise()).With("b", data.Noise()).Text);
+        scratch.Write("p.yaml", "load: {file: d.csv, response: y}\nterms: {interactions: [[A, ' B']], curves: [A]}");
+
+        Assert.Equal(200, RowsAnalysed(scratch));
+        Assert.Contains("\npooled,a:b,", scratch.Read("out/selection.csv"));
     }
 
     [Fact]

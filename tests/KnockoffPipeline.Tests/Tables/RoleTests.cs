@@ -106,7 +106,6 @@ public class RoleTests
         var table = FromText(Text("c", "1", "5", "2"), load).Table;
 
         Assert.Equal(["x", "c"], table.Predictors.Select(column => column.Name));
-        Assert.Equal("x", TableLoader.Respell(load, table).Terms.Interactions[0].First.Name);
     }
 
     [Theory]

@@ -9,48 +9,12 @@ internal sealed class SasSource : StatisticsSource
 {
     private const int Record = 80;
     private const string Heading = "HEADER RECORD*******";
-    private static readonly string[] Moments =
-    [
-        "DATETIME",
-        "DATEAMPM",
-        "MDYAMPM",
-        "NLDATM",
-        "DTDATE",
-        "DTMONYY",
-        "DTWKDATX",
-        "DTYEAR",
-        "DTYYQC",
-        "E8601DT",
-        "E8601DN",
-        "E8601DZ",
-        "E8601DX",
-        "B8601DT",
-        "B8601DN",
-        "B8601DZ",
-        "B8601DX",
-        "IS8601DT",
-        "IS8601DN",
-        "IS8601DZ",
-    ];
+    private static readonly string[] Moments = (
+        "DATETIME DATEAMPM MDYAMPM NLDATM DTDATE DTMONYY DTWKDATX DTYEAR DTYYQC E8601DT E8601DN E8601DZ E8601DX "
+        + "B8601DT B8601DN B8601DZ B8601DX IS8601DT IS8601DN IS8601DZ"
+    ).Split(' ');
     private static readonly string[] Days =
-    [
-        "DATE",
-        "YYMM",
-        "MMDDYY",
-        "DDMMYY",
-        "MMYY",
-        "MONYY",
-        "YYMON",
-        "YYQ",
-        "WEEKDAT",
-        "WORDDAT",
-        "JULIAN",
-        "NLDATE",
-        "EURDFD",
-        "E8601DA",
-        "B8601DA",
-        "IS8601DA",
-    ];
+        "DATE YYMM MMDDYY DDMMYY MMYY MONYY YYMON YYQ WEEKDAT WORDDAT JULIAN NLDATE EURDFD E8601DA B8601DA IS8601DA".Split(' ');
     private readonly List<Variable> variables = [];
     private long dataAt;
     private int rowBytes;

@@ -3,40 +3,22 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Guesses;
 
-/// <summary>Reads the column that says whether a time ends in the event.</summary>
-internal static class EventMarks
+/// <summary>A time, and the column that says whether it ends in the event.</summary>
+internal static class CoxResponse
 {
     private const string EventCoding = "Write 1 for an event and 0 for a censored time.";
-    private static readonly string[] Censored =
-    [
-        "0",
-        "no",
-        "n",
-        "false",
-        "censored",
-        "censor",
-        "alive",
-        "living",
-        "survived",
-        "none",
-        "no event",
-    ];
-    private static readonly string[] Events =
-    [
-        "yes",
-        "y",
-        "true",
-        "event",
-        "dead",
-        "death",
-        "died",
-        "deceased",
-        "failed",
-        "failure",
-        "relapse",
-    ];
+    private static readonly string[] Censored = "0|no|n|false|censored|censor|alive|living|survived|none|no event".Split('|');
+    private static readonly string[] Events = "yes y true event dead death died deceased failed failure relapse".Split(' ');
 
-    public static Column Read(Sheet sheet, Column marks)
+    public static void Fit(Sheet sheet, TypedColumn response, LoadSettings _)
+    {
+        const string Remedy = "Give an event on the first day a small time such as 0.5, or list the value under 'missing-codes'.";
+        sheet.RefuseAny(response.Column, time => time <= 0, "is not a positive time", Remedy);
+        foreach (var marks in sheet.With(Role.Event))
+            sheet.Replace(marks, Read(sheet, marks.Column));
+    }
+
+    private static Column Read(Sheet sheet, Column marks)
     {
         if (marks.Categories is not { } labels)
         {
@@ -58,7 +40,7 @@ internal static class EventMarks
             : 0;
         double[] meanings = [.. labels.Select(Meaning)];
         if (meanings is [var first, var second] && first != second)
-            return LabelOrder.Sort(marks, meanings);
+            return OrdinalResponse.Sort(marks, meanings);
         if (labels is ["1"] || meanings is [1])
             return marks with { Values = Array.ConvertAll(marks.Values, code => code + 1), Categories = null };
         if (labels.Count > 0)

@@ -4,8 +4,8 @@ using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Guesses;
 
-/// <summary>Puts the labels of an ordinal response in their order.</summary>
-internal static class LabelOrder
+/// <summary>Numbers, or labels that are put in their order.</summary>
+internal static class OrdinalResponse
 {
     // Only ever suggested: the user confirms an order.
     private static readonly string[][] Scales =
@@ -17,6 +17,12 @@ internal static class LabelOrder
         ["strongly disagree", "disagree", "neutral", "agree", "strongly agree"],
         ["worse", "same", "unchanged", "better", "improved"],
     ];
+
+    public static void Fit(Sheet sheet, TypedColumn typed, LoadSettings load)
+    {
+        if (typed.Column.Categories is { } labels)
+            sheet.Replace(typed, load.Order.Count > 0 ? AsListed(sheet, typed.Column, load) : AsInFile(sheet, typed, labels));
+    }
 
     public static string Advice(IReadOnlyList<string> labels) =>
         Scales
@@ -31,7 +37,7 @@ internal static class LabelOrder
             ? $"'order: {YamlText.Value(order)}' (for init: --order {string.Join(',', order)})"
             : "list them under 'order', lowest first (for init: --order)";
 
-    public static Column AsListed(Sheet sheet, Column response, LoadSettings load)
+    private static Column AsListed(Sheet sheet, Column response, LoadSettings load)
     {
         static bool AreSame(string label, string given) =>
             CellText.Alike(label, given)
@@ -52,7 +58,7 @@ internal static class LabelOrder
     }
 
     // The file orders its labels if it declares them, or if each starts with a number of its own, as "1 = poor" and "3+" do.
-    public static Column AsInFile(Sheet sheet, TypedColumn typed, IReadOnlyList<string> labels)
+    private static Column AsInFile(Sheet sheet, TypedColumn typed, IReadOnlyList<string> labels)
     {
         static double Leading(string label) =>
             NumberText.ValueOf(label) ?? NumberText.ValueOf(string.Concat(label.TakeWhile(char.IsAsciiDigit))) ?? double.NaN;

@@ -1,0 +1,43 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Yaml;
+
+/// <summary>Reads the keys of <c>load</c> from the command line.</summary>
+internal static class LoadOptions
+{
+    /// <summary>Without a family, a key that only one family takes implies it.</summary>
+    /// <param name="options">Each key that is given, with the text after each of its mentions.</param>
+    public static LoadSettings Read(IEnumerable<(Key Key, string[] Texts)> options)
+    {
+        var (problems, entries) = (new Problems(), new List<Entry>());
+        foreach (var (key, texts) in options)
+        {
+            var place = $"--{key.Name}";
+            if (key.Shape.Check(NodeOf(key, texts, place, problems), key.Name, problems) is { } node)
+                entries.Add(new Entry(key.Name, place, node));
+        }
+
+        var load = LoadKeys
+            .Block(needsFile: false)
+            .Read(new LoadSettings(), new Mapping("", entries), Reading.OfOptions(problems));
+        var implied = entries.Select(entry => FamilyKeys.Owner(entry.Key)).FirstOrDefault(family => family is not null);
+        load = load.IsFamilyGiven || implied is null ? load : load with { Family = implied.Value };
+        FamilyKeys.Check(entries, load.Family, problems);
+        problems.ThrowIfAny();
+        return load;
+    }
+
+    // A name is taken letter for letter. Only a key that takes a mapping reads braces as YAML.
+    private static Node NodeOf(Key key, string[] texts, string place, Problems problems)
+    {
+        if (key.Shape is EitherShape && texts is [['{', ..] flow])
+            return new YamlDocument(flow, place, "").Parse(problems);
+        if (!key.Shape.TakesList)
+            return new Scalar(place, texts.LastOrDefault("true"), IsQuoted: true);
+
+        // Given one by one, the labels of an order may hold commas.
+        var isSplit = key.Name is "missing-codes" or "not-missing" || (key.Name == "order" && texts.Length == 1);
+        var items = isSplit ? texts.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)) : texts;
+        return new Sequence(place, [.. items.Select(text => new Scalar(place, text, IsQuoted: true))]);
+    }
+}
