@@ -54,11 +54,10 @@ internal static class MemoryBudget
 
     public static void Check(Scenario scenario, IEnumerable<StudyMethod> methods, int threads)
     {
-        var sizes = scenario.Sizes;
-        var meanSize = sizes.LogMean is { } log
-            ? Math.Clamp(Math.Exp(log + sizes.LogSd * sizes.LogSd / 2), sizes.Least, sizes.Most)
-            : (sizes.Least + (double)sizes.Most) / 2;
-        var (rows, columns) = (scenario.Clusters * meanSize, scenario.Predictors.Sum(one => (one.Shares?.Count ?? 2) - 1.0));
+        var (rows, columns) = (
+            scenario.Clusters * scenario.Sizes.Typical,
+            scenario.Predictors.Sum(one => (one.Shares?.Count ?? 2) - 1.0)
+        );
         var analysis = methods
             .Select(method =>
                 Doubles(rows, columns, method.Settings.Load.Missing.Rule == MissingRule.Impute ? columns : 0, method.Settings, 1)

@@ -1,7 +1,11 @@
+using System.Collections.Immutable;
+
 namespace KnockoffPipeline.Model;
 
 /// <summary>A way to simulate clustered data. docs/simulator.md gives the model.</summary>
-internal sealed record Scenario
+/// <param name="Name">Its name in the results.</param>
+/// <param name="Place">Where the study declares it.</param>
+internal sealed record Scenario(string Name, string Place)
 {
     public const string ClusterColumn = "cluster",
         TimeColumn = "time",
@@ -11,15 +15,10 @@ internal sealed record Scenario
         RowWeightColumn = "weight",
         ClusterWeightColumn = "cluster_weight";
 
-    public required string Name { get; init; }
-
-    /// <summary>Where the study declares it.</summary>
-    public required string Place { get; init; }
-
     /// <summary>The clusters in all or, with outer groupings, in each unit of the innermost.</summary>
-    public required ClusterSizes ClusterCounts { get; init; }
+    public ClusterSizes ClusterCounts { get; init; } = new(100, 100);
 
-    public required ClusterSizes Sizes { get; init; }
+    public ClusterSizes Sizes { get; init; } = new(5, 5);
 
     /// <summary>The groupings that hold the clusters, outermost first.</summary>
     public IReadOnlyList<SimulatedGrouping> Outer { get; init; } = [];
@@ -27,15 +26,12 @@ internal sealed record Scenario
     public IReadOnlyList<SimulatedGrouping> Crossed { get; init; } = [];
 
     /// <summary>Level 1 first, then level 2, the outer groupings from the innermost, and the crossed ones.</summary>
-    public required IReadOnlyList<SimulatedPredictor> Predictors { get; init; }
+    public IReadOnlyList<SimulatedPredictor> Predictors { get; init; } = [];
 
     public IReadOnlyList<SimulatedProduct> Products { get; init; } = [];
 
-    /// <summary>Of the level-1 predictors' deviations.</summary>
-    public required double[][] WithinCorrelation { get; init; }
-
-    /// <summary>Of the level-1 predictors' means and the level-2 predictors.</summary>
-    public required double[][] BetweenCorrelation { get; init; }
+    /// <summary>For the levels whose predictors are not independent.</summary>
+    public ImmutableDictionary<Level, double[][]> Correlations { get; init; } = [];
 
     /// <summary>The slope of each level-1 predictor on time.</summary>
     public double Trend { get; init; }
@@ -49,9 +45,9 @@ internal sealed record Scenario
     /// <summary>Whether the response and the analysis use the generating means, not the observed ones.</summary>
     public bool GeneratingMeans { get; init; }
 
-    public required SimulatedErrors Errors { get; init; }
+    public SimulatedErrors Errors { get; init; } = new();
 
-    public required SimulatedResponse Response { get; init; }
+    public SimulatedResponse Response { get; init; } = new();
 
     /// <summary>The mean chance that a value of an incomplete predictor is missing.</summary>
     public double MissingShare { get; init; }
@@ -78,6 +74,18 @@ internal sealed record Scenario
     public IEnumerable<Level> LevelsOf(SimulatedPredictor predictor) =>
         predictor.VariesWithin ? Levels : Nested.SkipWhile(level => level != predictor.Home).DefaultIfEmpty(predictor.Home);
 
+    /// <summary>The predictors that vary at a level, by index.</summary>
+    public int[] Members(Level level) =>
+        [.. Enumerable.Range(0, Predictors.Count).Where(index => LevelsOf(Predictors[index]).Contains(level))];
+
+    /// <summary>Of the standard normal parts that a level's members have there.</summary>
+    public double[][] Correlation(Level level)
+    {
+        var members = Members(level);
+        return Correlations.GetValueOrDefault(level)
+            ?? Array.ConvertAll(members, a => Array.ConvertAll(members, b => a == b ? 1.0 : 0));
+    }
+
     /// <summary>A predictor's whole effect at one of its levels. A level-1 predictor's crossed part is among its deviations.</summary>
     public Effect EffectOf(SimulatedPredictor predictor, Level level)
     {
@@ -96,18 +104,9 @@ internal sealed record ClusterSizes(int Least, int Most, double? LogMean = null,
 /// <summary>An outer or crossed grouping.</summary>
 /// <param name="Level">Its level, whose name is also its column's.</param>
 /// <param name="Units">Its units in all or, inside another grouping, in each unit of that.</param>
-/// <param name="Members">The predictors that have a standard normal part in each unit, by index.</param>
-/// <param name="Correlation">Of those parts.</param>
 /// <param name="Variance">Of the units' random intercepts.</param>
 /// <param name="SlopeSd">Of each unit's random slope on each predictor that varies inside it.</param>
-internal sealed record SimulatedGrouping(
-    Level Level,
-    ClusterSizes Units,
-    int[] Members,
-    double[][] Correlation,
-    double Variance,
-    double SlopeSd
-);
+internal sealed record SimulatedGrouping(Level Level, ClusterSizes Units, double Variance = 1, double SlopeSd = 0);
 
 /// <summary>A predictor, with all that depends on it.</summary>
 /// <param name="Name">Its column's name.</param>
@@ -122,7 +121,7 @@ internal sealed record SimulatedPredictor(string Name, Level Home)
     public bool IsIncomplete { get; init; }
 
     /// <summary>The effect of its part at each level where it has one.</summary>
-    public required IReadOnlyDictionary<Level, Effect> Effects { get; init; }
+    public ImmutableDictionary<Level, Effect> Effects { get; init; } = [];
 
     /// <summary>The coefficient of the square of the whole column, which shows at every level where it varies.</summary>
     public double Squared { get; init; }
@@ -144,11 +143,14 @@ internal sealed record SimulatedPredictor(string Name, Level Home)
 
     public bool VariesWithin => Home == Level.Within;
 
-    public Effect Within => At(Level.Within);
-
-    public Effect Between => At(Level.Between);
-
     public Effect At(Level level) => Effects.GetValueOrDefault(level) ?? Effect.None;
+
+    /// <summary>The predictor with more of an effect at one level.</summary>
+    public SimulatedPredictor Plus(Level level, double linear, double squared = 0) =>
+        this with
+        {
+            Effects = Effects.SetItem(level, new(At(level).Linear + linear, At(level).Squared + squared)),
+        };
 }
 
 /// <summary>The coefficients of a term and of its square.</summary>
@@ -166,35 +168,39 @@ internal sealed record SimulatedProduct(int First, int Second, Level Level, doub
 /// <param name="Trend">The response's slope on time.</param>
 /// <param name="PeriodSd">Of an effect of each period on the response.</param>
 /// <param name="Skipped">The chance that a cluster is not seen in a period.</param>
-internal sealed record SimulatedTime(double Trend, double PeriodSd, double Skipped);
+internal sealed record SimulatedTime(double Trend = 0, double PeriodSd = 0, double Skipped = 0);
 
 /// <summary>The random part of the response.</summary>
 /// <param name="ClusterVariance">Of the random intercepts.</param>
 /// <param name="Variance">Of the rows' errors.</param>
 /// <param name="Serial">Their AR(1) coefficient over time.</param>
 /// <param name="TailFreedom">Makes intercepts and errors Student's t with these degrees of freedom, at the same variances.</param>
-internal sealed record SimulatedErrors(double ClusterVariance, double Variance, double Serial, double? TailFreedom)
-{
-    /// <summary>The periods over which the rows' errors are a moving average.</summary>
-    public int Window { get; init; } = 1;
-
-    /// <summary>The variance of each period's step of a random walk in each cluster.</summary>
-    public double RandomWalk { get; init; }
-
-    /// <summary>The standard deviation, over clusters, of the logarithm of the errors' standard deviation.</summary>
-    public double SpreadLogSd { get; init; }
-}
+/// <param name="Window">The periods over which the rows' errors are a moving average.</param>
+/// <param name="RandomWalk">The variance of each period's step of a random walk in each cluster.</param>
+/// <param name="SpreadLogSd">The standard deviation, over clusters, of the logarithm of the errors' standard deviation.</param>
+internal sealed record SimulatedErrors(
+    double ClusterVariance = 1,
+    double Variance = 1,
+    double Serial = 0,
+    double? TailFreedom = null,
+    int Window = 1,
+    double RandomWalk = 0,
+    double SpreadLogSd = 0
+);
 
 /// <summary>How the linear predictor becomes a response.</summary>
-internal sealed record SimulatedResponse(Family Family)
+internal sealed record SimulatedResponse(Family Family = Family.Gaussian)
 {
     /// <summary><c>response: binary</c>: logistic with no intercept, in a table whose family stays Gaussian.</summary>
     public bool IsPlainBinary { get; init; }
 
-    /// <summary>The shares of a binomial or ordinal response's categories, lowest first.</summary>
-    public IReadOnlyList<double> Shares { get; init; } = [];
+    /// <summary>The share of a binomial response that is 1.</summary>
+    public double EventShare { get; init; } = 0.5;
 
-    public double MeanCount { get; init; }
+    /// <summary>The shares of an ordinal response's categories, lowest first.</summary>
+    public IReadOnlyList<double> Shares { get; init; } = [0.25, 0.25, 0.25, 0.25];
+
+    public double MeanCount { get; init; } = 2;
 
     /// <summary>Of the logarithm of a count's exposure; 0 for no exposure.</summary>
     public double ExposureSd { get; init; }
@@ -203,7 +209,7 @@ internal sealed record SimulatedResponse(Family Family)
     public double Overdispersion { get; init; }
 
     /// <summary>The share of survival times that are censored.</summary>
-    public double Censoring { get; init; }
+    public double Censoring { get; init; } = 0.3;
 
     /// <summary>The distinct values to which survival times are rounded up; null for no rounding.</summary>
     public int? DistinctTimes { get; init; }

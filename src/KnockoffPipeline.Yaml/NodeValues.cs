@@ -16,9 +16,6 @@ internal static class NodeValues
 
     public static bool? Flag(this Mapping map, string key) => map.Text(key) is { } text ? FlagShape.Parse(text) : null;
 
-    public static T? Choice<T>(this Mapping map, string key)
-        where T : struct, Enum => map.Text(key) is { } text ? Enum.Parse<T>(text, ignoreCase: true) : null;
-
     public static IReadOnlyList<Node> Items(this Mapping map, string key) => (map[key] as Sequence)?.Items ?? [];
 
     public static ColumnName Name(this Node scalar) => new(((Scalar)scalar).Text, scalar.Place);

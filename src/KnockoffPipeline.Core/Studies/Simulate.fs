@@ -12,15 +12,9 @@ type Sample = { Table: Table; Time: float[] }
 
 /// Adds a problem for each correlation matrix that is not positive definite.
 let check (problems: Problems) (scenario: Scenario) : unit =
-    let matrices =
-        [
-            Level.Within, scenario.WithinCorrelation
-            Level.Between, scenario.BetweenCorrelation
-            for grouping in Seq.append scenario.Outer scenario.Crossed do
-                grouping.Level, grouping.Correlation
-        ]
+    for level in scenario.Levels do
+        let matrix = scenario.Correlation level
 
-    for level, matrix in matrices do
         if not (Cholesky matrix).IsFullRank then
             let struct (values, _) = Matrices.Eigen matrix
 
@@ -68,16 +62,13 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
     let main = key.Open()
     let layout = SimulateLayout.draw main (key.With "layout") scenario
     let drawn = SimulatePredictors.draw main (key.With "predictors") scenario layout
-    let errors = SimulateErrors.draw main (key.With "errors") scenario layout drawn
+    let family = SimulateResponse.family main scenario
+    let errors = SimulateErrors.draw main (key.With "errors") scenario family.RowErrors layout drawn
 
-    let added =
-        if scenario.Response.Family = Family.Gaussian then
-            errors.OfRows
-        else
-            Array.zeroCreate layout.Rows
+    let linear =
+        SimulateEffects.linear main (key.With "effects") scenario layout drawn (errors.Added, errors.Intercepts)
 
-    let linear = SimulateEffects.linear main (key.With "effects") scenario layout drawn (added, errors.Intercepts)
-    let outcome = SimulateResponse.draw main scenario.Response linear errors.OfRows
+    let outcome = family.Draw linear errors.Scores
     let observed = withGaps main scenario layout outcome.Response.Values drawn
 
     let known = drawn |> Seq.filter _.Predictor.VariesWithin |> Seq.map (fun one -> one.Predictor.Name, one.Means.Head)

@@ -16,7 +16,7 @@ let private twoLevels (rng: Rng) (clusters: Clustering) (drawn: Drawn[]) (errors
 
     for one in drawn do
         let predictor, mean = one.Predictor, one.Means.Head
-        let within, between = predictor.Within, predictor.Between
+        let within, between = predictor.At Level.Within, predictor.At Level.Between
         let above = List.tryItem 1 one.Means |> Option.defaultWith (fun () -> Array.zeroCreate clusters.Count)
 
         for j in 0 .. clusters.Count - 1 do
@@ -65,7 +65,7 @@ let private ofGrouping
         toRows units (SimulateErrors.noise rng scenario.Errors grouping.Variance units.Count)
         let depth = scenario.Nested |> Seq.tryFindIndex ((=) grouping.Level)
 
-        for one in Array.map (Array.get drawn) grouping.Members do
+        for one in Array.map (Array.get drawn) (scenario.Members grouping.Level) do
             let split = lazy (parts layout one.Values one.Means)
             let effect = one.Predictor.At grouping.Level
 

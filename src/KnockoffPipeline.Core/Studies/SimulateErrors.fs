@@ -6,10 +6,18 @@ open KnockoffPipeline.Numerics
 open KnockoffPipeline.Core.SimulateLayout
 open KnockoffPipeline.Core.SimulatePredictors
 
+/// What a family does with the rows' errors.
+type RowErrors =
+    /// They have this variance, and are part of the linear predictor.
+    | Added of variance: float
+    /// They are the standard normal scores of the rows' outcomes.
+    | Scores
+
 type Errors =
     {
-        /// For a family other than the Gaussian, the standard normal score of each row's outcome.
-        OfRows: float[]
+        /// The rows' errors if they are added, and otherwise 0.
+        Added: float[]
+        Scores: float[]
         Intercepts: float[]
         /// The inverse of each row's chance of being sampled, its cluster's included.
         RowWeights: float[]
@@ -72,9 +80,20 @@ let private sampled (rng: Rng) (index: float[]) (errors: float[]) : float[] =
             1.0 / (1.0 - chance))
 
 /// The errors themselves come from the main stream, and whatever changes them from the key's.
-let draw (main: Rng) (key: StreamKey) (scenario: Scenario) (layout: Layout) (drawn: Drawn[]) : Errors =
+let draw
+    (main: Rng)
+    (key: StreamKey)
+    (scenario: Scenario)
+    (kind: RowErrors)
+    (layout: Layout)
+    (drawn: Drawn[])
+    : Errors =
     let errors, clusters, rng = scenario.Errors, layout.Clusters, key.Open()
-    let variance = if scenario.Response.IsPlainBinary then 0.0 else errors.Variance
+
+    let variance =
+        match kind with
+        | Added variance -> variance
+        | Scores -> 1.0
 
     let plain =
         if errors.Window > 1 then
@@ -92,7 +111,7 @@ let draw (main: Rng) (key: StreamKey) (scenario: Scenario) (layout: Layout) (dra
     let intercepts = spread (index drawn _.OnSpread _.Means.Head logSds) equal
 
     let ofRows =
-        if scenario.Response.Family = Family.Gaussian then
+        if kind.IsAdded then
             spread (index drawn _.OnSpread _.Values (toRows clusters logSds)) plain
         else
             plain
@@ -110,7 +129,8 @@ let draw (main: Rng) (key: StreamKey) (scenario: Scenario) (layout: Layout) (dra
     let inClusters = weights scenario.SamplesRows _.RowSampling deviations ofRows
 
     {
-        OfRows = ofRows
+        Added = if kind.IsAdded then ofRows else Array.zeroCreate layout.Rows
+        Scores = ofRows
         Intercepts = intercepts
         RowWeights = Array.map2 (*) inClusters (toRows clusters ofClusters)
         ClusterWeights = ofClusters

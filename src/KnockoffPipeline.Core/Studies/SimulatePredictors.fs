@@ -53,14 +53,15 @@ let standardised (values: float[]) : float[] =
 
 /// The parts within and between clusters come from the main stream, and each grouping's from a stream of its own.
 let draw (main: Rng) (key: StreamKey) (scenario: Scenario) (layout: Layout) : Drawn[] =
-    let centres = correlated main layout.Clusters.Count scenario.BetweenCorrelation
-    let deviations = correlated main layout.Rows scenario.WithinCorrelation
+    let centres = correlated main layout.Clusters.Count (scenario.Correlation Level.Between)
+    let deviations = correlated main layout.Rows (scenario.Correlation Level.Within)
 
     let ofGroupings =
         [
             for grouping, units in layout.Groupings ->
-                let parts = correlated (key.With(grouping.Level.Name).Open()) units.Count grouping.Correlation
-                units, Map(Array.zip grouping.Members parts)
+                let level = grouping.Level
+                let parts = correlated (key.With(level.Name).Open()) units.Count (scenario.Correlation level)
+                units, Map(Array.zip (scenario.Members level) parts)
         ]
 
     let origin = if isNull scenario.Time then 0.0 else Array.average layout.Time

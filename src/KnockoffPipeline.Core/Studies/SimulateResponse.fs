@@ -2,6 +2,9 @@
 /// normal score, so that serial correlation and informative sampling, which act on the scores, serve every family.
 module internal KnockoffPipeline.Core.SimulateResponse
 
+// A family that has no case is still an error; only numbers outside the enumeration go unmatched.
+#nowarn "104"
+
 open System
 open MathNet.Numerics.Distributions
 open KnockoffPipeline.Model
@@ -109,13 +112,22 @@ let private survival (rng: Rng) (response: SimulatedResponse) (linear: float[]) 
             )
     }
 
-/// For the Gaussian family the linear predictor holds the rows' errors already, and the scores are not read.
-let draw (main: Rng) (response: SimulatedResponse) (linear: float[]) (scores: float[]) : Outcome =
+let private plainBinary (rng: Rng) (linear: float[]) : Outcome =
+    only (linear |> Array.map (fun odds -> if rng.NextUniform() * (1.0 + exp -odds) < 1.0 then 1.0 else 0.0))
+
+/// All that the simulator knows of a family. Draw takes the linear predictor and the scores.
+type Maker = { RowErrors: RowErrors; Draw: float[] -> float[] -> Outcome }
+
+let family (main: Rng) (scenario: Scenario) : Maker =
+    let response = scenario.Response
+    let scored draw = { RowErrors = Scores; Draw = draw }
+
     match response.Family with
-    | Family.Binomial -> only (categories response.Shares linear scores)
-    | Family.Ordinal -> ordinal (categories response.Shares linear scores)
-    | Family.Poisson -> counts main response linear scores
-    | Family.Cox -> survival main response linear scores
-    | _ when response.IsPlainBinary ->
-        only (linear |> Array.map (fun odds -> if main.NextUniform() * (1.0 + exp -odds) < 1.0 then 1.0 else 0.0))
-    | _ -> only linear
+    | Family.Gaussian when response.IsPlainBinary ->
+        { RowErrors = Added 0.0; Draw = fun linear _ -> plainBinary main linear }
+    | Family.Gaussian -> { RowErrors = Added scenario.Errors.Variance; Draw = fun linear _ -> only linear }
+    | Family.Binomial ->
+        scored (fun linear -> categories [ 1.0 - response.EventShare; response.EventShare ] linear >> only)
+    | Family.Ordinal -> scored (fun linear -> categories response.Shares linear >> ordinal)
+    | Family.Poisson -> scored (counts main response)
+    | Family.Cox -> scored (survival main response)

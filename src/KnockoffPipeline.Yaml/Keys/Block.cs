@@ -41,9 +41,14 @@ internal sealed class Block<T>
         Takes<TValue> takes,
         string help,
         Func<T, TValue, T> set,
-        Func<T, object?> get,
+        Func<T, object?>? get = null,
         bool isRequired = false
-    ) => With(new Key(name, takes.Shape, help, isRequired), (old, node, reading) => set(old, takes.Read(node, reading)), get);
+    ) =>
+        With(
+            new Key(name, takes.Shape, help, isRequired),
+            (old, node, reading) => set(old, takes.Read(node, reading)),
+            get ?? (_ => null)
+        );
 
     /// <summary>The block with a key whose value is needed before the settings exist, and so is read by name.</summary>
     public Block<T> Key(string name, Shape shape, string help, Func<T, object?> get) =>
@@ -56,6 +61,9 @@ internal sealed class Block<T>
             (old, node, reading) => inner.Read(old, (Mapping)node, reading),
             settings => isWritten?.Invoke(settings) == false ? null : inner.Write(settings)
         );
+
+    /// <summary>The block as the value of a key: what it makes of some initial settings.</summary>
+    public Takes<T> From(T initial) => new(Shape, (node, reading) => Read(initial, (Mapping)node, reading));
 
     public Block<T> Only(params string[] names) => new(Array.FindAll(bindings, binding => names.Contains(binding.Key.Name)));
 

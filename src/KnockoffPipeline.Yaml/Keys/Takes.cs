@@ -3,7 +3,14 @@ using KnockoffPipeline.Model;
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>A kind of value: what it may look like, and what a node that looks so means.</summary>
-internal sealed record Takes<T>(Shape Shape, Func<Node, Reading, T> Read);
+internal sealed record Takes<T>(Shape Shape, Func<Node, Reading, T> Read)
+{
+    public Takes<TNext> Then<TNext>(Func<T, TNext> change) => new(Shape, (node, reading) => change(Read(node, reading)));
+
+    /// <summary>This, or a mapping that means the same kind of thing.</summary>
+    public Takes<T> Or(Takes<T> mapping) =>
+        new(new EitherShape(Shape, mapping.Shape), (node, reading) => (node is Mapping ? mapping : this).Read(node, reading));
+}
 
 /// <summary>The kinds of value that many keys take.</summary>
 internal static class Takes

@@ -13,7 +13,7 @@ public class SimulatorTests
         using var study = StudyFile.Open(Repository.PathOf("pipelines/paper-study.yaml"), []);
         var scenario = study.Settings.Scenarios[0];
 
-        var between = scenario.BetweenCorrelation;
+        var between = scenario.Correlation(Level.Between);
         Assert.Equal(
             [0.6, 0.3, 0.15, 0.3, 0.15],
             [between[0][20], between[0][5], between[0][6], between[21][26], between[0][25]]
@@ -21,7 +21,10 @@ public class SimulatorTests
         Assert.Equal(0.25, Matrices.Eigen(between).Values[0], 0.005);
         Assert.Equal(
             (4, 8),
-            (scenario.Predictors.Count(one => !one.Within.IsNull), scenario.Predictors.Count(one => !one.Between.IsNull))
+            (
+                scenario.Predictors.Count(one => !one.At(Level.Within).IsNull),
+                scenario.Predictors.Count(one => !one.At(Level.Between).IsNull)
+            )
         );
     }
 

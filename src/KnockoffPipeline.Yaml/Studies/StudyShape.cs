@@ -45,8 +45,8 @@ internal static class StudyShape
     {
         var schema = Study.Schema(grids: false);
         var properties = schema["properties"]!;
-        properties["simulate"] = ScenarioShape.Simulation.Schema(grids: true);
-        properties["scenarios"] = new JsonObject { ["type"] = "array", ["items"] = ScenarioShape.Simulation.Schema(grids: true) };
+        properties["simulate"] = ScenarioKeys.Block.Shape.Schema(grids: true);
+        properties["scenarios"] = new JsonObject { ["type"] = "array", ["items"] = ScenarioKeys.Block.Shape.Schema(grids: true) };
         properties["methods"] = new JsonObject { ["type"] = "array", ["items"] = Method(plugins).Schema(grids: true) };
         return schema;
     }

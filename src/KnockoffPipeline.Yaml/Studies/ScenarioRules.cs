@@ -5,26 +5,6 @@ namespace KnockoffPipeline.Yaml;
 /// <summary>Refuses the keys of a scenario that cannot go together.</summary>
 internal static class ScenarioRules
 {
-    // Columns of a simulated table, names of levels, and the words of 'load.ignore'.
-    private static readonly string[] Taken =
-        "x y z cluster time event exposure weight weights within between pooled combined outer crossed".Split(' ');
-
-    /// <summary>The groupings whose names will do: the outer ones from the innermost, then the crossed ones.</summary>
-    public static IEnumerable<(Entry Entry, bool IsCrossed)> Groupings(Mapping scenario, Problems problems)
-    {
-        var taken = new HashSet<string>(Taken, StringComparer.OrdinalIgnoreCase);
-        var outer = scenario.Section("outer").Entries.Reverse().Select(entry => (entry, false));
-        foreach (var (entry, isCrossed) in outer.Concat(scenario.Section("crossed").Entries.Select(entry => (entry, true))))
-        {
-            if (entry.Key.Length == 0 || !entry.Key.All(char.IsLetter))
-                problems.Add(entry.Place, $"a grouping's name takes only letters, such as 'school', not '{entry.Key}'.");
-            else if (!taken.Add(entry.Key))
-                problems.Add(entry.Place, $"the name '{entry.Key}' is taken. Give the grouping another.");
-            else
-                yield return (entry, isCrossed);
-        }
-    }
-
     public static void Check(Scenario read, Problems problems)
     {
         void Refuse(bool isWrong, string message)

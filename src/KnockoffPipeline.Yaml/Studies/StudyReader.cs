@@ -28,14 +28,17 @@ internal static class StudyReader
         var scenarioCells = Cells(
             root,
             "scenarios",
-            ScenarioShape.Simulation,
+            ScenarioKeys.Block.Shape,
             item => Complete(root.Section("simulate"), item),
             problems
         );
         var methodCells = Cells(root, "methods", StudyShape.Method([]), item => item, problems);
         if (root["scenarios"] is Sequence { Items.Count: 0 } none)
             problems.Add(none.Place, "the list of scenarios is empty.");
-        Scenario[] scenarios = [.. scenarioCells.Select(cell => new ScenarioReader(cell.Cell, problems).Read(cell.Name))];
+        Scenario[] scenarios =
+        [
+            .. scenarioCells.Select(cell => ScenarioKeys.Read(cell.Name, cell.Cell, new(document, problems))),
+        ];
         StudyMethod[] Methods(Func<Mapping, Mapping> complete, Problems found)
         {
             var reader = new StudyMethodReader(scenarios, new StagesReader(document, catalog, found), found);
