@@ -1,5 +1,4 @@
 using KnockoffPipeline.Core;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Reporting;
 
 namespace KnockoffPipeline.Cli;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Reporting;
 
 namespace KnockoffPipeline.Cli;
@@ -100,7 +99,7 @@ internal static class ResultTables
 
     private static IEnumerable<string> Closing(RunResult run)
     {
-        if (DataWording.Outcome(run.Data) is var outcome && outcome != DataWording.Response(run.Data))
+        if (FamilyWording.Of(run.Data).Outcome is var outcome && outcome != DataWording.Response(run.Data))
             yield return $"A positive direction raises {outcome}.";
         if (Evidence.Key(run) is { } key)
             yield return key;

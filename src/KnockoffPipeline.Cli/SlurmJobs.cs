@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Cli;
 
 /// <summary>The job arrays of a study's shards, and the merge that follows them.</summary>

@@ -37,7 +37,10 @@ type internal Impasse =
     | TooLittleData of columns: int
     /// For the columns of a likelihood's model, at all levels.
     | TooFewEvents of events: int * columns: int
-    | NoConvergence
+    /// A search for the maximum ran out of steps, or else found no step that raised the likelihood.
+    | NoMaximum of ranOut: bool
+    /// The completed data sets could not be given one model.
+    | UnevenlyImputed
 
 /// Many rows were dropped for missing values, with the gaps of each column.
 type internal Loss =
@@ -55,8 +58,7 @@ type internal Finding =
     | LeftOut of term: string * why: Omission
     | PartlyDetermined of term: string * why: Omission
     | Stuck of Impasse
-    | EffectsUnsettled
-    | WeightsUnsettled
+    | AtLimit of Solver
     | FewEvents of events: int * columns: int
     /// The columns take half of the freedom or more, and the jackknife is then far too cautious.
     | Crowded of columns: int
@@ -64,8 +66,7 @@ type internal Finding =
     | Stabilised of terms: string list
     /// The likelihood does not depend on some column of theirs.
     | Uninformed of terms: string list
-    | MarginalForWeights
-    | InterceptUnbounded
+    | NoIntercept of DroppedEffect * isMarginal: bool
     | FellBack of freedom: int * columns: int
     | RobustUnavailable
     | ImputedAsObserved

@@ -39,6 +39,9 @@ let names (items: string seq) : string =
 let counted (items: (string * int) seq) : string =
     items |> Seq.map (fun (name, amount) -> fill "'{0}' ({1:N0})" [ name; amount ]) |> series
 
+let capital (sentence: string) : string =
+    string (Char.ToUpperInvariant sentence[0]) + sentence.Substring 1
+
 /// A sentence about one level.
 let atLevel (which: Level) (sentence: string) : string =
     "At the " + (if which.IsOfColumn then names [ which.Name ] else which.Name) + " level, " + sentence

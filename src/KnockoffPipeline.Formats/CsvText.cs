@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Globalization;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 

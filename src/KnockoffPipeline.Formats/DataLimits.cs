@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>How much data is taken. Each limit is far above real use, and is listed in docs/files.md.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Makes sure, before any work, that results can be written and will replace nothing but results.</summary>

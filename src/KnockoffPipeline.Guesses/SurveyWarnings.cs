@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Puts what was found about the columns into words: one warning for each kind of thing, however many columns have it.</summary>

@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>A column, with what was found out about it.</summary>

@@ -1,7 +1,6 @@
 using KnockoffPipeline.Core;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Guesses;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Reporting;
 using KnockoffPipeline.Yaml;
 using Microsoft.FSharp.Collections;

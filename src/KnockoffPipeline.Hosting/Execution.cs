@@ -1,5 +1,4 @@
 using KnockoffPipeline.Core;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Numerics;
 
 namespace KnockoffPipeline.Hosting;

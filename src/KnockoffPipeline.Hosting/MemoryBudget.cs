@@ -1,5 +1,4 @@
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Hosting;
 
@@ -7,19 +6,12 @@ namespace KnockoffPipeline.Hosting;
 internal static class MemoryBudget
 {
     /// <summary>What in a pipeline cannot work on data that are on disk; null if all can.</summary>
-    public static string? Obstacle(PipelineSettings settings) =>
-        settings switch
-        {
-            { Load.Family: not Family.Gaussian and var family } => $"the family '{family.ToString().ToLowerInvariant()}'",
-            { Load.Missing.Rule: MissingRule.Impute } => "'missing: impute'",
-            { Load.Terms.Interactions.Count: > 0 } or { Load.Terms.ModifiersOf: not null } =>
-                "a product of columns under 'terms'",
-            _ when settings.All.Any(level => level.Contextual) => "'means: contextual'",
-            _ when settings.All.Any(level => level.Serial) => "'serial: true'",
-            _ when settings.All.FirstOrDefault(DrawsRows)?.Method is { } method =>
-                $"the method '{method.Generator?.Info.Name}{(method.Generator is null ? "" : "' with '")}{method.Selector.Info.Name}', unlike the default,",
-            _ => null,
-        };
+    public static string? Obstacle(PipelineSettings settings)
+    {
+        var family = settings.Load.Family;
+        var needs = settings.All.Aggregate(Estimators.Needs(settings.Load), (all, level) => all | Estimators.Needs(level));
+        return Estimators.Against(Feature.OnDisk, family, needs).Select(one => Estimators.Name(one, family)).FirstOrDefault();
+    }
 
     /// <param name="table">The data.</param>
     /// <param name="settings">The pipeline.</param>
@@ -67,13 +59,14 @@ internal static class MemoryBudget
         Require(threads * (3 * rows * columns + analysis), $"Make the scenario '{scenario.Name}' smaller, or use fewer threads.");
     }
 
-    private static bool DrawsRows(LevelSettings level) => !level.Method.SamplesMoments && level.Rule != Rule.TTest;
-
     // Each imputation keeps its own copy of the columns with gaps, and while it is drawn about three of all columns.
     private static double Doubles(double rows, double columns, double gappy, PipelineSettings settings, int threads)
     {
         var imputations = gappy > 0 ? settings.Load.Missing.Imputations : 1;
-        var working = Math.Max(settings.All.Any(DrawsRows) ? 2 + threads : 0, gappy > 0 ? 3 * Math.Min(threads, imputations) : 0);
+        var working = Math.Max(
+            settings.All.All(level => level.Method.SamplesMoments) ? 0 : 2 + threads,
+            gappy > 0 ? 3 * Math.Min(threads, imputations) : 0
+        );
         return rows * (((2 + working) * columns) + (imputations * gappy)) + Summaries(columns, settings, imputations);
     }
 

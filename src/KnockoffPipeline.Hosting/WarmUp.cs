@@ -1,6 +1,5 @@
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Numerics;
 using KnockoffPipeline.Reporting;
 

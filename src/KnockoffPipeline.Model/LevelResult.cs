@@ -15,6 +15,9 @@ internal sealed record LevelResult
     /// <summary>Null when the level could not be analysed; <see cref="WhyEmpty"/> then says why.</summary>
     public MethodUsed? Method { get; init; }
 
+    /// <summary>The fit that was judged. Null where plugins got rows instead; a stored result may have none.</summary>
+    public FitRecord? Fit { get; init; }
+
     public required Control Control { get; init; }
 
     /// <summary>The selection frequency that a variable must reach; null under FDR control and for a direct selector.</summary>

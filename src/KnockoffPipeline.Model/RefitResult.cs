@@ -39,6 +39,9 @@ internal sealed record RefitResult(
     /// <summary>The intraclass correlation: the share of the unexplained variance that lies between clusters.</summary>
     public double? Icc => Shared / (Shared + SdResidual * SdResidual);
 
+    /// <summary>Null without a fit. A stored result may have none.</summary>
+    public FitRecord? Fit { get; init; }
+
     /// <summary>Whether it is the linear model of a response with two values, coded 0 and 1. A stored result may not say.</summary>
     public bool LinearProbability { get; init; }
 
@@ -66,9 +69,6 @@ internal sealed record RefitResult(
     // The variance that the rows of one cluster share.
     private double? Shared => Groupings is { Count: > 0 } ? Groupings.Sum(one => one.Sd * one.Sd) : SdCluster * SdCluster;
 }
-
-/// <summary>A grouping, and the standard deviation of its random intercept.</summary>
-internal sealed record RandomEffect(string Name, [property: Bounds(0)] double Sd);
 
 /// <summary>A selected curve, as the difference from the response at a reference value.</summary>
 /// <param name="Name">Its column.</param>
@@ -142,13 +142,14 @@ internal sealed record RefitTerm(
     /// <summary>Whether it would be infinite, and was given a weak prior.</summary>
     public bool Stabilised { get; init; }
 
-    public RefitTerm Explained(string variable, TermReason? reason, bool signDiffers, bool stabilised, string? at = null) =>
+    public RefitTerm Explained(string variable, TermReason? reason, bool signDiffers) =>
         this with
         {
             Variable = variable,
             Reason = reason,
             SignDiffers = signDiffers,
-            Stabilised = stabilised,
-            At = at,
         };
+
+    /// <summary>As the effect at some value of a modifier, under a selected product.</summary>
+    public RefitTerm Modified(string product, string at) => this with { Role = TermRole.Selected, Variable = product, At = at };
 }

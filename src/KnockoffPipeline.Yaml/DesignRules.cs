@@ -1,5 +1,4 @@
 using KnockoffPipeline.Abstractions;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Yaml;
 
@@ -50,7 +49,7 @@ internal sealed class DesignRules(Mapping root, LoadSettings load, Problems prob
             "weights of clusters need a 'cluster'. Name it, or give only the weights of the rows."
         );
         Refuse(
-            load is { Crossed.Count: > 0, Family: not Family.Gaussian },
+            load.Crossed.Count > 0 && !Estimators.Allow(load.Family, Feature.Crossed),
             "crossed",
             $"{family} is not possible with crossed groupings. Use 'family: gaussian', or list those columns under 'adjust' and 'categorical'."
         );
@@ -58,21 +57,6 @@ internal sealed class DesignRules(Mapping root, LoadSettings load, Problems prob
             load is { Family: Family.Cox, Event: null },
             "family",
             "'family: cox' needs 'event', the column with 1 for an event and 0 for a censored time. The response is the time."
-        );
-        Refuse(
-            load is { Event: not null, Family: not Family.Cox },
-            "event",
-            $"'event' has no meaning for {family}. Use 'family: cox', or remove it."
-        );
-        Refuse(
-            load is { Exposure: not null, Family: not Family.Poisson },
-            "exposure",
-            $"'exposure' has no meaning for {family}. Use 'family: poisson', or remove it."
-        );
-        Refuse(
-            load is { Order.Count: > 0, Family: not Family.Ordinal },
-            "order",
-            $"'order' has no meaning for {family}. Use 'family: ordinal', or remove it."
         );
     }
 
@@ -84,79 +68,38 @@ internal sealed class DesignRules(Mapping root, LoadSettings load, Problems prob
         foreach (var name in LevelNames.Of(load, settings.ByLevel))
         {
             var (level, stages) = (settings.For(name), StagesReader.For(root, name.Name));
-            if (
-                level.Serial
-                && name is { IsOfColumn: false }
-                && name != Level.Between
-                && SerialMisfit(settings.ByLevel) is { } misfit
-            )
-            {
-                problems.Add(Place(stages, "decompose", "serial"), misfit);
-            }
+            var unused = name == Level.Within ? Feature.Contextual : Estimators.If(name != Level.Pooled, Feature.Serial);
+            var needs = (Estimators.Needs(load) | Estimators.Needs(level)) & ~unused;
+            IEnumerable<(Feature Feature, string Name)> Against(Feature wanted) =>
+                needs.HasFlag(wanted)
+                    ? Estimators.Against(wanted, load.Family, needs).Select(one => (one, Estimators.Name(one, load.Family)))
+                    : [];
+            void Refuse(string key, string message) => problems.Add(Place(stages, "decompose", key), message);
 
-            var isContextual = level.Contextual && name != Level.Within;
-            if (isContextual && name == Level.Pooled)
+            if (needs.HasFlag(Feature.Serial) && (load.Cluster is null || !settings.ByLevel))
+                Refuse("serial", $"'serial' whitens the rows within each cluster. {SplitRemedy()}, or remove 'serial'.");
+            else if (needs.HasFlag(Feature.Serial) && load.Time is null)
+                Refuse("serial", "'serial' needs the order of a cluster's rows. Name a 'time' under 'load'.");
+            foreach (var (_, other) in Against(Feature.Serial))
+                Refuse("serial", $"'serial' is not possible with {other}. Remove it: robust errors allow for it.");
+            if (level.Contextual && name == Level.Pooled)
+                Refuse("means", $"'means: contextual' compares two levels. {SplitRemedy()}, or use 'means: true'.");
+            foreach (var (_, other) in Against(Feature.IndependentErrors))
+                Refuse("errors", $"{other} needs robust errors. Use 'errors: auto' or 'errors: robust'.");
+            foreach (var (feature, other) in Against(Feature.RowMethod))
             {
+                // The name of a feature under 'load' starts with its key.
                 problems.Add(
-                    Place(stages, "decompose", "means"),
-                    $"'means: contextual' compares two levels. {SplitRemedy()}, or use 'means: true'."
+                    feature == Feature.Contextual
+                        ? Place(stages, "decompose", "means")
+                        : Place(root, "load", other.Trim('\'').Split(':')[0]),
+                    $"{other} is not possible for {Describe(level.Method)}. It needs {momentPairing}, as the default has, or 'rule: t-test'."
                 );
-            }
-            else if (isContextual)
-            {
-                NeedMoments("'means: contextual'", Place(stages, "decompose", "means"), level, momentPairing);
-            }
-
-            foreach (var (feature, key) in RobustFeatures())
-            {
-                NeedMoments(feature, Place(root, "load", key), level, momentPairing);
-                if (level.Errors == ErrorModel.Independent)
-                {
-                    problems.Add(
-                        Place(stages, "decompose", "errors"),
-                        $"{feature} needs robust errors. Use 'errors: auto' or 'errors: robust'."
-                    );
-                }
             }
         }
     }
 
     private static string Place(Mapping map, string section, string key) => (map.Section(section)[key] ?? map).Place;
 
-    // What only robust variances can carry, with its key under 'load'.
-    private IEnumerable<(string Feature, string Key)> RobustFeatures()
-    {
-        if ((load.RowWeights ?? load.ClusterWeights) is not null)
-            yield return ("'sampling-weights'", "sampling-weights");
-        if (load.Crossed.Count > 0)
-            yield return ("'crossed'", "crossed");
-        if (load.Family != Family.Gaussian)
-            yield return (family, "family");
-    }
-
-    private void NeedMoments(string feature, string place, LevelSettings level, string momentPairing)
-    {
-        if (!level.Method.SamplesMoments)
-        {
-            problems.Add(
-                place,
-                $"{feature} is not possible for {Describe(level.Method)}. It needs {momentPairing}, as the default has, or 'rule: t-test'."
-            );
-        }
-    }
-
     private string SplitRemedy() => load.Cluster is null ? "Name a 'cluster' under 'load'" : "Use 'by: level'";
-
-    private string? SerialMisfit(bool byLevel) =>
-        load switch
-        {
-            _ when load.Cluster is null || !byLevel =>
-                $"'serial' whitens the rows within each cluster. {SplitRemedy()}, or remove 'serial'.",
-            { Time: null } => "'serial' needs the order of a cluster's rows. Name a 'time' under 'load'.",
-            { Crossed.Count: > 0 } =>
-                "'serial' is not possible with crossed groupings. Remove it: robust errors allow for serial correlation.",
-            { Family: not Family.Gaussian } =>
-                $"'serial' is not possible with {family}. Remove it: robust errors allow for serial correlation.",
-            _ => null,
-        };
 }

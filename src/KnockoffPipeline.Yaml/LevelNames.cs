@@ -1,5 +1,4 @@
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Yaml;
 

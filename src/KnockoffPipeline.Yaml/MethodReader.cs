@@ -1,5 +1,4 @@
 using KnockoffPipeline.Abstractions;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Yaml;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Yaml;
 

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>A pipeline as far as it could be read. Its <c>load</c> can still be checked against the data's header.</summary>

@@ -1,6 +1,5 @@
 using System.Text;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Yaml;
 

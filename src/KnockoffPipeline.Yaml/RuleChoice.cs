@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>Settles <c>aggregate.rule</c> for a level whose other keys are read.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>Reads the stages after <c>load</c>, of a pipeline or of a study's method, for each level.</summary>

@@ -1,6 +1,5 @@
 using System.Text;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using ScalarEvent = YamlDotNet.Core.Events.Scalar;

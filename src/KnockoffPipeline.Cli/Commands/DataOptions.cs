@@ -1,5 +1,4 @@
 using System.CommandLine;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using KnockoffPipeline.Guesses;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;

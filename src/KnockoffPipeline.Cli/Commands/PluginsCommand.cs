@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Globalization;
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Hosting;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;

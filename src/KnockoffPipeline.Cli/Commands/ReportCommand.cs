@@ -1,6 +1,5 @@
 using System.CommandLine;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Reporting;
 
 namespace KnockoffPipeline.Cli;

@@ -2,7 +2,6 @@ using System.CommandLine;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Hosting;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using KnockoffPipeline.Core;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Hosting;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 

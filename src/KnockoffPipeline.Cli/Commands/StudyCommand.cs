@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using KnockoffPipeline.Hosting;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 

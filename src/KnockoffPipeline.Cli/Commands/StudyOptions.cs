@@ -1,6 +1,5 @@
 using System.CommandLine;
 using KnockoffPipeline.Hosting;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Cli;
 

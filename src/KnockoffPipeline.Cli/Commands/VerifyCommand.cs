@@ -2,7 +2,6 @@ using System.CommandLine;
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Hosting.Conformance;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;

@@ -6,7 +6,7 @@ open KnockoffPipeline.Numerics
 
 /// Without budgets, every variable has an equal share: the t-test.
 let private byPValues (context: RunContext) (key: StreamKey) (control: Control) (scored: Scored) : Selection =
-    let fit = scored.Fitted.First.Fit
+    let fit = scored.Fitted.First.Fit.Value
     let plain = PValues.plain fit
 
     let adjusted, borderline =
@@ -37,11 +37,11 @@ let private byPValues (context: RunContext) (key: StreamKey) (control: Control) 
         Scored = scored
         Control = control
         Hurdle = Hurdle.AdjustedP
-        Verdicts = Fits.placesOf scored.Fitted.Terms fit |> Array.mapi verdict
+        Verdicts = Fits.placesOf scored.Fitted.Terms scored.Fitted.First |> Array.mapi verdict
     }
 
 let run (context: RunContext) (settings: LevelSettings) (scored: Scored) : Selection =
-    let key = context.Key.With(scored.Fitted.First.Fit.Stratum.Level.Name).With "threshold"
+    let key = context.Key.With(scored.Fitted.First.Stratum.Level.Name).With "threshold"
 
     if Fits.byPValues scored.Fitted.Rule then
         byPValues context key settings.Control scored

@@ -7,7 +7,7 @@ open KnockoffPipeline.Model
 /// Budgets rest on estimated variances. Where these happen to be small, every variable looks stronger, and the budgets grow
 /// just as the p-values shrink. The excess is of the order of 1/N for N independent units, and is held back.
 let private trusted (fit: Fit) : float =
-    let residual = float (fit.Stratum.Rows - fit.Estimates.Value.Length)
+    let residual = float (fit.Stratum.Rows - fit.Estimates.Length)
     let units = if fit.IsRobust then min (float fit.Stratum.Units) residual else Array.min fit.Degrees
     units / (units + 4.0)
 
@@ -88,7 +88,7 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
                 Degrees = (fit.Degrees, fit.DegreesLeft) ||> Array.map2 (fun all left -> max 1.0 (all * left))
             }
 
-    let p, most = plain.Length, mostSamples explain fit.Estimates.Value.Length
+    let p, most = plain.Length, mostSamples explain fit.Estimates.Length
 
     let tails =
         plain

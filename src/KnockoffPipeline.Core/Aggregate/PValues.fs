@@ -17,7 +17,7 @@ let denominator (fit: Fit) (place: int) : float =
 let plain (fit: Fit) : float[] =
     Fits.blocks fit.Variables fit.Covariance.Value
     |> Array.mapi (fun place covariance ->
-        let b = Array.sub fit.Estimates.Value fit.Variables[place].Start covariance.Length
+        let b = Array.sub fit.Estimates fit.Variables[place].Start covariance.Length
         let wald = Vectors.Dot(ReadOnlySpan b, ReadOnlySpan(Cholesky(covariance, 1e-15).Solve b))
         let q, freedom = float b.Length, denominator fit place
         let shrinkage = if fit.IsRobust then freedom / (freedom + q - 1.0) else 1.0

@@ -35,7 +35,8 @@ type internal Layer =
         Blocks: Blocks list
         /// Further adjusters with a value for each of its rows.
         Fixed: Recipe list
-        Findings: Finding list
+        /// The solvers that have reached their limits on the columns so far.
+        AtLimit: unit -> Solver list
     }
 
 /// A term with its columns, which have no keys yet.
@@ -214,9 +215,9 @@ module internal Layers =
             Blocks = layer.Blocks
             Sums = null
             LeftOut = leftOut
+            AtLimit = layer.AtLimit()
             Findings =
-                layer.Findings
-                @ [
+                [
                     for name, why in leftOut do
                         match why with
                         | Omission.OfSmallGrouping _ -> Finding.LeftOut(name, why)

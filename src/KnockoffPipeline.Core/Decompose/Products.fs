@@ -27,11 +27,20 @@ let centred (weights: float[] option) (term: Recipe) : Recipe =
 
 /// The product of two centred terms.
 let make (first: Recipe) (second: Recipe) : Recipe =
-    let names =
-        Array.allPairs first.Columns second.Columns
-        |> Array.map (fun ((a, _), (b, _)) ->
-            let contrasts = List.choose id [ a.Contrast; b.Contrast ]
-            a.Label + ":" + b.Label, (if contrasts.IsEmpty then None else Some(String.Join("; ", contrasts))))
+    let step (column: Coded) =
+        column.Units |> Option.fold (fun _ -> snd) 1.0
+
+    // A product is in the units of both columns, so a dummy for two numbers compares nothing unless they are 1 apart.
+    let coded ((a: Coded, _), (b: Coded, _)) =
+        let label = a.Label + ":" + b.Label
+        let contrasts = [ a; b ] |> List.filter (fun own -> step own = 1.0) |> List.choose _.Contrast
+
+        {
+            Key = label
+            Label = label
+            Contrast = if contrasts.IsEmpty then None else Some(String.Join("; ", contrasts))
+            Units = if step a * step b = 1.0 then None else Some(0.0, step a * step b)
+        }
 
     {
         Name = first.Name + ":" + second.Name
@@ -40,8 +49,9 @@ let make (first: Recipe) (second: Recipe) : Recipe =
         Members = [ first.Name; second.Name ]
         Given = VariableKind.Numeric
         Columns =
-            (names, pairs first.Values second.Values |> Array.map ColumnView.Of)
-            ||> Array.map2 (fun (label, contrast) -> Recipes.derived label contrast)
+            Array.zip
+                (Array.allPairs first.Columns second.Columns |> Array.map coded)
+                (pairs first.Values second.Values |> Array.map ColumnView.Of)
         Factors = Some(first, second)
     }
 

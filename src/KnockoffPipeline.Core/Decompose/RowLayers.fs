@@ -148,7 +148,7 @@ module internal RowLayers =
             Dimension = dimension
             Blocks = blocks
             Fixed = []
-            Findings = if split.Converged then [] else [ Finding.EffectsUnsettled ]
+            AtLimit = fun () -> if split.Converged then [] else [ Solver.CrossedEffects ]
         }
 
     /// Deviations from the effects of the clusters and of any crossed groupings. About generating means they do not sum

@@ -26,17 +26,14 @@ let gaps (data: Dataset) (time: Timeline) : float[] =
             else
                 step / usual)
 
-let private rowWeightsVary (data: Dataset) : bool =
-    data.RowWeights |> Option.exists (data.Values >> data.Nesting.Head.OfRows.VariesWithin)
-
 /// The AR(1) correlation of the within stratum's residuals, if the design could be whitened for it.
 let correlation (data: Dataset) (residuals: unit -> float[]) : float option =
     match data.Time with
     | Some time when
-        data.Family = Family.Gaussian
+        data.IsLinear
         && data.Crossed.IsEmpty
         && data.GeneratingMeans.IsNone
-        && not (rowWeightsVary data)
+        && not (Weights.varyWithin data data.Nesting.Head)
         ->
         let steps, clusters = gaps data time, data.Nesting.Head.OfRows
 
@@ -64,7 +61,7 @@ let whiten (context: RunContext) (data: Dataset) (within: StratumData) : Stratum
         |> InputException
         |> raise
 
-    if rowWeightsVary data then
+    if Weights.varyWithin data clusters then
         raise (
             InputException
                 "'serial: true' cannot be used with sampling weights that vary within clusters. Remove 'serial'."

@@ -33,9 +33,15 @@ type internal Stratum =
         BinaryOutcome: bool
     }
 
-    /// Whether methods that draw rows can stand for its model: only unweighted least squares on its own rows is theirs.
+    /// Whether methods that draw rows can stand for its model.
     member this.AllowsRows: bool =
-        this.Family = Family.Gaussian && not (this.IsSampled || this.Contextual) && this.Independent.Length <= 1
+        Estimators.Allow(
+            this.Family,
+            Feature.RowMethod
+            ||| Estimators.If(this.IsSampled, Feature.SamplingWeights)
+            ||| Estimators.If(this.Contextual, Feature.Contextual)
+            ||| Estimators.If(this.Independent.Length > 1, Feature.Crossed)
+        )
 
 /// One grouping's independent units, among a stratum's rows.
 type internal Blocks =
@@ -69,6 +75,7 @@ type internal StratumData =
         /// The sums of the constant if there is one, the adjusters, the terms and the response, in that order.
         Sums: Lazy<RowProblem>
         LeftOut: (string * Omission) list
+        AtLimit: Solver list
         Findings: Finding list
     }
 

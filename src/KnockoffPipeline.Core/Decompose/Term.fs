@@ -75,7 +75,7 @@ module internal Recipes =
 
     /// A column that a recipe works out.
     let derived (label: string) (contrast: string option) (values: ColumnView) : Coded * ColumnView =
-        { Key = label; Label = label; Contrast = contrast }, values
+        { Key = label; Label = label; Contrast = contrast; Units = None }, values
 
     let refuse (place: ColumnName) (message: string) : 'T =
         raise (InputException(if isNull place.Place then message else place.Place + ": " + message))

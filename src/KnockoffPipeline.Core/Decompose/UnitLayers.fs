@@ -146,7 +146,7 @@ module internal UnitLayers =
                      ((ascent.Values response).Whole())
                      ascent.Noise.Value)
 
-        let weighting = if data.Family = Family.Gaussian then settings.Weights else Weighting.Equal
+        let weighting = if data.IsLinear then settings.Weights else Weighting.Equal
 
         let weights =
             match ascent.SamplingWeights, weighting with
@@ -183,7 +183,7 @@ module internal UnitLayers =
         {
             Stratum =
                 { stratum with
-                    Weighting = if data.IsSampled || data.Family <> Family.Gaussian then None else Some weighting
+                    Weighting = if data.IsSampled || not data.IsLinear then None else Some weighting
                     Contextual = settings.Contextual
                 }
             Partition = Some own
@@ -195,10 +195,13 @@ module internal UnitLayers =
             Dimension = dimension
             Blocks = blocks
             Fixed = fixedOnes
-            Findings =
-                if variances.IsValueCreated && not (snd variances.Value) then
-                    [ Finding.WeightsUnsettled ]
-                else
-                    []
+            AtLimit =
+                fun () ->
+                    [
+                        if variances.IsValueCreated && not (snd variances.Value) then
+                            Solver.Weights
+                        if absorption |> Option.exists (fun effects -> not effects.Converged) then
+                            Solver.CrossedEffects
+                    ]
         },
         outer |> List.tryHead |> Option.filter _.Level.IsSome |> Option.map next

@@ -17,6 +17,13 @@ let normalised (weights: float[]) : float[] option =
 let ofRows (data: Dataset) : float[] option =
     data.SamplingWeights |> Option.map data.Values
 
+/// Whether some unit's rows differ in their sampling weights by more than rounding.
+let varyWithin (data: Dataset) (units: Partition) : bool =
+    ofRows data
+    |> Option.exists (fun weights ->
+        let firsts = Matrices.Pick(weights, units.OfRows.FirstRows())
+        (weights, units.OfRows.OfRow) ||> Array.exists2 (fun weight unit -> abs (weight / firsts[unit] - 1.0) > 1e-9))
+
 /// σ², from the residuals of the rows' stratum, or from its response where there are too few rows for that.
 let rowVariance (within: StratumData) : float =
     let gram = within.Sums.Value.Gram

@@ -35,8 +35,7 @@ module internal Choices =
         | _ when data.Partition.IsSome && data.Stratum.Rows = 1 -> Some(Impasse.OneUnit data.Stratum.Unit)
         | _ when data.Stratum.Units = 0 -> Some Impasse.SingleRows
         | _ when data.Terms.Length = 0 -> Some(if data.LeftOut.IsEmpty then Impasse.NoPredictor else Impasse.AllLeftOut)
-        // A time is only half of a survival response.
-        | _ when data.Stratum.Family = Family.Cox -> None
+        | _ when (Families.rules data.Stratum.Family).IsTime -> None
         | _ when not data.HasResponse -> Some Impasse.ConstantResponse
         | _ when problem.ResponseSquares <= Cholesky.AliasTolerance * total -> Some Impasse.AdjustersDetermineResponse
         | Some estimates when regression.ResidualSquares <= Cholesky.AliasTolerance * problem.ResponseSquares ->
@@ -45,7 +44,7 @@ module internal Choices =
 
     let private wantsRobust (settings: LevelSettings) (rule: Rule) (stratum: Stratum) : bool =
         match settings.Errors with
-        | ErrorModel.Auto when stratum.IsSampled || stratum.Family <> Family.Gaussian -> true
+        | ErrorModel.Auto when stratum.IsSampled || not (Families.isLinear stratum.Family) -> true
         | ErrorModel.Auto -> (Fits.byPValues rule || stratum.IsClustered || stratum.BinaryOutcome) && stratum.Units > 1
         | errors -> errors = ErrorModel.Robust
 

@@ -90,12 +90,12 @@ let apply (inner: Fit) (fit: Fit) : Fit =
     let added = spreadBoth inner.Covariance.Value
 
     { fit with
+        Record = fit.Record.Reaching(Seq.toArray inner.Record.AtLimit)
         Noise = Known
         Degrees = sumOf (fit.Covariance.Value, fit.Degrees) (added, degreesOf inner.Degrees)
         Sandwiches = List.map sandwich inner.Sandwiches
         Cautious = fit.Cautious + inner.Cautious
-        Rows = None
     }
     |> Fits.withMoments
-        (Array.map2 (-) fit.Estimates.Value (spread inner.Estimates.Value))
+        (Array.map2 (-) fit.Estimates (spread inner.Estimates))
         (Array.map2 (Array.map2 (+)) fit.Covariance.Value added)

@@ -18,18 +18,6 @@ module internal Estimate =
     /// The calibrated rule draws knockoffs only to show frequencies and W.
     let private drawsToShow = 201
 
-    /// An estimator gives each stratum the model's own fit, with whatever it has to say. It is asked only for strata that
-    /// have a choice of method.
-    let private estimator
-        (context: RunContext)
-        (decomposed: Decomposed)
-        (strata: Lazy<Settled> list)
-        : Lazy<Result<Fit, Impasse> * Finding list> list =
-        match decomposed.Data.Family with
-        | Family.Gaussian ->
-            [ for stratum in strata -> lazy (Ok(LeastSquares.fit context stratum.Value.Regression), []) ]
-        | _ -> Likelihood.fit context decomposed.Data strata
-
     let private ofDataset
         (context: RunContext)
         (settingsFor: int -> LevelSettings)
@@ -45,78 +33,86 @@ module internal Estimate =
             before @ [ lazy (Screen.run data |> prune |> Choices.settle (settingsFor before.Length)) ]
 
         let settled = List.fold settle [] decomposed.Strata
-        let models = estimator context decomposed settled
+        let models = Levels.fit context decomposed.Data [ for found in settled -> lazy found.Value.Regression ]
 
-        let plan (place: int) (choice: Choice) (model: Fit) =
-            let settings = settingsFor place
-
-            let compared =
-                if model.Stratum.Contextual && model.Terms |> Array.exists _.IsMean then
-                    fst models[Strata.innerOf decomposed place].Value
-                    |> Result.map (fun inner -> Contextual.apply inner model)
-                else
-                    Ok model
-
-            compared
+        let moments (place: int) (choice: Choice) (model: Fit, findings: Finding list) =
+            if model.Stratum.Contextual && model.Terms |> Array.exists _.IsMean then
+                models[Strata.innerOf decomposed place].Value
+                |> Result.map (fun (inner, _) -> Contextual.apply inner model)
+            else
+                Ok model
             |> Result.map (fun fit ->
+                Form.Moments(if choice.IsRobust then Robust.apply (settingsFor place).Errors choice.Rule fit else fit),
+                findings)
+
+        let plan (place: int) (regression: Regression) (choice: Choice) =
+            let draws = (settingsFor place).Draws
+
+            if choice.Method.SamplesMoments then
+                Result.bind (moments place choice) models[place].Value
+            else
+                Ok(Form.Rows(Levels.rows regression), List.map Finding.AtLimit regression.Data.AtLimit)
+            |> Result.map (fun (form, findings) ->
                 {
-                    Fit = if choice.IsRobust then Robust.apply settings.Errors choice.Rule fit else fit
+                    Form = form
                     Method = choice.Method
                     IsFallback = choice.IsFallback
                     Draws =
-                        if choice.Rule = Rule.TTest then
-                            0
-                        elif settings.Draws.HasValue && not (isNull choice.Method.Generator) then
-                            settings.Draws.Value
-                        elif choice.Rule = Rule.Calibrated then
-                            drawsToShow
-                        else
-                            choice.Method.DefaultDraws
-                })
+                        if choice.Rule = Rule.TTest then 0
+                        elif draws.HasValue && not (isNull choice.Method.Generator) then draws.Value
+                        elif choice.Rule = Rule.Calibrated then drawsToShow
+                        else choice.Method.DefaultDraws
+                },
+                findings)
 
         let level (place: int) (found: Settled) : AtLevel<Plan> =
-            let data = found.Regression.Data
-
-            let value, findings =
-                match found.Choice with
-                | Error why -> Error why, []
-                | Ok choice -> Result.bind (plan place choice) (fst models[place].Value), snd models[place].Value
+            let data, planned = found.Regression.Data, Result.bind (plan place found.Regression) found.Choice
 
             {
                 Stratum = data.Stratum
-                Value = value
+                Value = Result.map fst planned
                 LeftOut = data.LeftOut
-                Findings = data.Findings @ findings
+                Findings = data.Findings @ (planned |> Result.map snd |> Result.defaultValue [])
             }
 
         settled |> List.mapi (fun place found -> found, lazy (level place found.Value))
 
     /// So that the order of the columns cannot matter to the random draws.
-    let private byName (plan: Plan) : Plan =
+    let private byName (fit: Fit) : Fit =
         let order =
-            Array.init plan.Fit.Terms.Length id
-            |> Array.sortWith (fun a b -> System.String.CompareOrdinal(plan.Fit.Terms[a].Name, plan.Fit.Terms[b].Name))
+            Array.init fit.Terms.Length id
+            |> Array.sortWith (fun a b -> System.String.CompareOrdinal(fit.Terms[a].Name, fit.Terms[b].Name))
 
-        { plan with Fit = Fits.pick order plan.Fit }
+        Fits.pick order fit
+
+    let private change (how: Fit -> Fit) (plan: Plan) : Plan =
+        plan.Fit |> Option.fold (fun _ fit -> { plan with Form = Form.Moments(how fit) }) plan
 
     let private combine (imputations: int) (rule: Rule) (all: AtLevel<Plan> list) : AtLevel<Fitted> =
         let first, plans = all.Head, all |> List.map (_.Value >> Result.toOption)
-        let fits = plans |> List.choose id |> List.map _.Fit
+        let fits = plans |> List.choose (Option.bind _.Fit)
+        let record = if fits.IsEmpty then null else FitRecord.Pool [| for fit in fits -> fit.Record |]
 
         let fitted (terms: Term[]) (each: Plan option list) =
-            { Rule = rule; Terms = terms; Plans = each; Imputations = imputations }
+            {
+                Rule = rule
+                Terms = terms
+                Plans = each |> List.map (Option.map (change (fun fit -> { fit with Record = record })))
+                Imputations = imputations
+            }
 
         let judged (plan: Plan) =
-            fitted plan.Fit.Terms [ Some(if rule = Rule.Calibrated then byName plan else plan) ]
+            fitted plan.Terms [ Some(if rule = Rule.Calibrated then change byName plan else plan) ]
 
         match first.Value with
+        | Ok _ when not fits.IsEmpty && isNull record -> { first.Map judged with Value = Error Impasse.UnevenlyImputed }
         | Ok plan when imputations > 0 && Fits.byPValues rule ->
             let pooled = if fits.Length = all.Length then Rubin.pool fits else None
             let kept = pooled |> Option.fold (fun _ fit -> Array.map (fun (term: Term) -> term.Name) fit.Terms) [||]
 
             let lost =
                 [
-                    for term in plan.Fit.Terms do
+                    for term in plan.Terms do
                         if not (Array.contains term.Name kept) then
                             term.Name, Omission.UnevenlyImputed
                 ]
@@ -124,17 +120,15 @@ module internal Estimate =
             {
                 Stratum = first.Stratum
                 Value =
-                    pooled |> Option.fold (fun _ fit -> Ok(judged { plan with Fit = fit })) (Error Impasse.AllLeftOut)
+                    pooled
+                    |> Option.fold
+                        (fun _ fit -> Ok(judged { plan with Form = Form.Moments fit }))
+                        (Error Impasse.AllLeftOut)
                 LeftOut = first.LeftOut @ lost
                 Findings = first.Findings @ List.map Finding.LeftOut lost
             }
         | Ok _ when imputations > 0 ->
-            let widen = Rubin.widen fits
-
-            let allow (plan: Plan) =
-                if plan.Method.SamplesMoments then { plan with Fit = widen plan.Fit } else plan
-
-            first.Map(fun plan -> fitted plan.Fit.Terms (List.map (Option.map allow) plans))
+            first.Map(fun plan -> fitted plan.Terms (List.map (Option.map (change (Rubin.widen fits))) plans))
         | _ -> first.Map judged
 
     let run

@@ -22,16 +22,21 @@ type internal Noise =
     | Estimated of residualSquares: float * freedom: int
     | Known
 
-/// A least-squares fit's rows, for plugins that need them.
+/// A level's rows, for plugins that need them.
 type internal FitRows =
     {
+        Stratum: Stratum
+        Terms: Term[]
+        Variables: Variable[]
         /// The fixed columns (any constant, and the adjusters), the terms', and y.
         Sums: RowProblem
         FixedCount: int
         Absorb: (float[] option -> IAbsorption) option
-        /// The terms' Gram matrix, and the dimension that is left, once the fixed and the absorbed effects are taken out.
-        Gram: float[][]
+        /// The terms' least squares, and the dimension that is left, once the fixed and the absorbed effects are taken out.
+        Problem: GramProblem
         Freedom: int
+        /// None when there are no residual degrees of freedom.
+        Estimates: float[] option
     }
 
 /// All that knockoffs need of a level: an estimate b, its covariance V, and degrees of freedom.
@@ -41,8 +46,8 @@ type internal Fit =
         Terms: Term[]
         /// The terms as plugins see them.
         Variables: Variable[]
-        /// None when there are no residual degrees of freedom. Only the rows are then of use.
-        Estimates: float[] option
+        Record: FitRecord
+        Estimates: float[]
         Covariance: Lazy<float[][]>
         /// G = σ²V⁻¹ and c = Gb: the least-squares problem whose estimate is b, with the covariance V.
         Problem: Lazy<GramProblem>
@@ -57,11 +62,41 @@ type internal Fit =
         Sandwiches: RobustVariance list
         /// The terms whose robust variance is not to be trusted below the model's.
         Cautious: Set<string>
-        Rows: FitRows option
     }
 
-/// A fit with the method that is to judge it.
-type internal Plan = { Fit: Fit; Method: Method; Draws: int; IsFallback: bool }
+/// What a method is given of a level.
+[<RequireQualifiedAccess>]
+type internal Form =
+    | Moments of Fit
+    | Rows of FitRows
+
+/// A level with the method that is to judge it.
+type internal Plan =
+    {
+        Form: Form
+        Method: Method
+        Draws: int
+        IsFallback: bool
+    }
+
+    member private this.Layout: Stratum * Term[] * Variable[] =
+        match this.Form with
+        | Form.Moments fit -> fit.Stratum, fit.Terms, fit.Variables
+        | Form.Rows rows -> rows.Stratum, rows.Terms, rows.Variables
+
+    member this.Stratum: Stratum = let stratum, _, _ = this.Layout in stratum
+
+    member this.Terms: Term[] = let _, terms, _ = this.Layout in terms
+
+    member this.Variables: Variable[] = let _, _, variables = this.Layout in variables
+
+    /// A rule that goes by p-values always has one.
+    member this.Fit: Fit option =
+        match this.Form with
+        | Form.Moments fit -> Some fit
+        | Form.Rows _ -> None
+
+    member this.IsRobust: bool = this.Fit |> Option.exists _.IsRobust
 
 /// A level's fits, ready for knockoffs.
 type internal Fitted =
@@ -107,6 +142,12 @@ module internal Fits =
     let columnsOf (variable: Variable) : int[] =
         Array.init variable.Width ((+) variable.Start)
 
+    /// Variables of these widths, one after another.
+    let ofWidths (widths: int[]) : Variable[] =
+        widths
+        |> Array.mapFold (fun start width -> Variable("", VariableKind.Numeric, start, width), start + width) 0
+        |> fst
+
     let groups (variables: Variable[]) : ColumnGroup[] =
         variables |> Array.map (fun variable -> ColumnGroup(variable.Start, variable.Width))
 
@@ -127,7 +168,7 @@ module internal Fits =
             GramProblem(gram, Matrices.Apply(gram, estimates))
 
         { fit with
-            Estimates = Some estimates
+            Estimates = estimates
             Covariance = Lazy<_>.CreateFromValue covariance
             Problem = lazy (problem ())
         }
@@ -144,18 +185,17 @@ module internal Fits =
             Degrees = Matrices.Pick(fit.Degrees, places)
             DegreesLeft = Matrices.Pick(fit.DegreesLeft, places)
             Sandwiches = []
-            Rows = None
         }
-        |> withMoments (Matrices.Pick(fit.Estimates.Value, columns)) (Matrices.Submatrix(fit.Covariance.Value, columns))
+        |> withMoments (Matrices.Pick(fit.Estimates, columns)) (Matrices.Submatrix(fit.Covariance.Value, columns))
 
-    /// The place of each of some terms among a fit's, by name; −1 for one that the fit lacks.
-    let placesOf (terms: Term[]) (fit: Fit) : int[] =
-        let own = fit.Terms |> Array.mapi (fun place term -> term.Name, place) |> Map.ofArray
+    /// The place of each of some terms among a plan's, by name; −1 for one that the plan lacks.
+    let placesOf (terms: Term[]) (plan: Plan) : int[] =
+        let own = plan.Terms |> Array.mapi (fun place term -> term.Name, place) |> Map.ofArray
         terms |> Array.map (fun term -> defaultArg (own.TryFind term.Name) -1)
 
-    /// Takes a value for each of a fit's terms to one for each of the given terms. One that the fit lacks gets 0.
-    let aligner (terms: Term[]) (fit: Fit) : float[] -> float[] =
-        let places = placesOf terms fit
+    /// Takes a value for each of a plan's terms to one for each of the given terms. One that the plan lacks gets 0.
+    let aligner (terms: Term[]) (plan: Plan) : float[] -> float[] =
+        let places = placesOf terms plan
 
         fun values ->
             let aligned = Array.zeroCreate places.Length

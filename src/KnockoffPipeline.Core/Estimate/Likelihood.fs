@@ -1,150 +1,143 @@
-/// The estimator of the families other than the gaussian. Their strata do not come apart as those of least squares do, so
-/// one model holds the columns of all, and each stratum gets its block of that fit.
+/// The estimator of the families other than the gaussian: maximum likelihood with at most one random intercept, and Cox's
+/// partial likelihood. Their strata do not come apart as those of least squares do, so one fit holds the columns of all.
 module internal KnockoffPipeline.Core.Likelihood
 
-open KnockoffPipeline.Abstractions
+open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
-/// With fewer events a column than this, the estimates are far from normal (Vittinghoff and McCulloch, 2007).
-let private eventsPerColumn = 5
+/// The innermost grouping that has several rows in some unit, if it can have a random intercept, and those that cannot.
+let private intercept (model: Model) : Partition option * DroppedEffect list =
+    let data = model.Data
 
-/// What a stratum brings to the model, with its terms last.
-type private Share = { Regression: Regression; Keys: string[]; IsOfRows: bool }
+    let singles, others =
+        defaultArg model.Random [] |> List.partition (fun own -> own.OfRows.Count = data.Places.Length)
 
-/// Columns that leave a stratum no freedom would fit each of its units exactly. They stay out, and the random intercept and
-/// the robust variances cover what they would explain.
-let private shareOf (regression: Regression) : Share =
-    let data = regression.Data
+    let dropped = [ for own in singles -> DroppedEffect(own.Name, NoIntercept.TooFewMembers) ]
 
-    {
-        Regression = regression
-        Keys =
+    match List.tryHead others with
+    | Some own when Weights.varyWithin data own -> None, DroppedEffect(own.Name, NoIntercept.UnequalWeights) :: dropped
+    | found -> found, dropped
+
+/// Rows are in the order of the innermost grouping. The columns of the rows' strata come before those of the clusters'.
+let private problem (model: Model) (random: Partition option) : LikelihoodProblem =
+    let data, innermost = model.Data, List.tryHead model.Data.Nesting
+    let clusters = Option.orElse innermost random
+
+    let sorted (values: float[] option) =
+        values
+        |> Option.map (fun given -> innermost |> Option.fold (fun _ by -> by.OfRows.Sort given) given)
+        |> Option.toObj
+
+    // The units of a grouping inside the clusters are single rows.
+    let ofRows, ofClusters =
+        model.Parts
+        |> List.map _.Data
+        |> List.partition (fun part ->
+            part.Partition |> Option.forall (fun own -> own.OfRows.Count > clusters.Value.OfRows.Count))
+
+    let columns (read: StratumData -> string -> ColumnView) (parts: StratumData list) =
+        [|
+            for part in parts do
+                for key in part.Keys[.. part.Keys.Length - 2] -> (read part key).Whole()
+        |]
+
+    let unitStarts (inner: Partition) (top: Partition) = (Models.holders inner top).Starts
+
+    LikelihoodProblem(
+        (Families.rules data.Family).Likelihood.Value,
+        sorted (Some(data.ResponseView.Whole())),
+        columns Models.own ofRows,
+        columns (fun part -> Models.byUnit clusters.Value part) ofClusters,
+        clusters |> Option.map _.OfRows.Starts |> Option.toObj,
+        UnitStarts = (Option.map2 unitStarts clusters (List.tryHead (Independence.ofData data)) |> Option.toObj),
+        Offset = sorted (data.Exposure |> Option.map (data.Values >> Array.map log)),
+        Events = sorted (data.Event |> Option.map data.Values),
+        Weights = sorted (Weights.ofRows data),
+        RandomIntercept = random.IsSome
+    )
+
+let private record
+    (kind: LikelihoodKind)
+    (random: Partition option)
+    (dropped: DroppedEffect list)
+    (found: LikelihoodFit)
+    : FitRecord =
+    let fitted, failed =
+        match random, Option.ofNullable found.InterceptStop with
+        | Some own, Some LikelihoodStop.Converged -> [| RandomEffect(own.Name, found.InterceptSd) |], []
+        | Some own, Some LikelihoodStop.Diverged -> [||], [ DroppedEffect(own.Name, NoIntercept.Unbounded) ]
+        | Some own, _ -> [||], [ DroppedEffect(own.Name, NoIntercept.Unsettled) ]
+        | None, _ -> [||], []
+
+    let method =
+        match kind with
+        | LikelihoodKind.Cox -> Fitting.PartialLikelihood
+        | LikelihoodKind.Logit
+        | LikelihoodKind.Poisson -> if fitted.Length > 0 then Fitting.Quadrature else Fitting.Likelihood
+
+    FitRecord(
+        method,
+        Correction.Jackknife,
+        Random = fitted,
+        Dropped = List.toArray (failed @ dropped),
+        AtLimit =
             [|
-                if regression.Freedom > 0 then
-                    yield! data.Adjust |> Array.collect _.Keys
-                if regression.ResidualFreedom > 0 then
-                    yield! data.Terms |> Array.collect _.Keys
+                if not found.FoundModes then
+                    Solver.Modes
+                if not found.FoundInfluences then
+                    Solver.Influences
             |]
-        IsOfRows = data.Partition.IsNone
-    }
+    )
 
-/// A stratum's columns, with a value for each row or for each innermost cluster.
-let private columnsOf (data: Dataset) (share: Share) : float[][] =
-    let own = share.Keys |> Array.map (Frames.values share.Regression.Data.Frame)
+let private solved (model: Model) (record: FitRecord) (found: LikelihoodFit) : Solved =
+    let parts = model.Parts
 
-    match share.Regression.Data.Partition with
-    | Some outer when outer <> data.Nesting.Head ->
-        let holders = (outer.OfRows.Holding data.Nesting.Head.OfRows).OfRow
-        own |> Array.map (fun values -> Matrices.Pick(values, holders))
-    | _ -> own
+    // Every coefficient is a variable or in one. The units' shares of the information know nothing of the freedom that a
+    // stratum's other columns use up.
+    let widths, isWanted, most =
+        [|
+            for _ in 1 .. found.Intercepts -> 1, model.Intercepts, infinity
+            for part in parts do
+                for _ in part.Data.Adjust |> Array.collect _.Keys -> 1, false, infinity
+                for term in part.Data.Terms -> term.Width, true, float (max 1 part.ResidualFreedom)
+        |]
+        |> Array.unzip3
 
-/// The block of a stratum's terms, which starts at the given coefficient.
-let private blockOf (model: LikelihoodFit) (regression: Regression) (start: int) : Fit * Finding list =
-    let data, variables = regression.Data, regression.Variables
-    let columns = Array.init regression.Width ((+) start)
-    let blocks = variables |> Array.map (Fits.columnsOf >> Array.map ((+) start))
+    let variables = Fits.ofWidths widths
+    let wanted = Array.init variables.Length id |> Array.filter (Array.get isWanted)
+    let blocks = wanted |> Array.map (fun place -> Fits.columnsOf variables[place])
+    let by = Independence.ofData model.Data |> List.tryHead |> Option.fold (fun _ top -> top.Name) ""
 
-    let termsWith (coefficients: int[]) =
-        [
-            for variable: Variable, block in Array.zip variables blocks do
-                if block |> Array.exists (fun j -> Array.contains j coefficients) then
-                    variable.Name
-        ]
-
-    let stabilised, blind = termsWith model.Stabilised, termsWith model.Aliased
-    let covariance = Matrices.Submatrix(model.Covariance, columns)
-
-    // A coefficient that the likelihood does not know of is 0, and has the variance of a stabilised one's prior.
-    for j in 0 .. columns.Length - 1 do
-        if Array.contains columns[j] model.Aliased then
-            covariance[j][j] <- pown LikelihoodModel.PriorSd 2 * float data.Stratum.Rows / regression.Problem.Gram[j][j]
-
-    let influences = columns |> Array.map (Array.get model.Influences)
-
-    // The units' shares of the information know nothing of the freedom that the stratum's other columns use up.
-    let degrees = model.Freedom.Invoke blocks |> Array.map (min (float regression.ResidualFreedom))
-
-    {
-        Stratum = data.Stratum
-        Terms = data.Terms
-        Variables = variables
-        Estimates = None
-        Covariance = null
-        Problem = null
-        Scale = 1.0
-        Noise = Known
-        Degrees = degrees
-        DegreesLeft = Vectors.Filled(data.Terms.Length, 1.0)
-        IsRobust = false
+    { Models.pick
+          (if model.Intercepts then found.Intercepts else 0)
+          wanted
+          {
+              Record = record
+              Intercepts = found.Intercepts
+              Variables = variables
+              Estimates = found.Coefficients
+              Covariance = lazy found.Covariance
+              Degrees =
+                  Array.create variables.Length (float (max 1 (model.Data.Places.Length - found.Coefficients.Length)))
+              Sandwiches = []
+              Stabilised = found.Stabilised
+              Blind = found.Aliased
+          } with
         Sandwiches =
             [
-                {
-                    By = data.Stratum.Independent |> List.tryHead |> Option.defaultValue ""
-                    Covariance = lazy (RobustCovariance(CrossProducts.Gram influences, degrees))
-                    Influences = Lazy<_>.CreateFromValue influences
-                }
+                Sandwich.ofInfluences
+                    by
+                    (lazy (Array.concat blocks |> Array.map (Array.get found.Influences)))
+                    (lazy (Array.map2 min (found.Freedom.Invoke blocks) (Matrices.Pick(most, wanted))))
             ]
-        Cautious = set (stabilised @ blind)
-        Rows = None
     }
-    |> Fits.withMoments (Matrices.Pick(model.Coefficients, columns)) covariance,
-    [
-        if regression.ResidualFreedom <= regression.Width then
-            Finding.Crowded regression.Width
-        if not stabilised.IsEmpty then
-            Finding.Stabilised stabilised
-        if not blind.IsEmpty then
-            Finding.Uninformed blind
-    ]
 
-/// The one model, with what every level should be told of it. The shares of the rows come first.
-let private whole
-    (context: RunContext)
-    (data: Dataset)
-    (shares: Share list)
-    : Result<LikelihoodFit * Finding list, Impasse> =
-    let events, width = LikelihoodData.events data, shares |> List.sumBy _.Keys.Length
+let fit (context: RunContext) (model: Model) : Result<Solved, Unfit> =
+    let random, dropped = intercept model
+    let given = problem model random
+    let found = LikelihoodModel.Fit(given, context.Parallel)
 
-    let gather (some: Share list) =
-        some |> List.map (columnsOf data) |> Array.concat
-
-    if events <= width then
-        Error(Impasse.TooFewEvents(events, width))
+    if found.Stop = LikelihoodStop.Converged then
+        Ok(solved model (record given.Kind random dropped found) found)
     else
-        let ofRows, ofUnits = shares |> List.partition _.IsOfRows
-        let model = LikelihoodModel.Fit(LikelihoodData.problem data (gather ofRows) (gather ofUnits), context.Parallel)
-
-        if model.Stop <> LikelihoodStop.Converged then
-            Error Impasse.NoConvergence
-        else
-            Ok(
-                model,
-                [
-                    if events < eventsPerColumn * width then
-                        Finding.FewEvents(events, width)
-                    if model.RandomIntercept = RandomIntercept.UnequalWeights then
-                        Finding.MarginalForWeights
-                    if model.RandomIntercept = RandomIntercept.Unbounded then
-                        Finding.InterceptUnbounded
-                ]
-            )
-
-/// Each stratum's fit. The strata run from the rows up, and the model is fitted when the first is asked for.
-let fit
-    (context: RunContext)
-    (data: Dataset)
-    (strata: Lazy<Settled> list)
-    : Lazy<Result<Fit, Impasse> * Finding list> list =
-    let shares = lazy [ for stratum in strata -> shareOf stratum.Value.Regression ]
-    let model = lazy (whole context data shares.Value)
-
-    let at (place: int) =
-        match model.Value with
-        | Error why -> Error why, []
-        | Ok(found, common) ->
-            let regression = shares.Value[place].Regression
-            let last = found.Intercepts + (shares.Value |> List.take (place + 1) |> List.sumBy _.Keys.Length)
-            let own, findings = blockOf found regression (last - regression.Width)
-            Ok own, common @ findings
-
-    List.init strata.Length (fun place -> lazy (at place))
+        Error(Unfit.NoMaximum(found.Stop = LikelihoodStop.IterationLimit))

@@ -8,19 +8,6 @@ open KnockoffPipeline.Numerics
 /// With fewer degrees of freedom than this, a robust variance is too noisy to pass for a known one.
 let enoughUnits: int = 20
 
-/// The sum of a fit's sandwiches. For crossed groupings it counts the rows' own variance more than once, which is safe.
-let sandwich (fit: Fit) : RobustCovariance =
-    match fit.Sandwiches |> List.map _.Covariance.Value with
-    | [ only ] -> only
-    | parts ->
-        let sum = Matrices.Copy parts.Head.Matrix
-        parts.Tail |> List.iter (fun part -> Matrices.AddTo(sum, part.Matrix))
-
-        let degrees (place: int) =
-            Covariance.degreesOfSum fit.Variables[place] [ for part in parts -> part.Matrix, part.Freedom[place] ]
-
-        RobustCovariance(sum, Array.init fit.Variables.Length degrees)
-
 /// Whether a variable's variation lies in so few units that its robust variance is far too small now and then. A t
 /// distribution allows for few units that are alike; the rules that go by draws take the variance as known.
 let isConcentrated (errors: ErrorModel) (rule: Rule) (units: int) (degrees: float) : bool =
@@ -30,7 +17,7 @@ let isConcentrated (errors: ErrorModel) (rule: Rule) (units: int) (degrees: floa
 
 /// The residuals of a category or a cluster that has no events are all small, so yes/no responses and factors are cautious.
 let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
-    let model, found = fit.Covariance.Value, sandwich fit
+    let model, found = fit.Covariance.Value, Sandwich.total fit.Variables fit.Sandwiches
     let basis = Covariance.whitening fit.Variables model
     let whitened, modelled = Matrices.BlockCongruence(found.Matrix, basis), Matrices.BlockCongruence(model, basis)
 
@@ -64,4 +51,4 @@ let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
         | kept -> Covariance.correlations fit.Variables kept
 
     { fit with Noise = Known; Degrees = found.Freedom; DegreesLeft = left; IsRobust = true }
-    |> Fits.withMoments fit.Estimates.Value (Covariance.assemble fit.Variables model correlations ratios)
+    |> Fits.withMoments fit.Estimates (Covariance.assemble fit.Variables model correlations ratios)

@@ -7,21 +7,20 @@ open KnockoffPipeline.Numerics
 
 let private identify (variable: Variable) : string * int = variable.Name, variable.Width
 
-/// What imputation adds to each variable's covariance: (1 + 1/m) times that between the m imputations.
+/// What imputation adds to a covariance: (1 + 1/m) times that between the estimates from the m imputations.
+let private added (draws: float[][]) : float[][] =
+    let m, columns = float draws.Length, Matrices.Transpose draws
+
+    CrossProducts.Gram(
+        columns,
+        Vectors.Filled(draws.Length, (1.0 + 1.0 / m) / max 1.0 (m - 1.0)),
+        Array.map Array.average columns
+    )
+
 let private between (fits: Fit list) : Map<string * int, float[][]> =
-    let added (draws: float[][]) =
-        let m, columns = float draws.Length, Matrices.Transpose draws
-
-        CrossProducts.Gram(
-            columns,
-            Vectors.Filled(draws.Length, (1.0 + 1.0 / m) / max 1.0 (m - 1.0)),
-            Array.map Array.average columns
-        )
-
     [
         for fit in fits do
-            for b in Option.toList fit.Estimates do
-                for variable in fit.Variables -> identify variable, Array.sub b variable.Start variable.Width
+            for variable in fit.Variables -> identify variable, Array.sub fit.Estimates variable.Start variable.Width
     ]
     |> List.groupBy fst
     |> List.map (fun (variable, draws) -> variable, draws |> List.map snd |> List.toArray |> added)
@@ -29,7 +28,7 @@ let private between (fits: Fit list) : Map<string * int, float[][]> =
 
 let private widenBy (added: Map<string * int, float[][]>) (fit: Fit) : Fit =
     let blocks = fit.Variables |> Array.map (fun variable -> added[identify variable])
-    Fits.withMoments fit.Estimates.Value (Covariance.widen fit.Variables blocks fit.Covariance.Value) fit
+    Fits.withMoments fit.Estimates (Covariance.widen fit.Variables blocks fit.Covariance.Value) fit
 
 /// Widens any one of the fits by the spread of all, for the rules that draw knockoffs in each data set.
 let widen (fits: Fit list) : Fit -> Fit = widenBy (between fits)
@@ -39,6 +38,15 @@ let private degrees (imputations: int) (complete: float) (added: float[][]) (tot
     let share = Matrices.Congruence(added, Cholesky(total, 1e-15).InverseUpper()) |> Matrices.Diagonal |> Array.average
     let observed = (complete + 1.0) / (complete + 3.0) * complete * (1.0 - share)
     max 1.0 (1.0 / (share * share / float (added.Length * max 1 (imputations - 1)) + 1.0 / observed))
+
+/// The variance of one number and its degrees of freedom, from its estimate and those two in each data set.
+let single (estimates: float[]) (each: (float * float)[]) : float * float =
+    if each.Length = 1 then
+        each[0]
+    else
+        let more = added (Array.map Array.singleton estimates)
+        let total = Array.averageBy fst each + more[0][0]
+        total, degrees each.Length (Array.averageBy snd each) more [| [| total |] |]
 
 /// One fit for all, on the terms that they have in common; None if there are none.
 let pool (fits: Fit list) : Fit option =
@@ -60,7 +68,7 @@ let pool (fits: Fit list) : Fit option =
             Array.init alike.Head.Covariance.Value.Length (fun j -> mean (fun fit -> fit.Covariance.Value[j]))
 
         let added = between alike
-        let pooled = alike.Head |> Fits.withMoments (mean _.Estimates.Value) covariance |> widenBy added
+        let pooled = alike.Head |> Fits.withMoments (mean _.Estimates) covariance |> widenBy added
 
         let each =
             (mean _.Degrees, pooled.Variables, Fits.blocks pooled.Variables pooled.Covariance.Value)

@@ -9,16 +9,19 @@ open KnockoffPipeline.Numerics
 /// ridge regression's.
 let coefficients (fitted: Fitted) : float[] =
     let ofPlan (plan: Plan) =
-        let ridge () =
-            let gram = Matrices.Copy plan.Fit.Problem.Value.Gram
+        let ridge (problem: GramProblem) () =
+            let gram = Matrices.Copy problem.Gram
             gram |> Array.iteri (fun j column -> column[j] <- 1.1 * column[j])
-            Cholesky(gram).Solve plan.Fit.Problem.Value.Products
+            Cholesky(gram).Solve problem.Products
 
-        let estimates = Option.defaultWith ridge plan.Fit.Estimates
+        let estimates =
+            match plan.Form with
+            | Form.Moments fit -> fit.Estimates
+            | Form.Rows rows -> Option.defaultWith (ridge rows.Problem) rows.Estimates
 
-        (plan.Fit.Terms, plan.Fit.Variables)
+        (plan.Terms, plan.Variables)
         ||> Array.map2 (fun term variable -> if term.HasSign then estimates[variable.Start] else 0.0)
-        |> Fits.aligner fitted.Terms plan.Fit
+        |> Fits.aligner fitted.Terms plan
 
     fitted.Plans |> List.choose id |> List.map ofPlan |> List.reduce (Array.map2 (+))
 
@@ -45,7 +48,7 @@ let private nearCollinear (regression: Regression) : Finding list =
 /// The terms that meet a condition, in the order of the results.
 let private namesWhere (fitted: Fitted) (condition: int -> bool) : string list =
     [
-        for term, place in Array.zip fitted.Terms (Fits.placesOf fitted.Terms fitted.First.Fit) do
+        for term, place in Array.zip fitted.Terms (Fits.placesOf fitted.Terms fitted.First) do
             if place >= 0 && condition place then
                 term.Name
     ]
@@ -55,8 +58,8 @@ let private ifAny (finding: string list -> Finding) (names: string list) : Findi
 
 /// Compares the sandwich's variances, which are uncertain by about √(2/ν), with the model's.
 let private understatedVariances (context: RunContext) (fitted: Fitted) (regression: Regression) : Finding list =
-    let model = LeastSquares.fit context regression
-    let found = Robust.sandwich model
+    let model = LeastSquares.ofTerms context regression
+    let found = Sandwich.total model.Variables model.Sandwiches
 
     let ratios =
         Matrices.BlockCongruence(found.Matrix, Covariance.whitening model.Variables model.Covariance.Value)
@@ -67,7 +70,7 @@ let private understatedVariances (context: RunContext) (fitted: Fitted) (regress
         Array.init ratios.Length id
         |> Array.filter (fun place -> ratios[place] > 1.3 + 3.0 * sqrt (2.0 / found.Freedom[place]))
 
-    [ for place in suspects -> model.Terms[place].Name ]
+    [ for place in suspects -> model.Variables[place].Name ]
     |> ifAny (fun names ->
         Finding.UnderstatedVariances(
             names,
@@ -76,7 +79,7 @@ let private understatedVariances (context: RunContext) (fitted: Fitted) (regress
         ))
 
 let private ofRobustErrors (settings: LevelSettings) (fitted: Fitted) : Finding list =
-    let fit = fitted.First.Fit
+    let fit = fitted.First.Fit.Value
     let units, byPValues = fit.Stratum.Units, Fits.byPValues fitted.Rule
     let isSingle (place: int) = fit.Terms[place].Width = 1
 
@@ -120,7 +123,7 @@ let private methodLimits (settings: LevelSettings) (fitted: Fitted) (regression:
             Finding.RobustUnavailable
         if modelsPredictors && fitted.Imputations > 0 then
             Finding.ImputedAsObserved
-        if stratum.Level = Level.Pooled && stratum.IsClustered && not plan.Fit.IsRobust then
+        if stratum.Level = Level.Pooled && stratum.IsClustered && not plan.IsRobust then
             Finding.PooledAsIndependent
         if modelsPredictors then
             yield!
@@ -141,7 +144,7 @@ let private serialErrors (data: Dataset) (regression: Regression) : Finding list
     match regression.Estimates with
     | Some _ when
         regression.Data.Stratum.Level = Level.Within
-        && data.Family = Family.Gaussian
+        && data.IsLinear
         && regression.Data.Stratum.Serial.IsNone
         && regression.ResidualFreedom >= 100
         ->
@@ -171,7 +174,7 @@ let findings
     [
         yield! methodLimits settings fitted regression
         yield! nearCollinear regression
-        if fitted.First.Fit.IsRobust then
+        if fitted.First.IsRobust then
             yield! ofRobustErrors settings fitted
         elif not (isNull fitted.First.Method.Generator) then
             yield! ofIndependentErrors context fitted regression

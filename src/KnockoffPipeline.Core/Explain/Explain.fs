@@ -55,7 +55,7 @@ let private methodUsed (settings: LevelSettings) (regression: Regression) (fitte
         (if isDirect || isPlain then null else plan.Method.Generator.Info.Name),
         (if isPlain then MethodUsed.TTest else plan.Method.Selector.Info.Name),
         plan.Draws,
-        (if plan.Fit.IsRobust then ErrorModel.Robust else ErrorModel.Independent),
+        (if plan.IsRobust then ErrorModel.Robust else ErrorModel.Independent),
         Option.toNullable stratum.Weighting,
         plan.IsFallback,
         Option.toObj (GuaranteeWording.reason settings regression plan),
@@ -64,7 +64,7 @@ let private methodUsed (settings: LevelSettings) (regression: Regression) (fitte
                  Nullable()
              else
                  Nullable(if Fits.byPValues fitted.Rule then fitted.Rule else settings.Control.RuleForDraws)),
-        RobustBy = (if plan.Fit.IsRobust then List.toArray stratum.Independent else [||])
+        RobustBy = (if plan.IsRobust then List.toArray stratum.Independent else [||])
     )
 
 /// An impasse is worth a warning unless the level simply has nothing on offer.
@@ -102,7 +102,10 @@ let level
                     ]
         )
     | Ok selection ->
-        let fitted, claims = selection.Scored.Fitted, Guarantee.claims doubts selection
+        let fitted = selection.Scored.Fitted
+        let record = fitted.First.Fit |> Option.map _.Record
+        let ofFit = record |> Option.fold (fun _ -> Estimator.findings) []
+        let claims = Guarantee.claims (doubts @ List.choose FindingWording.doubt (found.Findings @ ofFit)) selection
         let parts = [| for claim in claims -> GuaranteeWording.claim stratum claim |]
 
         LevelResult(
@@ -110,6 +113,7 @@ let level
             Variables = variables context.Explain selection,
             Rows = stratum.Rows,
             Method = methodUsed settings regression fitted,
+            Fit = Option.toObj record,
             Control = settings.Control,
             Threshold =
                 (match selection.Hurdle with
@@ -132,6 +136,7 @@ let level
             Warnings =
                 warnings
                     [
+                        yield! ofFit
                         if context.Explain then
                             yield! Diagnose.findings context settings estimation.Data regression fitted
                         yield! selection.Scored.Reports()

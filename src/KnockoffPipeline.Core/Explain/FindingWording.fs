@@ -50,13 +50,56 @@ let omission (stratum: Stratum) (why: Omission) : string =
 
 /// "12 events for the model's 30 columns", in the family's words.
 let private eventsFor (stratum: Stratum) (events: int) (columns: int) : string =
-    match stratum.Family with
-    | Family.Binomial -> Words.count events "row" + " with the rarer response"
-    | Family.Ordinal -> Words.count events "row" + " outside the commonest category"
-    | Family.Poisson -> Words.count events "row" + " with a count above 0"
-    | _ -> Words.count events "event"
-    + " for the model's "
-    + Words.count columns "column"
+    (Families.rules stratum.Family).Counted events + " for the model's " + Words.count columns "column"
+
+/// A clause on a fit whose likelihood has no maximum that could be found.
+let noMaximum (ranOut: bool) : string =
+    "the fit of the model did not converge, since "
+    + if ranOut then
+          "its search ran out of steps"
+      else
+          "its likelihood stopped rising before a maximum"
+
+let private search (solver: Solver) : string =
+    "the search for "
+    + match solver with
+      | Solver.CrossedEffects -> "the effects of the crossed groupings"
+      | Solver.Weights -> "the weights"
+      | Solver.Variances -> "the variances of the random effects"
+      | Solver.Modes -> "some units' random effects"
+      | Solver.Influences -> "some units' influence on the robust variances"
+    + " stopped at its limit"
+
+/// How a fit went, as a sentence that starts in lower case. It serves the levels and the refit.
+let atLimit (solver: Solver) : string =
+    search solver
+    + match solver with
+      | Solver.CrossedEffects -> ", since few rows link their units. The results may be off; try one grouping less."
+      | Solver.Weights -> ". That can cost power; try 'weights: equal'."
+      | Solver.Variances
+      | Solver.Modes
+      | Solver.Influences -> ". The results may be off; look for extreme values, or simplify the model."
+
+/// The same for a random intercept that was not fitted.
+let noIntercept (effect: DroppedEffect) (isMarginal: bool) : string =
+    "there is no random intercept for "
+    + Words.names [ effect.Name ]
+    + match effect.Why with
+      | NoIntercept.TooFewMembers -> ": too few of its units have several members to tell its variance from theirs."
+      | NoIntercept.UnequalWeights -> ", which sampling weights that differ inside clusters would bias."
+      | NoIntercept.Unbounded ->
+          ": its variance has no finite estimate, as when the response hardly varies inside clusters."
+      | NoIntercept.Unsettled -> ": the search for its variance did not converge."
+    + if isMarginal && effect.Why <> NoIntercept.TooFewMembers then
+          " Effects are marginal, and the variances allow for the clusters."
+      else
+          ""
+
+/// For a finding that puts a level's guarantee in doubt, a clause that follows "because".
+let doubt (finding: Finding) : string option =
+    match finding with
+    | Finding.AtLimit solver when solver <> Solver.Weights -> Some(search solver)
+    | _ -> None
 
 let impasse (stratum: Stratum) (why: Impasse) : string =
     let isWithin = stratum.Level = Level.Within
@@ -84,8 +127,11 @@ let impasse (stratum: Stratum) (why: Impasse) : string =
         + ", there is too little data."
     | Impasse.TooFewEvents(events, columns) ->
         "There are too few events to fit the model: " + eventsFor stratum events columns + ". Offer fewer predictors."
-    | Impasse.NoConvergence ->
-        "The fit of the model did not converge. Look for extreme values in the response and the predictors, merge rare categories, or offer fewer predictors."
+    | Impasse.NoMaximum ranOut ->
+        Words.capital (noMaximum ranOut)
+        + ". Look for extreme values in the response and the predictors, merge rare categories, or offer fewer predictors."
+    | Impasse.UnevenlyImputed ->
+        "The random effects could be fitted in only some of the imputed data sets, so their estimates cannot be pooled. Try 'missing: drop'."
 
 let private understated (stratum: Stratum) (terms: string list) (ratio: float) (isFallback: bool) : string =
     let cause, remedy =
@@ -140,10 +186,7 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
     | Finding.PartlyDetermined(term, why) ->
         "part of '" + term + "' " + omission stratum why + ". It is judged by the rest."
     | Finding.Stuck why -> "nothing can be selected. " + impasse stratum why
-    | Finding.EffectsUnsettled ->
-        "the effects of the crossed groupings did not settle, since few rows link their units. The results may be off; try one grouping less."
-    | Finding.WeightsUnsettled ->
-        "the search for the weights stopped at its limit. That can cost power; try 'weights: equal'."
+    | Finding.AtLimit solver -> atLimit solver
     | Finding.FewEvents(events, columns) ->
         "events are few: "
         + eventsFor stratum events columns
@@ -161,10 +204,7 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
         "the rows that bear on the fit, such as those at risk at an event, cannot tell all of "
         + Words.names terms
         + " from the other columns. What they cannot tell is left unjudged, and any effect of it is counted with those."
-    | Finding.MarginalForWeights ->
-        "the model has no random intercept, which sampling weights that differ inside clusters would bias. Effects are marginal, and the variances allow for the clusters."
-    | Finding.InterceptUnbounded ->
-        "the random intercept could not be fitted, as when the response hardly varies inside clusters. Effects are marginal, and the variances allow for the clusters."
+    | Finding.NoIntercept(effect, isMarginal) -> noIntercept effect isMarginal
     | Finding.FellBack(freedom, columns) ->
         Words.shortage stratum.Rows stratum.Unit freedom columns
         + ". The method used instead bounds the error only approximately; fewer predictors would avoid it."

@@ -7,8 +7,8 @@ open KnockoffPipeline.Model
 [<RequireQualifiedAccess>]
 type internal Basis =
     | NormalErrors
-    /// Independent units with any errors inside them, and with their number.
-    | IndependentUnits
+    /// Independent units with any errors inside them, in the model that was fitted.
+    | IndependentUnits of FitRecord
     | NormalPredictors
     | ModelOfPredictors of generator: string
 
@@ -32,7 +32,7 @@ type internal Claim =
 module internal Guarantee =
     let private basis (plan: Plan) : Basis =
         match plan.Method.Generator with
-        | _ when plan.Fit.IsRobust -> Basis.IndependentUnits
+        | _ when plan.IsRobust -> Basis.IndependentUnits plan.Fit.Value.Record
         | _ when plan.Method.SamplesMoments -> Basis.NormalErrors
         | :? IFixedXGenerator -> Basis.NormalPredictors
         | generator -> Basis.ModelOfPredictors generator.Info.Name
@@ -61,8 +61,8 @@ module internal Guarantee =
                 Claim.Promise(control, basis plan)
                 if Fits.byPValues fitted.Rule then
                     Claim.Standing(fitted.Rule, control.Kind)
-                if plan.Fit.IsRobust || fitted.Rule = Rule.Calibrated || plan.Fit.Stratum.Contextual then
-                    Claim.EstimatedCovariance plan.Fit.IsRobust
+                if plan.IsRobust || fitted.Rule = Rule.Calibrated || plan.Stratum.Contextual then
+                    Claim.EstimatedCovariance plan.IsRobust
                 match selection.Hurdle with
                 | Hurdle.Frequency(rule, _) when draws > 1 ->
                     let bound =

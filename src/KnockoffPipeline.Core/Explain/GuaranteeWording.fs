@@ -15,13 +15,13 @@ let private promise (control: Control) : string =
             [ control.K; share; target ]
     | _ -> "The expected number of false selections here is at most " + target + " (PFER ≤ " + target + ")"
 
-let private model (stratum: Stratum) : string =
-    match stratum.Family with
-    | Family.Binomial -> "the logistic model holds"
-    | Family.Poisson -> "the log-linear model holds"
-    | Family.Ordinal -> "the odds are proportional"
-    | Family.Cox -> "the hazards are proportional, censoring says nothing of the risk"
-    | _ -> "the model is linear"
+let private model (stratum: Stratum) (record: FitRecord) : string =
+    (Families.rules stratum.Family).Assumption
+    + match record.Random.Count with
+      | 0 when record.Dropped.Count > 0 -> " across clusters, without a random intercept,"
+      | 0 -> ""
+      | 1 -> " given a normal random intercept,"
+      | _ -> " given normal random effects,"
 
 let private assumptions (stratum: Stratum) (basis: Basis) : string =
     match basis with
@@ -31,14 +31,14 @@ let private assumptions (stratum: Stratum) (basis: Basis) : string =
           | Some Weighting.Precision -> "with the variances that the estimated weights describe."
           | Some Weighting.Size -> "with variances in inverse proportion to cluster size."
           | _ -> "with equal variance."
-    | Basis.IndependentUnits when stratum.Independent.Length > 1 ->
+    | Basis.IndependentUnits record when stratum.Independent.Length > 1 ->
         ", if "
-        + model stratum
+        + model stratum record
         + " and rows are independent unless they share a unit of "
         + (Words.names stratum.Independent).Replace("' and '", "' or '")
         + "."
-    | Basis.IndependentUnits ->
-        ", if " + model stratum + " and the " + Words.plural stratum.UnitNoun + " are independent."
+    | Basis.IndependentUnits record ->
+        ", if " + model stratum record + " and the " + Words.plural stratum.UnitNoun + " are independent."
     | Basis.NormalPredictors -> ", if the rows are independent and the predictors are jointly normal."
     | Basis.ModelOfPredictors generator ->
         ", approximately: it assumes that the rows are independent and that '"

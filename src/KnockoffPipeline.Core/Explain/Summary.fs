@@ -28,14 +28,11 @@ let private groupings (data: Dataset) (table: Table) : GroupingSummary[] =
     |]
 
 let private event (table: Table) : EventSummary =
-    let ofColumn (column: Column) (value: float) =
+    let ofColumn (column: Column, value: float) =
         let label = Columns.spell column value
         EventSummary(column.Name, label, column.Values |> Array.sumBy (fun own -> if own = value then 1 else 0))
 
-    match table.Family with
-    | Family.Binomial -> ofColumn table.Response (Array.max table.Response.Values)
-    | Family.Cox -> ofColumn table.Event 1.0
-    | _ -> null
+    (Families.rules table.Family).Event table |> Option.map ofColumn |> Option.toObj
 
 /// Describes the completed data, and how they differ from the table as it was read.
 let ofData (read: LoadedTable) (loaded: Loaded) (decomposed: Decomposed) : DataSummary =

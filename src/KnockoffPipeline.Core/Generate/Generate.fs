@@ -64,8 +64,8 @@ module internal Generate =
             Calls = calls
         }
 
-    let private rows (context: RunContext) (calls: PluginCalls) (plan: Plan) : Knockoffs =
-        let views = RowForm.views plan
+    let private rows (context: RunContext) (calls: PluginCalls) (plan: Plan) (given: FitRows) : Knockoffs =
+        let views = RowForm.views plan given
         let design = views.ForGenerator
         let sampler = calls.Call(context.Key.With "prepare", fun call -> plan.Method.Generator.Prepare(design, call))
         calls.Present(sampler, "sampler") |> ignore
@@ -88,12 +88,11 @@ module internal Generate =
         { Draw = draw; Nulls = None; Calls = calls }
 
     let private prepare (context: RunContext) (rule: Rule) (plan: Plan) () : Knockoffs =
-        let calls = PluginCalls(context, plan.Fit.Stratum.Level, plan.Method.Generator, plan.Method.GeneratorOptions)
+        let calls = PluginCalls(context, plan.Stratum.Level, plan.Method.Generator, plan.Method.GeneratorOptions)
 
-        match plan.Method.Generator with
-        | :? IFixedXGenerator as generator when plan.Method.SamplesMoments ->
-            sampled context calls rule plan.Fit generator
-        | _ -> rows context calls plan
+        match plan.Form with
+        | Form.Moments fit -> sampled context calls rule fit (plan.Method.Generator :?> IFixedXGenerator)
+        | Form.Rows given -> rows context calls plan given
 
     /// Refuses plugins that do not take the level's data. Nothing is drawn yet.
     let run (context: RunContext) (fitted: Fitted) : Generated =
@@ -111,7 +110,7 @@ module internal Generate =
 
             let own =
                 { context with
-                    Key = context.Key.With(plan.Fit.Stratum.Level.Name).With(int64 imputation)
+                    Key = context.Key.With(plan.Stratum.Level.Name).With(int64 imputation)
                     Progress = System.Action<_, _, _> progress
                 }
 

@@ -6,25 +6,26 @@ open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Model
 
 /// Only undivided data keep a response of 0 and 1.
-let ofResponse (fit: Fit) : ResponseKind =
-    if fit.Stratum.BinaryOutcome && fit.Stratum.Level = Level.Pooled then
+let ofResponse (stratum: Stratum) : ResponseKind =
+    if stratum.BinaryOutcome && stratum.Level = Level.Pooled then
         ResponseKind.Binary
     else
         ResponseKind.Numeric
 
 /// Whether generators get the columns as the user gave them, categories and all.
 let keepsColumns (plan: Plan) : bool =
-    not (plan.Method.Generator :? IFixedXGenerator)
-    && plan.Fit.Rows |> Option.exists (fun rows -> rows.Absorb.IsNone && rows.FixedCount <= 1)
+    match plan.Form with
+    | Form.Rows rows -> not (plan.Method.Generator :? IFixedXGenerator) && rows.Absorb.IsNone && rows.FixedCount <= 1
+    | Form.Moments _ -> false
 
 let private objection (plan: Plan) (plugin: IPlugin) : string option =
     let word (kind: Enum) = kind.ToString().ToLowerInvariant()
-    let variables = if keepsColumns plan then plan.Fit.Variables else [||]
+    let variables = if keepsColumns plan then plan.Variables else [||]
 
     match variables |> Array.tryFind (fun variable -> not (Seq.contains variable.Kind plugin.Info.VariableKinds)) with
     | Some unfit -> Some("does not take " + word unfit.Kind + " variables such as '" + unfit.Name + "'")
-    | None when plugin :? ISelector && not (Seq.contains (ofResponse plan.Fit) plugin.Info.ResponseKinds) ->
-        Some("does not take a " + word (ofResponse plan.Fit) + " response")
+    | None when plugin :? ISelector && not (Seq.contains (ofResponse plan.Stratum) plugin.Info.ResponseKinds) ->
+        Some("does not take a " + word (ofResponse plan.Stratum) + " response")
     | None -> None
 
 /// Refuses a plugin that does not take this level's kinds, and names those that do.
@@ -38,6 +39,6 @@ let check (context: RunContext) (plan: Plan) : unit =
                 |> Array.map _.Info.Name
 
             "'" + plugin.Info.Name + "' " + problem + ". These do: " + String.Join(", ", fitting) + "."
-            |> Words.atLevel plan.Fit.Stratum.Level
+            |> Words.atLevel plan.Stratum.Level
             |> InputException
             |> raise

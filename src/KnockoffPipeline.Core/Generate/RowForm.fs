@@ -18,7 +18,7 @@ let private columns (start: int) (count: int) (rows: FitRows) : float[][] =
     Array.sub rows.Sums.Columns start count |> Array.map _.Whole()
 
 let private ofTerms (rows: FitRows) : float[][] =
-    columns rows.FixedCount rows.Gram.Length rows
+    columns rows.FixedCount rows.Problem.Gram.Length rows
 
 let private projection (rows: FitRows) (weights: float[] option) : Projection =
     let absorbed = rows.Absorb |> Option.map (fun make -> make weights) |> Option.toObj
@@ -30,10 +30,10 @@ let private projection (rows: FitRows) (weights: float[] option) : Projection =
         Option.toObj weights
     )
 
-let private response (fit: Fit) (rows: FitRows) (weighted: Projection) : Response =
+let private response (rows: FitRows) (weighted: Projection) : Response =
     let values = (Array.last rows.Sums.Columns).Whole()
 
-    match Kinds.ofResponse fit with
+    match Kinds.ofResponse rows.Stratum with
     | ResponseKind.Binary ->
         let least = Array.min values
 
@@ -50,9 +50,13 @@ let private multiply (factors: float[]) (column: float[]) : unit =
 
 /// Fixed-X knockoffs are exact for the weighted regression, so they are made from weighted rows and then unweighted.
 let private fixedX (plan: Plan) (rows: FitRows) (weighted: Projection) : Views =
-    let variables = MomentForm.asNumeric plan.Fit.Variables
+    let variables = MomentForm.asNumeric plan.Variables
     let columns = Array.map weighted.Residuals (ofTerms rows)
-    MatrixProduct.MultiplyInPlace(columns, Matrices.BlockDiagonal(MomentForm.orthonormaliser variables rows.Gram))
+
+    MatrixProduct.MultiplyInPlace(
+        columns,
+        Matrices.BlockDiagonal(MomentForm.orthonormaliser variables rows.Problem.Gram)
+    )
 
     let roots =
         Option.ofObj rows.Sums.Weights |> Option.defaultValue (Vectors.Filled(rows.Sums.Rows, 1.0)) |> Array.map sqrt
@@ -69,7 +73,7 @@ let private fixedX (plan: Plan) (rows: FitRows) (weighted: Projection) : Views =
     {
         ForGenerator = Design(variables, scaled, DegreesOfFreedom = rows.Freedom, Project = Action<_> project)
         ForSelector = Design(variables, columns, DegreesOfFreedom = rows.Freedom)
-        Response = response plan.Fit rows weighted
+        Response = response rows weighted
         Convert = unweight
     }
 
@@ -81,15 +85,15 @@ let private modelX (plan: Plan) (rows: FitRows) (weighted: Projection) : Views =
     let design (variables: Variable[]) (columns: float[][]) (project: Action<float[]>) =
         Design(variables, columns, DegreesOfFreedom = rows.Freedom, Project = project)
 
-    let numeric = MomentForm.asNumeric plan.Fit.Variables
+    let numeric = MomentForm.asNumeric plan.Variables
 
     if Kinds.keepsColumns plan then
-        let variables = if isNull generator || generator.Info.KeepsKinds then plan.Fit.Variables else numeric
+        let variables = if isNull generator || generator.Info.KeepsKinds then plan.Variables else numeric
 
         {
-            ForGenerator = design plan.Fit.Variables given null
+            ForGenerator = design plan.Variables given null
             ForSelector = design variables given null
-            Response = response plan.Fit rows weighted
+            Response = response rows weighted
             Convert = ignore
         }
     else
@@ -102,12 +106,11 @@ let private modelX (plan: Plan) (rows: FitRows) (weighted: Projection) : Views =
         {
             ForGenerator = design numeric columns (Action<_> plain.Apply)
             ForSelector = design numeric (if isNull rows.Sums.Weights then columns else residuals weighted) null
-            Response = response plan.Fit rows weighted
+            Response = response rows weighted
             Convert = weighted.Apply
         }
 
-let views (plan: Plan) : Views =
-    let rows = plan.Fit.Rows.Value
+let views (plan: Plan) (rows: FitRows) : Views =
     let weighted = projection rows (Option.ofObj rows.Sums.Weights)
 
     if plan.Method.Generator :? IFixedXGenerator then

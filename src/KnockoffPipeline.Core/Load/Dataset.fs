@@ -14,6 +14,8 @@ type internal Coded =
         Label: string
         /// What a dummy compares: "yes vs no", or "vs north" when the label holds the category.
         Contrast: string option
+        /// Numbers with two values are a dummy, and are origin + step × dummy in their own units.
+        Units: (float * float) option
     }
 
 /// A column of the user's data as the numbers of a regression.
@@ -86,6 +88,8 @@ type internal Dataset =
     member this.SamplingWeights: string option = this.RowWeights |> Option.orElse this.ClusterWeights
 
     member this.IsSampled: bool = this.SamplingWeights.IsSome
+
+    member this.IsLinear: bool = Families.isLinear this.Family
 
 /// What loading hands on.
 type internal Loaded =

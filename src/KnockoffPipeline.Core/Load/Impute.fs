@@ -185,8 +185,7 @@ let private chain (context: RunContext) (rng: Rng) (layout: Layout) (targets: Ta
     |> Array.map (fun (target, state) -> target.Column.Name, byRow target state.Values)
     |> Map.ofArray
 
-/// What the analysis uses besides the predictors, as complete covariates. A survival time enters as the cumulative
-/// hazard does, by its rank, beside the event. A count also enters by its logarithm, on which the predictors act.
+/// What the analysis uses besides the predictors, as complete covariates.
 let private helpers (settings: MissingSettings) (time: float[][]) (table: Table) : Column[] =
     let numbers (values: float[]) = Column("", values)
 
@@ -194,16 +193,8 @@ let private helpers (settings: MissingSettings) (time: float[][]) (table: Table)
         yield! Array.map numbers time
         for positive in Array.filter (isNull >> not) [| table.RowWeights; table.ClusterWeights; table.Exposure |] do
             numbers (Array.map log positive.Values)
-        if settings.FromResponse && table.Family = Family.Poisson then
-            numbers (table.Response.Values |> Array.map (fun count -> log (count + 0.5)))
-        if settings.FromResponse && not (isNull table.Event) then
-            let sorted = Array.sort table.Response.Values
-
-            let hazard (moment: float) =
-                -log(1.0 - float (Array.BinarySearch(sorted, moment)) / float sorted.Length)
-
-            numbers table.Event.Values
-            numbers (Array.map hazard table.Response.Values)
+        if settings.FromResponse then
+            yield! (Families.rules table.Family).Covariates table |> List.map numbers
     |]
 
 /// The completed tables of a table with gaps. Its design and its response must be complete.

@@ -13,7 +13,7 @@ type private Coder() =
     member _.Add(label: string, contrast: string option, values: ColumnView) : Coded =
         let key = keyFor label
         columns.Add((key, values))
-        { Key = key; Label = label; Contrast = contrast }
+        { Key = key; Label = label; Contrast = contrast; Units = None }
 
     member this.Numbers(name: string, numbers: ColumnView[]) : Source =
         let label (k: int) =
@@ -33,10 +33,18 @@ type private Coder() =
 
         match Columns.categoryValues column with
         | Some [| first; second |] ->
+            let coded = dummy column.Name (label second + " vs " + label first) second
+
             {
                 Name = column.Name
                 Kind = VariableKind.Binary
-                Columns = [| dummy column.Name (label second + " vs " + label first) second |]
+                Columns =
+                    [|
+                        if isNull column.Categories then
+                            { coded with Units = Some(first, second - first) }
+                        else
+                            coded
+                    |]
             }
         | Some all when all.Length > 2 ->
             {
@@ -53,18 +61,19 @@ type private Coder() =
     member _.Columns: (string * ColumnView)[] = columns.ToArray()
 
 let private response (coder: Coder) (table: Table) : Source =
-    let column = table.Response
+    let column, family = table.Response, Families.rules table.Family
 
-    match Columns.fewValues column.Store, table.Family with
-    | Some [| _ |], family when family <> Family.Cox ->
+    let numbers () =
+        coder.Numbers(column.Name, [| Storage.view column |])
+
+    match Columns.fewValues column.Store with
+    | Some [| _ |] when not family.IsTime ->
         "The response '" + column.Name + "' has the same value in every row that can be used."
         |> InputException
         |> raise
-    // A linear model's effects are in the response's own units.
-    | Some _, Family.Gaussian ->
-        { coder.Numbers(column.Name, [| Storage.view column |]) with Kind = VariableKind.Binary }
-    | Some _, (Family.Binomial | Family.Ordinal) -> coder.Source column
-    | _ -> coder.Numbers(column.Name, [| Storage.view column |])
+    | Some _ when family.CodesTwoValues -> coder.Source column
+    | Some _ when family.Likelihood.IsNone -> { numbers () with Kind = VariableKind.Binary }
+    | _ -> numbers ()
 
 let private timeline (coder: Coder) (time: Column) (calendar: Periods.Calendar) : Timeline =
     let key = (coder.Key time).Value
@@ -84,7 +93,7 @@ let private timeline (coder: Coder) (time: Column) (calendar: Periods.Calendar) 
     }
 
 let private calendar (settings: PipelineSettings) (table: Table) : Periods.Calendar option =
-    let canAbsorb = table.Family = Family.Gaussian && settings.ByLevel && not (settings.For Level.Within).Serial
+    let canAbsorb = Families.isLinear table.Family && settings.ByLevel && not (settings.For Level.Within).Serial
     Option.ofObj table.Time |> Option.map (fun _ -> Periods.calendar canAbsorb table)
 
 /// Codes complete tables of one design. The places are their rows' in the table as it was read.

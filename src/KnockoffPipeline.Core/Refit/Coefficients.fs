@@ -2,7 +2,6 @@
 module internal KnockoffPipeline.Core.RefitCoefficients
 
 open KnockoffPipeline.Model
-open KnockoffPipeline.Numerics
 
 /// The level of what is constant within clusters.
 let private upperLevel (data: Dataset) : Level =
@@ -14,14 +13,8 @@ let private levelOf (model: PooledModel) (term: ModelTerm) : Level =
     | clusters :: _ when term.Level = Level.Pooled && term.Term.Purpose = Purpose.Adjust ->
         let sorted = clusters.OfRows.OfRows clusters.OfRows.Order
 
-        if sorted.VariesWithin((RefitDesign.own model.First term).Whole()) then
-            Level.Within
-        else
-            Level.Between
+        if sorted.VariesWithin((model.Own term).Whole()) then Level.Within else Level.Between
     | _ -> term.Level
-
-let private isStabilised (model: PooledModel) (place: int) : bool =
-    model.Fits |> Array.exists (fun one -> Array.contains place one.Stabilised)
 
 /// An ordinal response has an intercept for the chance of exceeding each category but the last.
 let private interceptNames (model: PooledModel) : string[] =
@@ -30,7 +23,7 @@ let private interceptNames (model: PooledModel) : string[] =
     let above (value: float) =
         "(Intercept): above " + Columns.spell response value
 
-    match model.Fits[0].Intercepts with
+    match model.Intercepts with
     | 0
     | 1 as count -> Array.create count "(Intercept)"
     | count -> response.Values |> Array.distinct |> Array.sort |> Array.take count |> Array.map above
@@ -39,15 +32,29 @@ let private intercepts (model: PooledModel) : RefitTerm[] =
     let shifts =
         [|
             for term in model.Terms do
-                for origin, step in Option.toList (model.Units term) do
-                    if origin <> 0.0 then
-                        model.PlaceOf term, -origin / step
+                let origin, step = model.Units term
+
+                if origin <> 0.0 then
+                    model.PlaceOf term, -origin / step
         |]
 
     interceptNames model
     |> Array.mapi (fun place name ->
-        model.Combine(fun _ -> Array.append [| place, 1.0 |] shifts)
-        |> RefitRows.make (name, upperLevel model.First.Data, TermRole.Intercept, None) 0.0)
+        let found = model.Combine(fun _ -> Array.append [| place, 1.0 |] shifts)
+        let estimate, level = found.Estimate, upperLevel model.First.Data
+
+        RefitTerm(
+            name,
+            level,
+            TermRole.Intercept,
+            null,
+            estimate,
+            found.Se,
+            found.RobustSe,
+            estimate - found.Reach,
+            estimate + found.Reach,
+            0.0
+        ))
 
 let private isContextual (model: PooledModel) (term: ModelTerm) : bool =
     term.Term.IsMean && model.First.Strata[term.Place].Stratum.Contextual
@@ -64,34 +71,18 @@ let private signDiffers (model: PooledModel) (term: ModelTerm) (estimate: float)
 
 /// A term's coefficient, or that less another's.
 let private row (model: PooledModel) (term: ModelTerm) (less: ModelTerm option) : RefitTerm =
-    let place, units = model.PlaceOf term, model.Units term
-    let step = units |> Option.fold (fun _ (_, step) -> step) 1.0
-
     let weights =
         [|
-            place, 1.0 / step
+            model.PlaceOf term, 1.0
             for other in Option.toList less do
-                model.PlaceOf other, -1.0 / step
+                model.PlaceOf other, -1.0
         |]
 
-    let found = model.Combine(fun _ -> weights)
+    let found = RefitRows.make model term (levelOf model term) (fun _ -> weights)
 
-    let sd =
-        if model.First.Strata[term.Place].Unwhitened.IsSome then
-            sqrt (Homes.variance ((RefitDesign.own model.First term).Whole()))
-        else
-            model.Fits |> Array.averageBy (fun one -> one.Fit.Estimates.ColumnSds[place])
-
-    let contrast = if units.IsSome then None else term.Column.Contrast
-
-    (RefitRows.make (term.Column.Label, levelOf model term, term.Role, contrast) (sd * step) found)
-        .Explained(
-            term.Term.Name,
-            Option.toNullable term.Reason,
-            // The direction of a contextual selection is that of the difference.
-            (less.IsSome = isContextual model term && signDiffers model term found.Estimate),
-            weights |> Array.exists (fst >> isStabilised model)
-        )
+    // The direction of a contextual selection is that of the difference.
+    let differs = less.IsSome = isContextual model term && signDiffers model term found.Estimate
+    found.Explained(term.Term.Name, Option.toNullable term.Reason, differs)
 
 let all (model: PooledModel) : RefitTerm[] =
     Array.append (intercepts model) (model.Terms |> Array.map (fun term -> row model term None))

@@ -8,15 +8,16 @@ open KnockoffPipeline.Numerics
 let private groupings (model: PooledModel) : Partition list =
     let data = model.First.Data
 
-    match model.Fits[0].Model with
-    | RefitModel.RandomIntercept when data.Family <> Family.Gaussian -> [ data.Nesting.Head ]
+    match model.Kind with
+    | RefitModel.RandomIntercept ->
+        [ for effect in model.Record.Random -> data.Nesting |> List.find (fun own -> own.Name = effect.Name) ]
     | RefitModel.Marginal -> Independence.ofData data
     | RefitModel.ClusterMeans -> []
-    | _ -> List.rev model.Layout.Nesting @ data.Crossed
+    | _ -> (List.rev data.Nesting |> List.filter (fun own -> own.Level.IsSome && own.OfRows.Count > 1)) @ data.Crossed
 
 let table (model: PooledModel) : Table =
     let source, data = model.Table, model.First.Data
-    let rows = model.Layout.Rows |> Option.map _.OfRows.FirstRows()
+    let rows = model.Model.Rows |> Option.map _.OfRows.FirstRows()
 
     let pick (column: Column) =
         match column, rows with
@@ -25,7 +26,7 @@ let table (model: PooledModel) : Table =
         | _, Some first -> Column(column.Name, Matrices.Pick(column.Values, first), column.Categories)
 
     let predictor (term: ModelTerm) =
-        let origin, step = defaultArg (model.Units term) (0.0, 1.0)
+        let origin, step = model.Units term
 
         let name =
             if term.Level = Level.Pooled then
@@ -33,7 +34,7 @@ let table (model: PooledModel) : Table =
             else
                 term.Column.Label + " " + term.Level.Name
 
-        Column(name, RefitDesign.inRows model.Layout model.First term |> Array.map (fun value -> origin + step * value))
+        Column(name, model.InRows term |> Array.map (fun value -> origin + step * value))
 
     let units =
         [|
@@ -42,7 +43,7 @@ let table (model: PooledModel) : Table =
         |]
 
     let response =
-        if data.Family = Family.Ordinal then
+        if (Families.rules data.Family).IsRanked then
             source.Response
         else
             pick (Column(source.Response.Name, data.ResponseView.Whole()))

@@ -3,19 +3,18 @@ module internal KnockoffPipeline.Core.RefitNotes
 
 open System
 open KnockoffPipeline.Model
-open KnockoffPipeline.Numerics
 
-let whyNoFit (outcome: FitOutcome) : string =
+let whyNoFit (why: Unfit) : string =
     "No model was refitted: "
-    + match outcome with
-      | FitOutcome.TooFewRows -> "its terms would leave no residual degrees of freedom."
-      | FitOutcome.TooFewClusters ->
+    + match why with
+      | Unfit.TooFewRows -> "its terms would leave no residual degrees of freedom."
+      | Unfit.TooFewClusters ->
           "there are no more clusters than cluster-level terms, so the variance between clusters cannot be estimated."
-      | FitOutcome.PerfectFit ->
+      | Unfit.PerfectFit ->
           "the terms leave no residual variation in the response, so there are no standard errors. "
           + "Look for a column that is computed from the response."
-      | FitOutcome.NoMaximum -> "the search for the maximum of its likelihood did not converge."
-      | _ -> "the numbers are too large or too small to compute with. Rescale the columns."
+      | Unfit.NoMaximum ranOut -> FindingWording.noMaximum ranOut + "."
+      | Unfit.Aliased _ -> "the numbers are too large or too small to compute with. Rescale the columns."
 
 let unevenlyImputed: string =
     "No model was refitted: the variance between clusters can be estimated in only some of the imputed data sets."
@@ -29,25 +28,20 @@ let aliased (terms: ModelTerm[]) : string list =
             "Left out of the refit, being constant or determined by other terms: " + named terms + "."
     ]
 
-let private variances (model: PooledModel) : string list =
-    let nesting = model.Layout.Nesting
-
+let private ofRecord (record: FitRecord) : string list =
     [
-        for place in 0 .. model.Fits[0].Fit.InterceptVariances.Length - 1 do
-            let variance = model.Fits |> Array.averageBy (fun one -> one.Fit.InterceptVariances[place])
-            let units = Words.plural (Independence.nounOf nesting[place])
-
-            if variance = 0.0 && nesting.Length = 1 && model.First.Data.Family = Family.Gaussian then
-                "The variance between " + units + " is estimated as zero, so the estimates are those of least squares."
-            elif variance = 0.0 then
-                "The variance between " + units + " is estimated as zero."
-            elif Double.IsNaN variance then
-                "The "
-                + units
-                + " have no random intercept: too few have several members to tell its variance from theirs."
-
-        if model.Fits |> Array.exists (fun one -> not one.Fit.Converged) then
-            "The search for the variances reached its limit, so they and the model-based standard errors may be off."
+        for effect in record.Random |> Seq.filter (fun effect -> effect.Sd = 0.0) do
+            "The variance between units of "
+            + Words.names [ effect.Name ]
+            + " is estimated as zero"
+            + if record.Method = Fitting.Reml && record.Random.Count = 1 then
+                  ", so the estimates are those of least squares."
+              else
+                  "."
+        for effect in record.Dropped do
+            Words.capital (FindingWording.noIntercept effect (record.Random.Count = 0))
+        for solver in record.AtLimit do
+            Words.capital (FindingWording.atLimit solver)
     ]
 
 let private byLevel (model: PooledModel) : string list =
@@ -64,36 +58,32 @@ let private byLevel (model: PooledModel) : string list =
     ]
 
 let private kind (model: PooledModel) : string list =
-    let data, first = model.First.Data, model.Fits[0]
+    let data = model.First.Data
 
     [
-        for units in Option.toList model.Layout.Rows do
-            if first.Model = RefitModel.ClusterMeans && units.Level = Some Level.Between then
+        for units in Option.toList model.Model.Rows do
+            if model.Kind = RefitModel.ClusterMeans && units.Level = Some Level.Between then
                 "The response is constant within clusters, so the refit is least squares on the cluster means."
             else
                 "The response is constant within "
                 + Words.plural (Independence.nounOf units)
                 + ", so the refit has one row for each."
 
-        match first.Model, first.RandomIntercept with
-        | RefitModel.RandomIntercept, _ -> yield! variances model
-        | RefitModel.ByLevel, _ -> yield! byLevel model
-        | _, Some RandomIntercept.UnequalWeights ->
-            "The sampling weights vary within clusters, where a weighted mixed model is biased, so there is no random intercept."
-        | _, Some RandomIntercept.Unbounded ->
-            "The variance between clusters has no finite estimate, so there is no random intercept."
-        | RefitModel.LeastSquares, _ when data.IsSampled -> ()
-        | RefitModel.LeastSquares, _ when data.Nesting.IsEmpty ->
-            "The data have one level, so the refit is least squares."
-        | RefitModel.LeastSquares, _ when not data.Crossed.IsEmpty ->
+        match model.Kind with
+        | RefitModel.ByLevel -> yield! byLevel model
+        | RefitModel.LeastSquares when data.IsSampled -> ()
+        | RefitModel.LeastSquares when data.Nesting.IsEmpty -> "The data have one level, so the refit is least squares."
+        | RefitModel.LeastSquares when not data.Crossed.IsEmpty ->
             "With crossed groupings and no levels, the refit is least squares. Quote the robust standard errors."
-        | RefitModel.LeastSquares, _ when data.Nesting.Head.OfRows.Count = 1 ->
+        | RefitModel.LeastSquares when data.Nesting.Head.OfRows.Count = 1 ->
             "There is only one cluster, so the refit is least squares and describes that cluster alone."
-        | RefitModel.LeastSquares, _ ->
+        | RefitModel.LeastSquares ->
             "Too few rows share a cluster to tell the two variances apart, so the refit is least squares."
         | _ -> ()
 
-        if data.IsSampled && data.Family = Family.Gaussian then
+        yield! ofRecord model.Record
+
+        if data.IsSampled && data.IsLinear then
             "With sampling weights, the refit is weighted least squares without random intercepts, and both standard errors are the design-based one."
     ]
 

@@ -34,8 +34,7 @@ let private curve (model: PooledModel) (source: Source) (first: ModelTerm) : Ref
             ||> Array.map2 (fun term at -> model.PlaceOf term.Value, at[0] - at[1])
 
         let found = model.Combine(fun _ -> weights)
-        let reach = Intervals.HalfWidth found
-        CurvePoint(value, found.Estimate, found.Estimate - reach, found.Estimate + reach)
+        CurvePoint(value, found.Estimate, found.Estimate - found.Reach, found.Estimate + found.Reach)
 
     let grid = Array.init (curveSteps + 1) (fun step -> System.Double.Lerp(low, high, float step / float curveSteps))
 
@@ -139,20 +138,12 @@ let private effects (model: PooledModel) (first: ModelTerm) (product: Recipe) : 
                     match mainEffect model first dose.Label with
                     | Some main when Array.forall Option.isSome slopes ->
                         let places = Array.append [| main |] (Array.choose id slopes) |> Array.map model.PlaceOf
-                        let sd = model.Fits[0].Fit.Estimates.ColumnSds[places[0]]
-
-                        let isStabilised =
-                            model.Fits |> Array.exists (_.Stabilised >> Array.exists (fun k -> Array.contains k places))
 
                         for words, at in by.Settings do
-                            let found =
-                                model.Combine(fun set ->
-                                    Array.zip places [| 1.0; yield! Array.map2 (-) at means[set] |])
+                            let weights (set: int) =
+                                Array.zip places [| 1.0; yield! Array.map2 (-) at means[set] |]
 
-                            let row =
-                                RefitRows.make (dose.Label, first.Level, TermRole.Selected, dose.Contrast) sd found
-
-                            row.Explained(first.Term.Name, System.Nullable(), false, isStabilised, words)
+                            (RefitRows.make model main first.Level weights).Modified(first.Term.Name, words)
                     | _ -> ()
     }
 

@@ -1,55 +1,105 @@
-/// The last stage: the size of the selected effects, from a model on the selection's own terms and groupings.
+/// The last stage: the size of the selected effects, from the selection's estimators on fewer terms.
 module internal KnockoffPipeline.Core.Refit
 
 open System
 open KnockoffPipeline.Model
-open KnockoffPipeline.Numerics
+
+/// The refit's model without its terms, and the places of the strata that have a response for terms to explain. A linear
+/// model of a response that is constant in some units has a row for each of those.
+let private outline (decomposed: Decomposed) : Model * int list =
+    let data, places = decomposed.Data, List.init decomposed.Strata.Length id
+    let empty = Screen.run (Strata.rearrange [||] [||] decomposed.Strata.Head)
+    let model = Models.withRandom { Models.ofParts data [ empty ] with Intercepts = true }
+
+    match Estimator.kindFor model with
+    | EstimatorKind.LeastSquares -> model, places |> List.filter (fun place -> decomposed.Strata[place].HasResponse)
+    | EstimatorKind.Likelihood -> model, places
+    | EstimatorKind.Reml ->
+        let values = data.ResponseView.Whole()
+
+        let constant =
+            model.Random.Value
+            |> List.takeWhile (fun own -> not (own.OfRows.VariesWithin values))
+            |> List.rev
+            |> List.skipWhile (fun own -> own.OfRows.Count = values.Length)
+
+        { model with
+            Rows = List.tryHead constant
+            Random = Some(List.skip constant.Length model.Random.Value)
+        },
+        places |> List.filter (fun place -> places.Length = 1 || place >= constant.Length)
+
+/// One data set's fit. The terms go by stratum, and a column that those before it determine counts as aliased.
+let private fitOne
+    (context: RunContext)
+    (model: Model, places: int list)
+    (terms: ModelTerm[])
+    (decomposed: Decomposed)
+    : Result<Solved, Unfit> =
+    let own = terms |> Array.map (fun term -> term.In decomposed.Strata[term.Place])
+
+    let part (place: int) =
+        let held = Array.zip terms own |> Array.choose (fun (term, found) -> if term.Place = place then found else None)
+        place, Screen.run (Strata.rearrange [||] held decomposed.Strata[place])
+
+    let parts = List.map part places
+
+    let kept =
+        set
+            [
+                for place, found in parts do
+                    for term in found.Data.Terms -> place, term.Columns[0].Key
+            ]
+
+    let isKept (k: int) =
+        own[k] |> Option.exists (fun term -> kept.Contains((terms[k].Place, term.Columns[0].Key)))
+
+    match Array.init terms.Length id |> Array.filter (isKept >> not) with
+    | [||] ->
+        Estimator.fit context { model with Data = decomposed.Data; Parts = List.map snd parts }
+        |> Result.bind (fun solved ->
+            if solved.Blind.Length = 0 then
+                Ok solved
+            else
+                Error(Unfit.Aliased [| for place in solved.Blind -> place - solved.Intercepts |]))
+    | aliased -> Error(Unfit.Aliased aliased)
 
 /// Fits each data set. A term that is aliased in one leaves all, so that the pooled estimates mean one thing.
 [<TailCall>]
-let rec private fitAll (context: RunContext) (analysed: Analysed) (layout: Layout) (terms: ModelTerm[]) : PooledModel =
-    let fits = analysed.Decomposed |> List.toArray |> Array.map (RefitModels.fit context layout terms)
+let rec private fitAll
+    (fit: ModelTerm[] -> Result<Solved, Unfit>[])
+    (terms: ModelTerm[])
+    : ModelTerm[] * Result<Solved, Unfit>[] =
+    let byStratum = terms |> List.ofArray |> List.sortBy _.Place |> List.toArray
+    let fits = fit byStratum
 
     let aliased =
-        [|
-            for one in fits do
-                for place in one.Fit.Aliased |> Array.filter (fun place -> place >= one.Intercepts) ->
-                    terms[place - one.Intercepts]
-        |]
+        fits
+        |> Array.collect (function
+            | Error(Unfit.Aliased places) -> places |> Array.choose (fun place -> Array.tryItem place byStratum)
+            | _ -> [||])
 
-    if aliased.Length = 0 then
-        { Analysed = analysed; Layout = layout; Terms = terms; Fits = fits }
-    else
-        fitAll context analysed layout (Array.except aliased terms)
+    if aliased.Length = 0 then terms, fits else fitAll fit (Array.except aliased terms)
 
 let private noFit (why: string) : RefitResult =
     RefitResult(RefitModel.None, [||], Nullable(), Nullable(), [| why |])
 
 let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelTerm[]) : RefitResult =
-    let sd (variance: ModelFit -> float) =
-        Some(model.Fits |> Array.averageBy (_.Fit >> variance) |> sqrt) |> Option.filter Double.IsFinite
-
-    let groupings =
-        [|
-            for place in model.Fits[0].Fit.InterceptVariances.Length - 1 .. -1 .. 0 do
-                for found in Option.toList (sd (fun fit -> fit.InterceptVariances[place])) ->
-                    RandomEffect(model.Layout.Nesting[place].Name, found)
-        |]
-
-    let contextual = RefitCoefficients.contextual model
+    let record, contextual = model.Record, RefitCoefficients.contextual model
 
     RefitResult(
-        model.Fits[0].Model,
+        model.Kind,
         terms,
-        Array.tryLast groupings |> Option.map _.Sd |> Option.toNullable,
-        Option.toNullable (sd _.ResidualVariance),
+        Seq.tryLast record.Random |> Option.map _.Sd |> Option.toNullable,
+        record.SdResidual,
         List.toArray (RefitNotes.ofModel model (Array.append terms contextual) @ RefitNotes.aliased dropped),
+        Fit = record,
         LinearProbability = model.IsLinearProbability,
-        Groupings = groupings,
+        Groupings = record.Random,
         RobustBy =
             [|
                 for own in Independence.ofData model.First.Data do
-                    if own.OfRows.Count > 1 && Some own <> model.Layout.Rows then
+                    if own.OfRows.Count > 1 && Some own <> model.Model.Rows then
                         own.Name
             |],
         Contextual = contextual,
@@ -60,23 +110,32 @@ let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelT
 
 /// Fits the selected terms and the adjusters to each completed data set, and pools the fits by Rubin's rules.
 let run (context: RunContext) (analysed: Analysed) : RefitResult =
-    let first = analysed.Decomposed.Head
-    let layout = RefitDesign.layout first
-    let wanted = RefitTerms.choose analysed |> Array.filter (RefitModels.canHold layout first)
+    let shape, places = outline analysed.Decomposed.Head
+    let wanted = RefitTerms.choose analysed |> Array.filter (fun term -> List.contains term.Place places)
 
-    let model =
-        wanted
-        |> Array.filter (fun term -> analysed.Decomposed |> List.forall (term.KeyIn >> Option.isSome))
-        |> fitAll context analysed layout
+    let terms, fits =
+        fitAll (fun terms -> [| for one in analysed.Decomposed -> fitOne context (shape, places) terms one |]) wanted
 
     let isUsable (term: RefitTerm) =
         Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0
 
-    match model.Fits |> Array.tryFind (fun one -> isNull one.Fit.Estimates) with
-    | Some failed -> noFit (RefitNotes.whyNoFit failed.Fit.Outcome)
-    | None when model.Fits |> Array.exists (fun one -> one.Model <> model.Fits[0].Model) ->
-        noFit RefitNotes.unevenlyImputed
-    | None ->
+    let pool (solved: Solved[]) (record: FitRecord) =
+        let model =
+            {
+                Analysed = analysed
+                Model = shape
+                Terms = terms
+                Record = record
+                Fits = solved |> Array.map (fun one -> one, Sandwich.total one.Variables one.Sandwiches)
+            }
+
         match RefitCoefficients.all model with
-        | terms when Array.forall isUsable terms -> summarise model terms (Array.except model.Terms wanted)
-        | _ -> noFit (RefitNotes.whyNoFit FitOutcome.Fitted)
+        | rows when Array.forall isUsable rows -> summarise model rows (Array.except terms wanted)
+        | _ -> noFit (RefitNotes.whyNoFit (Unfit.Aliased [||]))
+
+    match Array.tryFind Result.isError fits, Array.choose Result.toOption fits with
+    | Some(Error why), _ -> noFit (RefitNotes.whyNoFit why)
+    | _, solved ->
+        match FitRecord.Pool(solved |> Array.map _.Record) with
+        | null -> noFit RefitNotes.unevenlyImputed
+        | record -> pool solved record

@@ -23,15 +23,13 @@ type internal ModelTerm =
         else
             this.Term.Origin + this.Column.Label.Substring(min this.Term.Name.Length this.Column.Label.Length)
 
-    /// Its key in a completed data set, unless it does not vary in that one.
-    member this.KeyIn(decomposed: Decomposed) : string option =
-        let stratum = decomposed.Strata[this.Place]
-
+    /// It alone as a term of a stratum, unless it does not vary in that completed data set.
+    member this.In(stratum: StratumData) : Term option =
         Array.append stratum.Adjust stratum.Terms
         |> Array.filter (fun term -> term.Name = this.Term.Name)
         |> Array.collect _.Columns
         |> Array.tryFind (fun column -> column.Label = this.Column.Label)
-        |> Option.map _.Key
+        |> Option.map (fun column -> { this.Term with Columns = [| column |] })
 
 /// Which of the selection's terms the refit holds.
 module internal RefitTerms =

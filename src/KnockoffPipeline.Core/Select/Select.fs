@@ -37,27 +37,33 @@ module internal Select =
     let private unscored (fitted: Fitted) : Scored =
         { Fitted = fitted; W = [||]; Correlations = None; Budgets = None; Reports = fun () -> [] }
 
-    let private direct (fitted: Fitted) (calls: PluginCalls) (supply: Supply) (selector: IDirectSelector) : Scored =
-        let views, fit = RowForm.views supply.Plan, supply.Plan.Fit
+    let private direct
+        (fitted: Fitted)
+        (calls: PluginCalls)
+        (supply: Supply)
+        (selector: IDirectSelector)
+        (rows: FitRows)
+        : Scored =
+        let views = RowForm.views supply.Plan rows
 
         let chosen =
             calls.Call(supply.Context.Key, fun call -> selector.Choose(views.ForSelector, views.Response, call))
 
         let verdicts =
-            calls.Sized(chosen, fit.Variables.Length, "verdicts")
+            calls.Sized(chosen, rows.Variables.Length, "verdicts")
             |> Array.map (fun isChosen -> if isChosen then 1.0 else 0.0)
 
         { unscored fitted with
-            W = [| Fits.aligner fitted.Terms fit verdicts |]
+            W = [| Fits.aligner fitted.Terms supply.Plan verdicts |]
             Reports = calls.Reports
         }
 
     let private overDraws (fitted: Fitted) (calls: PluginCalls) (supply: Supply) : Scored =
-        let context, fit, knockoffs = supply.Context, supply.Plan.Fit, supply.Prepare()
-        let level, align, generatorCalls = fit.Stratum.Level.Name, Fits.aligner fitted.Terms fit, knockoffs.Calls
+        let context, plan, knockoffs = supply.Context, supply.Plan, supply.Prepare()
+        let level, align, generatorCalls = plan.Stratum.Level.Name, Fits.aligner fitted.Terms plan, knockoffs.Calls
 
         let scores (key: KnockoffPipeline.Numerics.StreamKey) (draw: Draw) =
-            calls.Finite(calls.Call(key, score supply.Plan.Method.Selector draw), fit.Variables.Length, "scores")
+            calls.Finite(calls.Call(key, score supply.Plan.Method.Selector draw), plan.Variables.Length, "scores")
 
         let w = Array.zeroCreate (if knockoffs.Nulls.IsNone || context.Explain then supply.Plan.Draws else 0)
         let measured = Array.zeroCreate (if context.Explain then min measuredDraws w.Length else 0)
@@ -69,7 +75,7 @@ module internal Select =
             w[index] <- align (scores (key.With 1L) draw)
 
             if index < measured.Length then
-                measured[index] <- Generate.correlations fit.Variables draw
+                measured[index] <- Generate.correlations plan.Variables draw
 
             context.Progress.Invoke(level, Interlocked.Increment &finished.contents, w.Length)
 
@@ -92,11 +98,11 @@ module internal Select =
 
     let private ofSupply (fitted: Fitted) (supply: Supply) : Scored =
         let method = supply.Plan.Method
-        let calls = PluginCalls(supply.Context, supply.Plan.Fit.Stratum.Level, method.Selector, method.SelectorOptions)
+        let calls = PluginCalls(supply.Context, supply.Plan.Stratum.Level, method.Selector, method.SelectorOptions)
 
-        match method.Selector with
+        match method.Selector, supply.Plan.Form with
         | _ when fitted.Rule = Rule.TTest -> unscored fitted
-        | :? IDirectSelector as selector -> direct fitted calls supply selector
+        | :? IDirectSelector as selector, Form.Rows rows -> direct fitted calls supply selector rows
         | _ -> overDraws fitted calls supply
 
     /// Each completed data set counts equally, even if it fell back on a method with fewer draws. A term that it had to

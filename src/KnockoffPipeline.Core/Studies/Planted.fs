@@ -35,25 +35,31 @@ module internal Planted =
             Steps: float[][]
         }
 
-    let private prepare (estimation: Estimation) : Bed option =
+    let private prepare (context: RunContext) (estimation: Estimation) : Bed option =
         let regression = estimation.Regression.Value
 
-        let step (fit: Fit) (variable: Variable) (covariance: float[][]) =
-            let b = Array.sub fit.Estimates.Value variable.Start variable.Width
+        let step (estimates: float[]) (variable: Variable) (covariance: float[][]) =
+            let b = Array.sub estimates variable.Start variable.Width
             let along = if Array.forall ((=) 0.0) b then Vectors.Filled(b.Length, 1.0) else b
             let length = sqrt (Vectors.Dot(ReadOnlySpan along, ReadOnlySpan(Cholesky(covariance, 1e-15).Solve along)))
             along |> Array.map (fun value -> value / length)
 
         match estimation.Fitted.Value.Value with
         | Ok fitted when regression.ResidualFreedom > 0 && regression.Data.Stratum.Units > 1 ->
-            let fit = fitted.First.Fit
-            let steps = Array.map2 (step fit) fit.Variables (Fits.blocks fit.Variables fit.Covariance.Value)
-            let byName = Array.zip (fit.Terms |> Array.map _.Name) steps |> Map.ofArray
+            let variables, estimates, covariance =
+                match fitted.First.Form with
+                | Form.Moments fit -> fit.Variables, fit.Estimates, fit.Covariance.Value
+                | Form.Rows _ ->
+                    let own = LeastSquares.ofTerms context regression
+                    own.Variables, own.Estimates, own.Covariance.Value
+
+            let steps = Array.map2 (step estimates) variables (Fits.blocks variables covariance)
+            let byName = Array.zip (variables |> Array.map _.Name) steps |> Map.ofArray
 
             Some
                 {
                     Regression = regression
-                    Residuals = (LeastSquares.cr2 regression regression.Data.Blocks.Head).Residuals()
+                    Residuals = LeastSquares.residuals regression
                     Steps = regression.Data.Terms |> Array.map (fun term -> byName[term.Name])
                 }
         | _ -> None
@@ -122,7 +128,7 @@ module internal Planted =
     /// For a linear model, on its first completed data set. A level that leaves no residuals has no verdict.
     let check (context: RunContext) (settings: PipelineSettings) (runs: int) (loaded: Loaded) : PlantedVerdict list =
         let decomposed = Decompose.run context settings { loaded with Datasets = [ loaded.Datasets.Head ] } |> List.head
-        let beds = Estimate.run context settings false [ decomposed ] |> List.map prepare
+        let beds = Estimate.run context settings false [ decomposed ] |> List.map (prepare context)
 
         let atLevel (quiet: RunContext) (size: float) (place: int) (bed: Bed) =
             let rng, terms = quiet.Key.With(int64 place).Open(), bed.Regression.Data.Terms

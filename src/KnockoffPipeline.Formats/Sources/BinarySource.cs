@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>A file in a binary format. Decoding a damaged one may throw any kind of exception.</summary>

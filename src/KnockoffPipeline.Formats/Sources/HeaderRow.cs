@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>One of a table's first rows, as trimmed text, with its line or row number.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>What stands around the observations in a sheet or a text file: titles above the header, labels and units below it.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>Decides, before a table's rows are read, whether its columns go to memory or to disk. Disposing it frees the disk.</summary>

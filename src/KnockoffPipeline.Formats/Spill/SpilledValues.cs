@@ -1,5 +1,4 @@
 using System.Buffers;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 

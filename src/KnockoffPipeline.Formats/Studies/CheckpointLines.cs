@@ -1,5 +1,4 @@
 using System.Text.Json;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 

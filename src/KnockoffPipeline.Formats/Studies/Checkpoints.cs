@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>The finished replicates of a study: one file a shard, which only ever grows, a line at a time.</summary>

@@ -1,6 +1,4 @@
 using System.Text;
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Guesses;
 

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Looks, in a column's own values, for signs that it is not what an analysis would take it for.</summary>

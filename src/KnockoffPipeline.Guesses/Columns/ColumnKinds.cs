@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Decides from all of a column's cells what it holds.</summary>

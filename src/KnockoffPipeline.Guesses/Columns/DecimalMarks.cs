@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Settles a table's one decimal mark from the numbers that can be read in one way only.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Ids that are spelled as a missing value is, such as NA for Namibia, and gaps that would pass for an id.</summary>

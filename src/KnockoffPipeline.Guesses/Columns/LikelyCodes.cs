@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Finds values that may be codes for a gap, which the pipeline does not list.</summary>

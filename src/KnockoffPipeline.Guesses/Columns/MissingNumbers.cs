@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>The user's codes for a missing value, among numbers.</summary>

@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>A column that has been read, with its missing values told from its numbers and words.</summary>

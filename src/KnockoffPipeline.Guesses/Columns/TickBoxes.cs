@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>The answers to "tick all that apply", which survey tools export as lists such as 1,3 that look like decimals.</summary>

@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Reads the columns that a pipeline does not use, since they may show its design. Nothing in them is ever an error.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>The signs that the values of a column name groups, and are not an amount or an ordinary factor.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 using static KnockoffPipeline.Guesses.GroupingSuspects;
 
 namespace KnockoffPipeline.Guesses;

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Finds columns that hold the response of a neighbouring row: as it is, on another scale, or as a change.</summary>

@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Finds a column in each of whose groups the clusters' ids start again, as patients' numbers do at each site.</summary>

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using KnockoffPipeline.Formats;
 
 namespace KnockoffPipeline.Guesses;
 

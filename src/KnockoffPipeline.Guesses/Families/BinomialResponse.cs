@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Two values. Of two numbers other than 0 and 1 the higher is the event, and labels let the results say so.</summary>

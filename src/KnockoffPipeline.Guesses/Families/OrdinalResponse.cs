@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Guesses;

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>The rows of a table in groups, which are numbered from 0 in the order of their values. No group is empty.</summary>

@@ -1,6 +1,3 @@
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>The typed columns while they are fitted to their roles, with a way to point at a cell of the file.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Formats;
-
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Refuses a first or last row that holds the sums of the others, whatever it is called.</summary>

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using KnockoffPipeline.Formats;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Guesses;

@@ -1,4 +1,3 @@
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Guesses;

@@ -1,7 +1,5 @@
 using System.Globalization;
 using System.Text;
-using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Guesses;

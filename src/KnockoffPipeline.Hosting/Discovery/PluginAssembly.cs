@@ -1,6 +1,5 @@
 using System.Reflection;
 using KnockoffPipeline.Abstractions;
-using KnockoffPipeline.Model;
 using McMaster.NETCore.Plugins.Loader;
 
 namespace KnockoffPipeline.Hosting;

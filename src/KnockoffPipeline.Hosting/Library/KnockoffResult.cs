@@ -1,7 +1,6 @@
 using Deedle;
 using KnockoffPipeline.Core;
 using KnockoffPipeline.Hosting;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline;
 

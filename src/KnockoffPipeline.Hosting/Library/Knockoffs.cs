@@ -1,7 +1,6 @@
 using Deedle;
 using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Hosting;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline;

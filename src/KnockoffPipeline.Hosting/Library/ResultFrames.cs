@@ -1,6 +1,5 @@
 using Deedle;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Hosting;
 

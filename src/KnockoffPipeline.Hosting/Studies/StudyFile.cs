@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using System.Text;
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Core;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Hosting;

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using KnockoffPipeline.Core;
 using KnockoffPipeline.Formats;
-using KnockoffPipeline.Model;
 using KnockoffPipeline.Reporting;
 
 namespace KnockoffPipeline.Hosting;

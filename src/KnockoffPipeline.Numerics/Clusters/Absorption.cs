@@ -6,6 +6,9 @@ internal interface IAbsorption
     /// <summary>The degrees of freedom that the effects use.</summary>
     int Dimension { get; }
 
+    /// <summary>False once the search for some column's effects has run out of steps.</summary>
+    bool Converged => true;
+
     /// <summary>Replaces a column by its residuals, in place. Safe from many threads.</summary>
     void Apply(double[] column);
 

@@ -63,7 +63,15 @@ internal sealed class CrossedEffects : IAbsorption
         return new Clustering(Array.ConvertAll(first.OfRow, unit => codes[unit]), count);
     }
 
-    public void Apply(double[] column) => Fit(column).Residuals.CopyTo(column, 0);
+    public bool Converged { get; private set; } = true;
+
+    public void Apply(double[] column)
+    {
+        var fit = Fit(column);
+        fit.Residuals.CopyTo(column, 0);
+        if (!fit.Converged)
+            Converged = false;
+    }
 
     public CrossedFit Fit(double[] column)
     {

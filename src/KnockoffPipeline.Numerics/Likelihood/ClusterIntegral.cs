@@ -82,13 +82,14 @@ internal sealed class ClusterIntegral(RowState state, double sd)
             curvature = 1 + sd * sd * variance;
             var step = (sd * (events - expected) - mode) / curvature;
             if (step * step * curvature < 1e-10)
-                break;
+                return (mode, 1 / Math.Sqrt(curvature));
             (low, high) = step > 0 ? (mode, high) : (low, mode);
             mode += Math.Clamp(step, -2 / sd, 2 / sd);
             if (mode <= low || mode >= high)
                 mode = (low + high) / 2;
         }
 
+        state.FoundModes = false;
         return (mode, 1 / Math.Sqrt(curvature));
     }
 

@@ -123,7 +123,7 @@ internal sealed class CoxLikelihood : ILikelihood
             (scores[k], deviations[k]) = (Sums(score, Weights, rowStarts), deviation);
         });
         var byRow = Matrices.Pick(expected, places);
-        return new(scores, new Curvature(new(deviations, [], Design.Starts), byRow, []), byRow, 1);
+        return new(scores, new Curvature(new(deviations, [], Design.Starts), byRow, []), byRow);
     }
 
     private void FindMeans()

@@ -14,6 +14,9 @@ internal interface ILikelihood
     /// <summary>The sampling weights of the design's rows, or null.</summary>
     double[]? Weights { get; }
 
+    /// <summary>False if a search inside the last evaluation ran out of steps.</summary>
+    bool IsSettled => true;
+
     /// <summary>The coefficients without predictors.</summary>
     double[] Start();
 
@@ -31,5 +34,4 @@ internal interface ILikelihood
 /// <param name="Scores">A column for each entry of θ, and a row a unit; weighted.</param>
 /// <param name="Curvature">Their informations about the coefficients, unweighted. They may fall a little short of the total.</param>
 /// <param name="FourthCumulants">Of each row's residual, whose variance is the curvature's diagonal; at least 0.</param>
-/// <param name="Dispersion">Pearson's statistic over its expectation.</param>
-internal sealed record UnitParts(double[][] Scores, Curvature Curvature, double[] FourthCumulants, double Dispersion);
+internal sealed record UnitParts(double[][] Scores, Curvature Curvature, double[] FourthCumulants);

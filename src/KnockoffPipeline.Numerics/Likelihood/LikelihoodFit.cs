@@ -14,22 +14,6 @@ internal enum LikelihoodStop
     IterationLimit,
 }
 
-/// <summary>Whether the model has a random intercept, or why not. Without one, its coefficients are marginal.</summary>
-internal enum RandomIntercept
-{
-    /// <summary>Coefficients are cluster-specific. The standard deviation may be estimated as 0.</summary>
-    Fitted,
-
-    /// <summary>It was not asked for, the model is Cox's, or no cluster has two rows.</summary>
-    None,
-
-    /// <summary>Weights vary inside clusters, where a weighted mixed model is biased however they are scaled.</summary>
-    UnequalWeights,
-
-    /// <summary>Its variance has no finite estimate that could be found, as when hardly any cluster's response varies.</summary>
-    Unbounded,
-}
-
 /// <summary>A fitted model. Coefficients come in the order: intercepts, row columns, cluster columns.</summary>
 internal sealed record LikelihoodFit
 {
@@ -50,15 +34,19 @@ internal sealed record LikelihoodFit
     /// <summary>For blocks of coefficients, the degrees of freedom of each one's robust covariance; at least 1.</summary>
     public required Func<int[][], double[]> Freedom { get; init; }
 
-    public required RandomIntercept RandomIntercept { get; init; }
+    /// <summary>
+    /// How the search for the random intercept's variance ended; null if the model has none. Unless it converged, the
+    /// coefficients are those of the marginal model.
+    /// </summary>
+    public required LikelihoodStop? InterceptStop { get; init; }
 
+    /// <summary>It may be estimated as 0.</summary>
     public required double InterceptSd { get; init; }
 
-    /// <summary>Up to a constant for counts, and with the weights scaled to a mean of 1.</summary>
-    public required double LogLikelihood { get; init; }
+    /// <summary>False if the search for some cluster's intercept, or for some unit's influence, ran out of steps.</summary>
+    public required bool FoundModes { get; init; }
 
-    /// <summary>Pearson's statistic over its expectation, which is of interest for counts. 1 for Cox's model.</summary>
-    public required double Dispersion { get; init; }
+    public required bool FoundInfluences { get; init; }
 
     /// <summary>
     /// Coefficients that would be infinite, and were given a weak prior. Their influences understate their variance, so take

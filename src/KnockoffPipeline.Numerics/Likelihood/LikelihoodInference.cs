@@ -22,10 +22,10 @@ internal sealed class LikelihoodInference
         var parts = model.Parts(unitStarts);
         var curvature = parts.Curvature.Weighted(model.Weights);
         var variances = curvature.Weighted(model.Weights);
-        (shares, Dispersion) = (new UnitShares(parts, variances, unitStarts), parts.Dispersion);
+        shares = new UnitShares(parts, variances, unitStarts);
 
         Influences = parts.Scores[..width];
-        UnitInfluence.Replace(Influences, curvature, inverse, unitStarts, parallel);
+        FoundInfluences = UnitInfluence.Replace(Influences, curvature, inverse, unitStarts, parallel);
         var covariance = Matrices.Copy(inverse);
         if (model.Weights is not null && width > 0)
         {
@@ -54,7 +54,7 @@ internal sealed class LikelihoodInference
 
     public double[][] Influences { get; }
 
-    public double Dispersion { get; }
+    public bool FoundInfluences { get; }
 
     // Aliases have no variance to be unsure of, so they are passed over.
     public double[] Freedom(int[][] blocks)

@@ -34,17 +34,18 @@ internal static class LikelihoodModel
             optimum = newton.Maximise(model.Start());
         }
 
-        var intercept = Choose(problem, starts);
-        if (intercept == RandomIntercept.Fitted && optimum.Stop == LikelihoodStop.Converged)
+        LikelihoodStop? interceptStop = null;
+        if (problem.RandomIntercept && optimum.Stop == LikelihoodStop.Converged)
         {
             var mixed = newton.Maximise([.. optimum.Theta, 1]);
-            if (mixed.Stop != LikelihoodStop.Converged)
-                intercept = RandomIntercept.Unbounded;
-            else if (mixed.Theta[^1] >= Newton.LeastSd && mixed.LogLikelihood > optimum.LogLikelihood)
-                optimum = mixed;
+            // On the way to an infinite variance, quadrature may lose its digits before the search reaches its bound.
+            var isFar = mixed.Stop != LikelihoodStop.Converged && mixed.Theta[^1] > Newton.LargestSd / 2;
+            interceptStop = isFar ? LikelihoodStop.Diverged : mixed.Stop;
+            var isBetter = mixed.Theta[^1] >= Newton.LeastSd && mixed.LogLikelihood > optimum.LogLikelihood;
+            optimum = mixed.Stop == LikelihoodStop.Converged && isBetter ? mixed : optimum;
         }
 
-        var logLikelihood = model.Evaluate(optimum.Theta);
+        model.Evaluate(optimum.Theta);
         var unitStarts = problem.UnitStarts ?? [.. Enumerable.Range(0, starts.Length)];
         var inference = new LikelihoodInference(model, optimum, shifts, unitStarts, parallel);
         return new LikelihoodFit
@@ -55,29 +56,13 @@ internal static class LikelihoodModel
             Covariance = inference.Covariance,
             Influences = inference.Influences,
             Freedom = inference.Freedom,
-            RandomIntercept = intercept,
+            InterceptStop = interceptStop,
             InterceptSd = optimum.Theta.Length > precisions.Length ? optimum.Theta[^1] : 0,
-            LogLikelihood = logLikelihood,
-            Dispersion = inference.Dispersion,
+            FoundModes = model.IsSettled,
+            FoundInfluences = inference.FoundInfluences,
             Stabilised = [.. Enumerable.Range(0, precisions.Length).Where(k => precisions[k] > 0).Except(aliased)],
             Aliased = aliased,
         };
-    }
-
-    private static RandomIntercept Choose(LikelihoodProblem problem, int[] starts)
-    {
-        if (!problem.RandomIntercept || problem.Kind == LikelihoodKind.Cox || starts.Length - 1 == starts[^1])
-            return RandomIntercept.None;
-        for (var j = 0; j < starts.Length - 1 && problem.Weights is { } weights; j++)
-        {
-            for (var i = starts[j] + 1; i < starts[j + 1]; i++)
-            {
-                if (Math.Abs(weights[i] / weights[starts[j]] - 1) > 1e-9)
-                    return RandomIntercept.UnequalWeights;
-            }
-        }
-
-        return RandomIntercept.Fitted;
     }
 
     // Gives the prior to the columns that lead the way to infinity.

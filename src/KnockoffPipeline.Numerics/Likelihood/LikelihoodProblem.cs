@@ -38,6 +38,6 @@ internal sealed record LikelihoodProblem(
     /// <summary>Each row's whole sampling weight, its cluster's included, on any scale.</summary>
     public double[]? Weights { get; init; }
 
-    /// <summary>False asks for the marginal model.</summary>
-    public bool RandomIntercept { get; init; } = true;
+    /// <summary>Whether each cluster has one. Not for times, and a cluster's rows must then share one weight.</summary>
+    public bool RandomIntercept { get; init; }
 }

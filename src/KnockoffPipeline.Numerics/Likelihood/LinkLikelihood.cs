@@ -42,6 +42,8 @@ internal sealed class LinkLikelihood : ILikelihood
 
     public double[]? Weights { get; }
 
+    public bool IsSettled => state.FoundModes;
+
     private bool IsMixed => theta.Length > Design.Width;
 
     private Curvature Curvature => new(Design, state.Variances, IsMixed ? state.Loadings : []);
@@ -55,7 +57,7 @@ internal sealed class LinkLikelihood : ILikelihood
 
     public double Evaluate(double[] theta)
     {
-        this.theta = theta;
+        (this.theta, state.FoundModes) = (theta, true);
         state.Eta = Design.Apply(theta);
         if (offset is not null)
             Vectors.AddScaled(state.Eta, 1, offset);
@@ -83,8 +85,7 @@ internal sealed class LinkLikelihood : ILikelihood
         return new(
             IsMixed ? [.. scores, Sums(state.SdScores, clusterWeights, unitStarts)] : scores,
             Curvature,
-            state.IsLogit ? Array.ConvertAll(state.Variances, w => Math.Max(w * (1 - 6 * w), 0)) : state.Variances,
-            Dispersion()
+            state.IsLogit ? Array.ConvertAll(state.Variances, w => Math.Max(w * (1 - 6 * w), 0)) : state.Variances
         );
     }
 
@@ -101,23 +102,5 @@ internal sealed class LinkLikelihood : ILikelihood
                 integral.Evaluate(j);
         });
         return Total(state.LogLikelihoods);
-    }
-
-    // A residual's variance is w − Σℓ², since the estimated intercept has taken the rest.
-    private double Dispersion()
-    {
-        var (observed, expected, loadings) = (0.0, 0.0, Curvature.Loadings);
-        for (var i = 0; i < Design.Rows; i++)
-        {
-            var (variance, weight) = (state.Variances[i], Weights?[i] ?? 1);
-            if (!(variance > 0))
-                continue;
-            observed += weight * state.Residuals[i] * state.Residuals[i] / variance;
-            expected += weight;
-            foreach (var loading in loadings)
-                expected -= weight * loading[i] * loading[i] / variance;
-        }
-
-        return observed / expected;
     }
 }

@@ -17,8 +17,8 @@ internal sealed class Newton(ILikelihood model, double[] precisions, int[] alias
     /// <summary>The search stops at a random intercept with a standard deviation below this, which is as good as none.</summary>
     public const double LeastSd = 1e-3;
 
-    // Beyond this on the link's scale, a cluster's intercept all but decides its responses.
-    private const double LargestSd = 10;
+    /// <summary>Beyond this on the link's scale, a cluster's intercept all but decides its responses.</summary>
+    public const double LargestSd = 10;
 
     private const int MostIterations = 100;
     private const int MostHalvings = 30;

@@ -40,6 +40,8 @@ internal sealed class RowState(bool isLogit, double[] response, int[] starts)
     /// <summary>The posterior modes of u, from which the next search starts.</summary>
     public double[] Modes { get; } = new double[starts.Length - 1];
 
+    public bool FoundModes { get; set; }
+
     /// <summary>The quadrature rules' grades. They never fall, so that Newton's method cannot cycle between two.</summary>
     public int[] Grades { get; } = new int[starts.Length - 1];
 

@@ -9,7 +9,7 @@ internal sealed class MixedDesign
     private const int BlockClusters = 16_384;
 
     /// <param name="nesting">The clusters of the rows, then the units that hold those clusters, and so on out. All are sorted.</param>
-    /// <param name="columns">X, and last y, which has both parts.</param>
+    /// <param name="columns">X, and last y, which has means.</param>
     /// <param name="within">The Gram matrix of those that have deviations, if it is known.</param>
     /// <param name="parallel">The threads.</param>
     public MixedDesign(Clustering[] nesting, Regressor[] columns, double[][]? within, ParallelOptions parallel)
@@ -22,7 +22,7 @@ internal sealed class MixedDesign
         Deviations = Array.ConvertAll(Varying, k => all[k].Deviations!);
         Means = Array.ConvertAll(Upper, k => all[k].Means!);
         Within = Matrices.Zeros(all.Length, all.Length);
-        AddAt(Within, Varying, 1, within ?? RowProblem.Of(Deviations, null, false, parallel).Gram);
+        AddAt(Within, Varying, 1, within ?? (Varying.Length > 0 ? RowProblem.Of(Deviations, null, false, parallel).Gram : []));
 
         var rowCounts = Array.ConvertAll(nesting[0].Sizes, size => (double)size);
         Centres = new double[all.Length];

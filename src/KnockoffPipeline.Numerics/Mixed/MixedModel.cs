@@ -1,8 +1,44 @@
 namespace KnockoffPipeline.Numerics;
 
+internal enum RemlOutcome
+{
+    Fitted,
+
+    /// <summary>Some columns are determined by those before them. The model can be fitted without them.</summary>
+    Aliased,
+
+    /// <summary>The terms use up the rows.</summary>
+    TooFewRows,
+
+    /// <summary>The terms that are constant in the outermost units use those up.</summary>
+    TooFewClusters,
+
+    /// <summary>No residual variance is left, in all or within clusters.</summary>
+    PerfectFit,
+}
+
+/// <summary>The variances of a linear mixed model, or why there are none.</summary>
+internal sealed record RemlFit(RemlOutcome Outcome)
+{
+    /// <summary>The places of the coefficients that cannot be estimated.</summary>
+    public int[] Aliased { get; init; } = [];
+
+    /// <summary>[1, X, y], centred and whitened, so that least squares on these rows is the model's own estimate.</summary>
+    public RowProblem? Whitened { get; init; }
+
+    /// <summary>τ²/σ² for each grouping, innermost first; NaN where it cannot be told from the variance inside it.</summary>
+    public double[] Ratios { get; init; } = [];
+
+    /// <summary>For each coefficient, the degrees of freedom of its level.</summary>
+    public double[] Freedom { get; init; } = [];
+
+    /// <summary>False if the search for the variances reached a limit.</summary>
+    public bool Converged { get; init; }
+}
+
 /// <summary>
-/// y = β₀ + Xβ + u + e by REML, with a normal u for each unit of each nested grouping and e ~ N(0, σ²) for each row. The
-/// sandwich is by the outermost grouping. Depth 0 is that of the rows, 1 that of the clusters, and so on out.
+/// y = β₀ + Xβ + u + e by REML, with a normal u for each unit of each nested grouping and e ~ N(0, σ²) for each row. Depth 0
+/// is that of the rows, 1 that of the clusters, and so on out.
 /// </summary>
 internal sealed class MixedModel
 {
@@ -33,17 +69,21 @@ internal sealed class MixedModel
 
     private int Top => design.Nesting.Length;
 
-    /// <summary>The coefficients are the intercept's, then those of X. It reads the rows once.</summary>
-    public static ModelFit Fit(MixedDesign design, ParallelOptions parallel)
+    /// <summary>The coefficients are the intercept's, then those of X. It reads no row.</summary>
+    public static RemlFit Fit(MixedDesign design)
     {
         var profile = new RemlProfile(design);
         var total = profile.At(new double[design.Nesting.Length]).Gram;
-        if (ModelFit.Obstacle(total, design.Rows) is { } obstacle)
-            return obstacle;
+        var factor = new Cholesky(total);
+        int[] aliased = [.. Enumerable.Range(0, design.Width).Where(factor.IsDependent)];
+        if (design.Rows <= design.Width - aliased.Length)
+            return new(RemlOutcome.TooFewRows);
+        if (aliased.Length > 0)
+            return new(RemlOutcome.Aliased) { Aliased = aliased };
         var model = new MixedModel(design, profile, total);
-        return model.fitsWithin ? new(FitOutcome.PerfectFit)
-            : model.freedom[^1] <= 0 ? new(FitOutcome.TooFewClusters)
-            : model.Solve(parallel);
+        return factor.IsDependent(design.Width) || model.fitsWithin ? new(RemlOutcome.PerfectFit)
+            : model.freedom[^1] <= 0 ? new(RemlOutcome.TooFewClusters)
+            : model.Solve();
     }
 
     private int[] Depths()
@@ -61,60 +101,18 @@ internal sealed class MixedModel
         return found;
     }
 
-    private ModelFit Solve(ParallelOptions parallel)
+    private RemlFit Solve()
     {
         // A variance cannot be told from the one inside it unless that depth has degrees of freedom to itself.
         int[] free = [.. Enumerable.Range(0, Top).Where(level => freedom[level] > 0)];
         var (ratios, converged) = new RatioSearch(profile.Deviance, design.Rows).Minimise(Top, free);
-        var solution = new Solution(profile.At(ratios).Gram, design.Centres);
-        var residualFreedom = design.Rows - design.Width;
-        var variance = solution.ResidualSquares / residualFreedom;
-
-        // The sandwich is scaled by units / degrees of freedom, as HC1 is for rows.
-        var units = design.Nesting[^1].Count;
-        var robustFreedom = Array.ConvertAll(depths, depth => depth < Top ? units - 1.0 : freedom[Top]);
-        var robust = Matrices.ScaleBothSides(
-            Matrices.Congruence(Meat(ratios, solution.Residual, parallel), solution.Directions),
-            Array.ConvertAll(robustFreedom, own => Math.Sqrt(units / own))
-        );
-        double ModelFreedom(int depth) => free.Length == 0 ? residualFreedom : freedom.Skip(depth).First(own => own > 0);
-        var estimates = new Estimates(
-            solution.Coefficients,
-            new Variances(solution.Covariance(residualFreedom), Array.ConvertAll(depths, ModelFreedom)),
-            new Variances(robust, robustFreedom),
-            [0, .. Matrices.Diagonal(total)[1..^1].Select(squares => Math.Sqrt(squares / (design.Rows - 1)))]
-        );
-        return new ModelFit(FitOutcome.Fitted, estimates)
+        double Freedom(int depth) => free.Length == 0 ? design.Rows - design.Width : freedom.Skip(depth).First(own => own > 0);
+        return new RemlFit(RemlOutcome.Fitted)
         {
-            InterceptVariances = [.. ratios.Select((ratio, level) => free.Contains(level) ? ratio * variance : double.NaN)],
-            ResidualVariance = variance,
+            Whitened = new(NestedWhitening.Of(design, ratios), new double[design.Width + 1], null, profile.At(ratios).Gram),
+            Ratios = [.. ratios.Select((ratio, level) => free.Contains(level) ? ratio : double.NaN)],
+            Freedom = Array.ConvertAll(depths, Freedom),
             Converged = converged,
         };
-    }
-
-    // A unit's score σ²X'V⁻¹r has a part from its rows' deviations, and one from its clusters' means less the outer effects.
-    private double[][] Meat(double[] ratios, double[] residual, ParallelOptions parallel)
-    {
-        int[] firstClusters = [.. Enumerable.Range(0, design.Nesting[^1].Count + 1)];
-        for (var level = Top - 1; level > 0; level--)
-            firstClusters = Array.ConvertAll(firstClusters, unit => design.Nesting[level].Starts[unit]);
-        var clusters = design.Nesting[0];
-        var ofMeans = Matrices.Pick(residual, design.Upper);
-        ScoreRows[] parts =
-        [
-            new(
-                design.Deviations,
-                new double[design.Varying.Length],
-                Matrices.Pick(residual, design.Varying),
-                design.Varying[..^1],
-                Array.ConvertAll(firstClusters, cluster => clusters.Starts[cluster])
-            ),
-            new(design.Means, Matrices.Pick(design.Centres, design.Upper), ofMeans, design.Upper[..^1], firstClusters)
-            {
-                Weights = Array.ConvertAll(clusters.Sizes, size => RemlProfile.Weight(size, ratios[0])),
-                Offsets = profile.OuterEffects(ratios, ofMeans),
-            },
-        ];
-        return Sandwich.Meat(parts, design.Width, parallel);
     }
 }

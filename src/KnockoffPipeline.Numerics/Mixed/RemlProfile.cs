@@ -59,29 +59,11 @@ internal sealed class RemlProfile(MixedDesign design)
     public double Deviance(double[] ratios)
     {
         var (gram, logDeterminant) = At(ratios);
-        var (factor, p) = (new Cholesky(gram, Solution.PivotTolerance), design.Width);
+        var (factor, p) = (new Cholesky(gram, 1e-14), design.Width);
         // The last pivot is √RSS, and the factor's determinant has counted it once.
         return factor.IsFullRank
             ? logDeterminant + factor.LogDeterminant + 2.0 * (design.Rows - p - 1) * Math.Log(factor.Upper[p][p])
             : double.PositiveInfinity;
-    }
-
-    /// <summary>For each cluster, the predicted effects of the outer units that hold it; null if there are none.</summary>
-    /// <param name="ratios">λ.</param>
-    /// <param name="residual">The combination of the columns with means that is the residual.</param>
-    public double[]? OuterEffects(double[] ratios, double[] residual)
-    {
-        var totals = Totals(ratios);
-        double[]? above = null;
-        for (var level = ratios.Length - 1; level > 0; level--)
-        {
-            var (ratio, weights, effects) = (ratios[level], totals[level - 1][0], Matrices.Apply(totals[level - 1], residual));
-            for (var unit = 0; unit < effects.Length; unit++)
-                effects[unit] = ((above?[unit] ?? 0) + ratio * effects[unit]) / (1 + ratio * weights[unit]);
-            above = Matrices.Pick(effects, design.Nesting[level].OfRow);
-        }
-
-        return above;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
 
 namespace KnockoffPipeline.Numerics;
 
@@ -7,6 +8,10 @@ internal static class Tails
 {
     // Beyond this the distributions differ from their limits by less than the incomplete beta function's rounding.
     private const double MostFreedom = 1e7;
+
+    /// <summary>The standard errors that a 95% t interval reaches on each side.</summary>
+    public static double Reach(double freedom) =>
+        freedom > 0 ? StudentT.InvCDF(0, 1, Math.Min(freedom, MostFreedom / 10), 0.975) : double.NaN;
 
     /// <summary>P(F ≥ value).</summary>
     public static double F(double value, double numerator, double denominator)

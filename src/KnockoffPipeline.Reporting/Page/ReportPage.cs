@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>A report under construction: one page that needs nothing else, and its plots as files.</summary>

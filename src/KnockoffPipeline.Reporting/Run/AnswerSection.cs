@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The top of a run's report: what was selected, what to beware of, and what is guaranteed.</summary>
@@ -14,7 +12,7 @@ internal static class AnswerSection
         foreach (var level in run.Levels)
         {
             page.Add($"<div class=\"answer\"><h3>{LevelWording.Title(level.Name, run.Data)}</h3>");
-            WriteFinding(page, level, run.Data, terms);
+            WriteFinding(page, level, run, terms);
             WriteReversals(page, run.Refit, level);
             if (GuaranteeWording.Doubt(level) is { } doubt)
                 page.Add($"<p class=\"caution\"><b>In doubt.</b> {(doubts.Add(doubt) ? doubt : "The reason is as above.")}</p>");
@@ -27,11 +25,11 @@ internal static class AnswerSection
         page.Add($"<p class=\"aside\"><b>How to read this.</b> {string.Join(' ', Cautions(run, terms))}</p>");
     }
 
-    private static void WriteFinding(ReportPage page, LevelResult level, DataSummary data, TermWording terms)
+    private static void WriteFinding(ReportPage page, LevelResult level, RunResult run, TermWording terms)
     {
         if (level.Variables.Any(variable => variable.Selected))
         {
-            foreach (var paragraph in new Finding(level, data, terms).Paragraphs())
+            foreach (var paragraph in new Finding(level, run, terms).Paragraphs())
                 page.Add($"<p>{paragraph}</p>");
         }
         else

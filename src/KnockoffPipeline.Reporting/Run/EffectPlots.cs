@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>Figures of the refit. With the name of a ratio, effects are its logarithms, and are drawn on a log axis.</summary>

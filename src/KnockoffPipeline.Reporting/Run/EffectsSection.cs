@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The refitted effects at one level: coefficients, contextual effects, modified effects and curves.</summary>

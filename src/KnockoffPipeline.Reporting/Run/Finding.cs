@@ -1,9 +1,7 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The sentences that say what a level's selected variables do to the response.</summary>
-internal sealed class Finding(LevelResult level, DataSummary data, TermWording terms)
+internal sealed class Finding(LevelResult level, RunResult run, TermWording terms)
 {
     private const int MostNamed = 15;
     private static readonly Direction?[] Directions = [Direction.Positive, Direction.Negative, null];
@@ -70,14 +68,14 @@ internal sealed class Finding(LevelResult level, DataSummary data, TermWording t
     {
         string Opening(string subject)
         {
-            var scope = isScopeSaid ? "" : $"{LevelWording.Comparing(level.Name, data)}, other things equal, ";
+            var scope = isScopeSaid ? "" : $"{LevelWording.Comparing(level.Name, run.Data)}, other things equal, ";
             isScopeSaid = true;
             return $"{hedge}{scope}{beyond}" is { Length: > 0 } lead
                 ? RunWording.Capital(lead) + subject
                 : RunWording.Capital(subject);
         }
 
-        var (outcome, mean) = (DataWording.Outcome(data), beyond == "" ? "" : " the mean of");
+        var (outcome, mean) = (FamilyWording.Of(run.Data).Outcome, beyond == "" ? "" : " the mean of");
         var products = variables.FindAll(variable => variable is { Kind: TermKind.Product, Members.Count: 2 });
         var subject = outcome;
         foreach (var direction in Directions)
@@ -95,20 +93,34 @@ internal sealed class Finding(LevelResult level, DataSummary data, TermWording t
             subject = "it";
         }
 
-        foreach (var alike in products.GroupBy(product => (Treatment: product.Members[0], product.Direction)))
+        foreach (var alike in products.GroupBy(product => (Treatment: product.Members[0], Verb: Change(product))))
         {
-            var (verb, sense) = alike.Key.Direction switch
-            {
-                Direction.Positive => ("grows", ": it becomes more positive"),
-                Direction.Negative => ("falls", ": it becomes more negative"),
-                _ => ("varies", ""),
-            };
-            var treatment = Factor(alike.Key.Treatment);
-            var modifiers = Names([.. alike], product => Factor(product.Members[1]));
+            var modifiers = Names([.. alike], product =>
+                Markup.Of(
+                    $"{(product.Direction is not null && terms.Contrast(product.Members[1]) is null ? "higher " : "")}{Factor(product.Members[1])}"
+                )
+            );
             text.Add(
-                $" {Opening("the effect")} of {treatment}{(subject == "it" ? "" : $" on {outcome}")} {verb} with {modifiers}{sense}."
+                $" {Opening("the effect")} of {Factor(alike.Key.Treatment)}{(subject == "it" ? "" : $" on {outcome}")} {alike.Key.Verb} with {modifiers}."
             );
             subject = "it";
         }
+    }
+
+    // What a product's sign means depends on the sign of the effect that it changes, which the refit has.
+    private string Change(VariableResult product)
+    {
+        var effects = run.Refit?.Modified.Where(term => term.Level == level.Name && term.Variable == product.Name) ?? [];
+        var signs = effects.Select(term => term.Estimate > 0).Distinct().ToList();
+        return (product.Direction, signs) switch
+        {
+            (null, _) => "varies",
+            (Direction.Positive, [true]) => "is larger",
+            (Direction.Positive, [false]) => "is less negative",
+            (Direction.Positive, _) => "shifts upwards",
+            (_, [true]) => "is smaller",
+            (_, [false]) => "is more negative",
+            _ => "shifts downwards",
+        };
     }
 }

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>A paragraph to paste into a paper. It describes what ran, and takes its guarantees from the levels as they stand.</summary>
@@ -51,7 +49,7 @@ internal sealed class MethodsSection(RunResult run)
 
     private IEnumerable<string> Model()
     {
-        var data = run.Data;
+        var (data, family) = (run.Data, FamilyWording.Of(run.Data));
         var isSplit = run.Levels.Any(level => level.Name != Level.Pooled);
         if (isSplit)
         {
@@ -63,7 +61,7 @@ internal sealed class MethodsSection(RunResult run)
             var crossed = data.Groupings.Any(grouping => grouping.Crossed)
                 ? " The crossed groupings' effects were removed from the rows too."
                 : "";
-            yield return $"The {(data.Family == Family.Gaussian ? "data" : "predictors")} were split by level{references.Cite(References.Clustered)}: "
+            yield return $"The {(family.Measure is null ? "data" : "predictors")} were split by level{references.Cite(References.Clustered)}: "
                 + $"deviations from the cluster means were analysed within clusters, and the means between them.{outer}{crossed}";
         }
         else if (data.Clusters is not null)
@@ -71,14 +69,21 @@ internal sealed class MethodsSection(RunResult run)
             yield return "The levels were not separated: one selection was made on all rows.";
         }
 
-        if (data.Family == Family.Gaussian)
-            yield break;
-        var fitting =
-            data.Family == Family.Cox
-                ? $"{references.Cite(References.Cox)}, by partial likelihood with Efron's handling of ties{(isSplit ? " and no frailty" : "")}"
-            : isSplit ? " with a normal random intercept for each cluster, by adaptive Gauss–Hermite quadrature"
-            : "";
-        yield return $"All candidates were fitted in one {DataWording.Model(data)}{fitting}.";
+        // A stored result may have no record, and then only the family is known.
+        foreach (var alike in run.Levels.Where(RunWording.WasAnalysed).GroupBy(level => Fitted(level.Fit, family)))
+        {
+            if (alike.Key is not null)
+                yield return new Statement(LevelWording.Places([.. alike], run), alike.Key).ToString();
+        }
+    }
+
+    private string? Fitted(FitRecord? fit, FamilyWording family)
+    {
+        if (fit is null && family.Measure is null)
+            return null;
+        var shared = run.Levels.Count > 1 && fit?.Method != Fitting.LeastSquares ? "one" : "a";
+        return $"The estimates were from {shared} {family.Model}{references.Cite(family.Source)} of all {(shared == "one" ? "levels' " : "")}candidates"
+            + $"{(fit is null ? "" : $", fitted {FitWording.How(fit, run.Data)}")}.";
     }
 
     private IEnumerable<string> Terms()

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>How well each variable can be told from its knockoff, which says where power is lost.</summary>

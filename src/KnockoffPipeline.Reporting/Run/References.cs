@@ -44,13 +44,6 @@ internal sealed class References
     public const string Cox =
         "Cox, D. R. (1972). Regression models and life-tables. Journal of the Royal Statistical Society Series B, 34(2), 187–220.";
 
-    public const string Sandwich =
-        "Liang, K.-Y. and Zeger, S. L. (1986). Longitudinal data analysis using generalized linear models. Biometrika, 73(1), 13–22.";
-
-    public const string Hc1 =
-        "MacKinnon, J. G. and White, H. (1985). Some heteroskedasticity-consistent covariance matrix estimators with improved "
-        + "finite sample properties. Journal of Econometrics, 29, 305–325.";
-
     public const string Rubin =
         "Rubin, D. B. (1987). Multiple Imputation for Nonresponse in Surveys. New York: John Wiley and Sons.";
 

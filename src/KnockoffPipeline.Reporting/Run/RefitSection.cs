@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The refitted model, with the terms that no level's section shows.</summary>
@@ -45,15 +43,10 @@ internal static class RefitSection
         if (run.Refit is not { Model: not RefitModel.None } refit || !refit.Terms.Any(term => term.Role == TermRole.Selected))
             yield break;
         var words = new RefitWording(refit, run.Data);
-        var by =
-            run.Data.Groupings.Count > 1 && refit.RobustBy is { Count: > 0 } names ? $" (by {RunWording.Series(names)})" : "";
-        var errors =
-            words.IsDesignBased ? $"design-based{by}"
-            : words.Ratio is not null ? $"model-based and one-step jackknife{by}"
-            : words.RobustUnit is not null ? $"model-based and cluster-robust{by}{references.Cite(References.Sandwich)}"
-            : $"model-based and heteroskedasticity-consistent (HC1){references.Cite(References.Hc1)}";
-        var pooling = run.Data.Imputations > 1 ? $", pooled by Rubin's rules{references.Cite(References.Rubin)}" : "";
-        yield return $"The selected terms were refitted in {words.Fitting}, with {errors} standard errors{pooling}.";
+        var pooling = run.Data.Imputations > 1 ? $", and pooled by Rubin's rules{references.Cite(References.Rubin)}" : "";
+        var by = refit.RobustBy.Count == 0 && words.RobustUnit is not null ? [run.Data.Cluster ?? "cluster"] : refit.RobustBy;
+        yield return $"The selected terms were refitted in {words.Fitting}{pooling}.";
+        yield return $"Their standard errors were {(words.IsDesignBased ? "" : "both model-based and ")}{FitWording.Robust(refit.Fit, by, references)}.";
         yield return $"Each 95% interval {(words.IsDesignBased ? "" : "is the wider of the two; it ")}takes no account of the selection and is therefore optimistic.";
         if (words.Scope is { } scope)
             yield return scope;

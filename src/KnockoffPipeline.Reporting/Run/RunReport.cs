@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The report of a run: the answer first, then the evidence, the data, and how to cite and repeat it.</summary>

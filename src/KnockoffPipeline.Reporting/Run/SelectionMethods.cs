@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The sentences of the methods paragraph on how each level selected. Levels that did alike share a sentence.</summary>
@@ -87,22 +85,8 @@ internal sealed class SelectionMethods(RunResult run, References references)
     {
         if (level.Method is not { Errors: ErrorModel.Robust } method || !RunWording.IsControlled(level))
             return null;
-        if (method.Rule is null)
-            return "The knockoffs were built on jackknife (robust) variances.";
-        var scope = method.RobustBy switch
-        {
-            [] => "robust to heteroskedasticity",
-            [var only] => $"cluster-robust by {only}",
-            var several => $"sums of those that are cluster-robust by each of {RunWording.Series(several)}",
-        };
-        if (run.Data.Family != Family.Gaussian)
-            return $"Variances were {scope}, from a one-step jackknife.";
-        if ((run.Data.RowWeights ?? run.Data.ClusterWeights) is not null)
-            return $"Variances were {scope}, from the jackknife.";
-        var reduced =
-            $"Variances were {scope}, with the bias reduction {(method.RobustBy.Count == 0 ? "HC2" : "CR2")}{references.Cite(References.Cr2)}";
-        return method.Rule is Rule.Calibrated or Rule.TTest
-            ? $"{reduced} and small-sample degrees of freedom{references.Cite(References.SmallSample)}."
-            : $"{reduced}.";
+        return method.Rule is null
+            ? "The knockoffs were built on jackknife (robust) variances."
+            : $"Variances were {FitWording.Robust(level.Fit, method.RobustBy, references)}.";
     }
 }

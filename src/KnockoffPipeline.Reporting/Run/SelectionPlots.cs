@@ -1,4 +1,3 @@
-using KnockoffPipeline.Model;
 using OxyPlot;
 
 namespace KnockoffPipeline.Reporting;

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The report of a study: whether the methods kept their targets, then each scenario's figures and table.</summary>

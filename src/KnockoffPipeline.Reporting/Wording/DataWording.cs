@@ -1,39 +1,9 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The words for the data, their design and the response.</summary>
 internal static class DataWording
 {
     public static string Response(DataSummary data) => ResponseColumn(data)?.Name ?? "the response";
-
-    /// <summary>What a positive direction raises.</summary>
-    public static string Outcome(DataSummary data)
-    {
-        var (response, labels) = (Response(data), ResponseColumn(data)?.Categories);
-        return data switch
-        {
-            { Family: Family.Cox, Event: { } marked } => $"the hazard that {Event(marked)}",
-            { Family: Family.Cox } => "the hazard of the event",
-            { Family: Family.Poisson, Exposure: { } exposure } => $"the rate of {response} per unit of {exposure}",
-            { Family: Family.Poisson } => $"the expected count of {response}",
-            { Family: Family.Ordinal } =>
-                $"the chance of a higher {response}{(labels is [.., var top] ? $" (towards “{top}”)" : "")}",
-            { Event: { } marked } => $"the chance that {Event(marked)}",
-            _ => labels is [_, var second] ? $"the chance that {response} is “{second}”" : response,
-        };
-    }
-
-    /// <summary>Such as "logistic model".</summary>
-    public static string Model(DataSummary data) =>
-        data.Family switch
-        {
-            Family.Binomial => "logistic model",
-            Family.Poisson => "Poisson model",
-            Family.Ordinal => "cumulative logit model",
-            Family.Cox => "Cox model",
-            _ => ResponseColumn(data)?.Categories is null ? "linear model" : "linear probability model",
-        };
 
     /// <summary>The rows, then the groupings from the inside out.</summary>
     public static string Size(DataSummary data)
@@ -53,8 +23,8 @@ internal static class DataWording
     public static string Outline(DataSummary data)
     {
         List<string> parts = [Size(data)];
-        if (data.Family != Family.Gaussian)
-            parts.Add(Model(data) + (data.Event is { } marked ? $", {Numbers.Count(marked.Count, "event")}" : ""));
+        if (FamilyWording.Of(data) is { Measure: not null } family)
+            parts.Add(family.Model + (data.Event is { } marked ? $", {Numbers.Count(marked.Count, "event")}" : ""));
         List<string> adjusted =
         [
             .. Adjustments(data),
@@ -73,16 +43,10 @@ internal static class DataWording
     /// <summary>Sentences on the event, the exposure, groupings without a level, time and sampling weights.</summary>
     public static IEnumerable<string> Design(DataSummary data)
     {
-        if (data.Event is { } marked)
-        {
-            var others = data.Family == Family.Cox ? "; the other times were censored" : "";
-            yield return $"The event, that {Event(marked)}, occurred in {Numbers.Count(marked.Count, "row")}{others}.";
-        }
-
+        if (FamilyWording.Of(data).Remark is { } remark)
+            yield return remark;
         if (data.Exposure is { } exposure)
             yield return $"The logarithm of {exposure} was the offset.";
-        if (data is { Family: Family.Ordinal } && ResponseColumn(data)?.Categories is [var lowest, .., var highest] labels)
-            yield return $"The response had {labels.Count} ordered categories, from “{lowest}” to “{highest}”.";
         foreach (var grouping in data.Groupings.Where(grouping => grouping.Level is null && grouping.Name != data.Cluster))
             yield return $"The {Numbers.Count(grouping.Units, "unit")} of {grouping.Name} had no level of their own.";
         if (data.Time is { } time)
@@ -114,8 +78,6 @@ internal static class DataWording
             yield return $"Missing predictor values were imputed by chained equations, giving {Numbers.Count(data.Imputations, "completed data set")}.";
     }
 
-    private static string Event(EventSummary marked) => $"{marked.Column} is “{marked.Value}”";
-
-    private static ColumnSummary? ResponseColumn(DataSummary data) =>
+    public static ColumnSummary? ResponseColumn(DataSummary data) =>
         data.Columns.FirstOrDefault(column => column.Role == ColumnRole.Response);
 }

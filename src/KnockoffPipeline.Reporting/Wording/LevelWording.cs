@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The words for a level. Its name may be that of any column, and so is the user's text.</summary>

@@ -1,19 +1,12 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The words for a run's refit: its model, its errors, and the scale of its effects.</summary>
 internal sealed class RefitWording(RefitResult refit, DataSummary data)
 {
+    private readonly FamilyWording family = FamilyWording.Of(data);
+
     /// <summary>What an exponentiated coefficient is; null for the linear model.</summary>
-    public string? Ratio { get; } =
-        data.Family switch
-        {
-            Family.Gaussian => null,
-            Family.Poisson => "rate ratio",
-            Family.Cox => "hazard ratio",
-            _ => "odds ratio",
-        };
+    public string? Ratio => family.Measure is { } measure ? $"{measure} ratio" : null;
 
     /// <summary>"effect", or the ratio.</summary>
     public string Effect => Ratio ?? "effect";
@@ -22,13 +15,9 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
 
     /// <summary>What an effect measures, as in "The change in wage".</summary>
     public string Change =>
-        data.Family switch
-        {
-            Family.Gaussian when IsCoded => $"The change in the chance of the higher value of {DataWording.Response(data)}",
-            Family.Gaussian => $"The change in {DataWording.Outcome(data)}",
-            Family.Binomial or Family.Ordinal => $"The factor on the odds{DataWording.Outcome(data)["the chance".Length..]}",
-            _ => $"The factor on {DataWording.Outcome(data)}",
-        };
+        family.Measured is { } measured ? $"The factor on {measured}"
+        : IsCoded ? $"The change in the chance of the higher value of {DataWording.Response(data)}"
+        : $"The change in {family.Outcome}";
 
     /// <summary>Whether ratios are cluster-specific or marginal; null where that makes no difference.</summary>
     public string? Scope =>
@@ -37,27 +26,18 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
             ? $"The {Ratio}s are cluster-specific: they compare rows whose clusters have the same random intercept."
         : $"The {Ratio}s are marginal: they compare rows across the population, not rows of one cluster.";
 
-    /// <summary>The model and how it was fitted, as in "a linear model by least squares".</summary>
-    public string Fitting
-    {
-        get
+    /// <summary>The model and how it was fitted, as in "a linear model by least squares". A stored result may not say how.</summary>
+    public string Fitting =>
+        $"a {(IsCoded ? "linear probability model" : family.Model)}"
+        + refit.Model switch
         {
-            var intercepts =
-                refit.Groupings is { Count: > 0 } named && data.Groupings.Count > 1
-                    ? RunWording.Series([.. named.Select(grouping => $"each {grouping.Name}")])
-                    : "each cluster";
-            var how = refit.Model switch
-            {
-                RefitModel.RandomIntercept => $"with a random intercept for {intercepts}, by "
-                    + (Ratio is null ? "restricted maximum likelihood" : "maximum likelihood with adaptive quadrature"),
-                RefitModel.Marginal => data.Family == Family.Cox ? "by partial likelihood" : "by maximum likelihood",
-                RefitModel.ClusterMeans => "by least squares on the cluster means",
-                RefitModel.ByLevel => $"for each level, by {(IsDesignBased ? "weighted " : "")}least squares",
-                _ => IsDesignBased ? "by weighted least squares" : "by least squares",
-            };
-            return $"a {(IsCoded ? "linear probability model" : DataWording.Model(data))} {how}";
+            RefitModel.ClusterMeans => " of the cluster means",
+            RefitModel.ByLevel => " for each level",
+            RefitModel.RandomIntercept when refit.Fit is null => " with random intercepts",
+            _ => "",
         }
-    }
+        + (refit.Fit is { } fit ? $" {FitWording.How(fit, data)}" : "")
+        + (IsDesignBased ? " with the sampling weights" : "");
 
     /// <summary>The units that the robust errors take as independent, as in "a cluster"; null if the rows are.</summary>
     public string? RobustUnit =>
@@ -66,11 +46,8 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
         : data.Clusters > 1 && refit.Model != RefitModel.ClusterMeans ? "a cluster"
         : null;
 
-    // "odds", "rate" or "hazard".
-    private string? Measure => Ratio?.Split(' ')[0];
-
     // A response of two numbers is coded as one of two categories is.
-    private bool IsCoded => refit.LinearProbability && DataWording.Outcome(data) == DataWording.Response(data);
+    private bool IsCoded => refit.LinearProbability && family.Outcome == DataWording.Response(data);
 
     /// <summary>Sentences on the standard deviations.</summary>
     public IEnumerable<string> Spread()
@@ -83,7 +60,7 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
         if (refit.SdResidual is not { } residual)
         {
             if (between.Count > 0)
-                yield return $"The intercepts' standard deviation is {between[0]}, on the scale of the log {Measure}.";
+                yield return $"The intercepts' standard deviation is {between[0]}, on the scale of the log {family.Measure}.";
         }
         else if (refit.Icc is { } icc)
         {
@@ -129,7 +106,7 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
     public string? Reason(RefitTerm term) =>
         term switch
         {
-            { Role: TermRole.Intercept } when Ratio is not null => $"the {Measure} where every term is 0",
+            { Role: TermRole.Intercept } when Ratio is not null => $"the {family.Measure} where every term is 0",
             { Reason: TermReason.Time } => "time",
             { Reason: TermReason.Grouping } => "a grouping without a level",
             { Reason: TermReason.SetAside } => "could not be judged",

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>The words for a study that the terminal and the report share.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>What the variables of a run stand for.</summary>

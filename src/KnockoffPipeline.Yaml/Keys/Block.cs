@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>The document that is being read, and where its problems go.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>Expands a scenario or a method: a list in the place of a single value stands for each of its items in turn.</summary>

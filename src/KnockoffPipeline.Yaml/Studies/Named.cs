@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 internal delegate SimulatedPredictor Change<in T>(SimulatedPredictor predictor, T value);

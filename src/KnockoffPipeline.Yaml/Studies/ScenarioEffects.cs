@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using KnockoffPipeline.Model;
 using static KnockoffPipeline.Yaml.ScenarioValues;
 
 namespace KnockoffPipeline.Yaml;

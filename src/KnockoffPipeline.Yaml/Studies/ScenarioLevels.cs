@@ -1,4 +1,3 @@
-using KnockoffPipeline.Model;
 using static KnockoffPipeline.Yaml.ScenarioValues;
 
 namespace KnockoffPipeline.Yaml;

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>The kinds of value that a scenario's keys take.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>Reads a study's methods, and checks each against the scenarios that it runs on.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Yaml;
 
 /// <summary>Reads a study strictly, and goes on after a problem so as to report them all.</summary>

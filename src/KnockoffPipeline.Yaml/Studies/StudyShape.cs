@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using KnockoffPipeline.Abstractions;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Yaml;
 

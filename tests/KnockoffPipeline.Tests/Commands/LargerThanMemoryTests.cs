@@ -30,7 +30,7 @@ public sealed class LargerThanMemoryTests(LargerThanMemoryTests.Data data)
         var outcome = Tool.Run(Start("family: poisson, "));
 
         Assert.Equal(2, outcome.Status);
-        Assert.Contains("but the family 'poisson' needs them in memory", outcome.Errors);
+        Assert.Contains("but 'family: poisson' needs them in memory", outcome.Errors);
     }
 
     [Fact]

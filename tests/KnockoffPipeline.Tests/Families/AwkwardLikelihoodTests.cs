@@ -100,9 +100,8 @@ public class AwkwardLikelihoodTests
 
         var fit = Solve(problem with { Response = [.. problem.Response.Select(count => 1e6 * (count + 1))] });
 
-        Assert.Equal(RandomIntercept.Fitted, fit.RandomIntercept);
+        Assert.Equal(LikelihoodStop.Converged, fit.InterceptStop);
         Assert.InRange(fit.InterceptSd, 0.3, 1.5);
-        Assert.InRange(fit.Dispersion, 1e5, 1e7);
     }
 
     [Fact]
@@ -113,7 +112,7 @@ public class AwkwardLikelihoodTests
 
         var fit = Solve(problem);
 
-        Assert.Equal((RandomIntercept.Fitted, 0), (fit.RandomIntercept, fit.InterceptSd));
+        Assert.Equal((LikelihoodStop.Converged, 0), (fit.InterceptStop, fit.InterceptSd));
         Close.To(Solve(problem with { RandomIntercept = false }).Influences, fit.Influences, 1e-12);
     }
 
@@ -124,7 +123,7 @@ public class AwkwardLikelihoodTests
 
         var fit = Solve(problem);
 
-        Assert.Equal(RandomIntercept.Unbounded, fit.RandomIntercept);
+        Assert.Equal(LikelihoodStop.Diverged, fit.InterceptStop);
         Close.To(Solve(problem with { RandomIntercept = false }).Coefficients, fit.Coefficients, 1e-12);
     }
 
@@ -136,7 +135,9 @@ public class AwkwardLikelihoodTests
         double[][] columns = [Draw(i => i % 2 == 0), Draw(i => i % 4 < 2), Draw(i => i < 100 && i % 20 < 10)];
         int[] starts = [.. Enumerable.Range(0, 201).Select(j => 20 * j)];
         LikelihoodFit WithShare(double share) =>
-            Solve(new(LikelihoodKind.Logit, Draw(_ => rng.NextUniform() < share), columns, [], starts));
+            Solve(
+                new(LikelihoodKind.Logit, Draw(_ => rng.NextUniform() < share), columns, [], starts) { RandomIntercept = true }
+            );
 
         var common = WithShare(0.5)
             .Freedom([

@@ -35,6 +35,7 @@ internal sealed record FamilyOracle(Dictionary<string, double[]> Columns, Dictio
         {
             Offset = Array.ConvertAll(Column("exposure"), Math.Log),
             Events = Column("event"),
+            RandomIntercept = kind != LikelihoodKind.Cox && weights != "rowWeight",
             Weights = weights is null ? null : Column(weights),
         };
     }

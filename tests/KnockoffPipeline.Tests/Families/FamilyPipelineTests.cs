@@ -19,7 +19,7 @@ public class FamilyPipelineTests
     {
         var fits = NestedFits(response);
 
-        Close.To(Data.Fits[response + "Nested"].Coefficients, [.. fits.SelectMany(fit => fit.Estimates.Value)], 1e-3);
+        Close.To(Data.Fits[response + "Nested"].Coefficients, [.. fits.SelectMany(fit => fit.Estimates)], 1e-3);
         Assert.All(fits, fit => Assert.Equal("school", Assert.Single(fit.Sandwiches).By));
     }
 
@@ -52,9 +52,9 @@ public class FamilyPipelineTests
             ClusterWeights = variant == "ByCluster" ? Numbers(weights!) : null,
         };
 
-        var fit = Stages.Fitted(table, Level.Pooled, Plain + ", decompose: {by: none, means: false}").First.Fit;
+        var fit = Stages.Fitted(table, Level.Pooled, Plain + ", decompose: {by: none, means: false}").First.Fit.Value;
 
-        Close.To(Data.Fits[response + variant].Coefficients[^3..], fit.Estimates.Value, 1e-3);
+        Close.To(Data.Fits[response + variant].Coefficients[^3..], fit.Estimates, 1e-3);
     }
 
     [Theory]
@@ -65,9 +65,9 @@ public class FamilyPipelineTests
     {
         var table = TableOf(response) with { Cluster = null, Predictors = [Numbers("x"), Numbers("b")], Adjust = [Numbers("z")] };
 
-        var fit = Stages.Fitted(table, Level.Pooled, Plain).First.Fit;
+        var fit = Stages.Fitted(table, Level.Pooled, Plain).First.Fit.Value;
 
-        Close.To(Data.Fits[response + "Marginal"].Coefficients[^3..^1], fit.Estimates.Value, 1e-3);
+        Close.To(Data.Fits[response + "Marginal"].Coefficients[^3..^1], fit.Estimates, 1e-3);
     }
 
     [Fact]
@@ -75,9 +75,9 @@ public class FamilyPipelineTests
     {
         var b = Data.Fits["binaryNested"].Coefficients;
 
-        var fit = Stages.Fitted(InSchools("binary"), Level.Between, Plain + ", decompose: {means: contextual}").First.Fit;
+        var fit = Stages.Fitted(InSchools("binary"), Level.Between, Plain + ", decompose: {means: contextual}").First.Fit.Value;
 
-        Close.To([b[2] - b[0], b[3] - b[1], b[4]], fit.Estimates.Value, 1e-3);
+        Close.To([b[2] - b[0], b[3] - b[1], b[4]], fit.Estimates, 1e-3);
     }
 
     [Fact]
@@ -94,7 +94,7 @@ public class FamilyPipelineTests
     }
 
     private static Core.Fit[] NestedFits(string response) =>
-        Array.ConvertAll(Nested, level => Stages.Fitted(InSchools(response), level, Plain).First.Fit);
+        Array.ConvertAll(Nested, level => Stages.Fitted(InSchools(response), level, Plain).First.Fit.Value);
 
     private static Column Numbers(string name) => new(name, Matrices.Pick(Data.Columns[name], Shuffle));
 

@@ -57,7 +57,7 @@ public class FamilyWarningTests
             ["X1", "X2"],
             within.Variables.Where(variable => variable.AdjustedP <= 0.05).Select(variable => variable.Name)
         );
-        Assert.All(Stages.Fitted(table, Level.Within).First.Fit.Estimates.Value, b => Assert.InRange(b, -10, 10));
+        Assert.All(Stages.Fitted(table, Level.Within).First.Fit.Value.Estimates, b => Assert.InRange(b, -10, 10));
     }
 
     [Theory]
@@ -124,14 +124,14 @@ public class FamilyWarningTests
         var levels = Select(table with { Response = Made("y", row => table.Response.Values[row - row % 6]) });
 
         Assert.Equal("The response does not vary within clusters.", levels[0].WhyEmpty);
-        Assert.Contains(levels[1].Warnings, Says("the random intercept could not be fitted"));
+        Assert.Contains(levels[1].Warnings, Says("no random intercept for 'cluster': its variance has no finite estimate"));
     }
 
     [Fact]
     public void Weights_that_differ_inside_clusters_make_the_effects_marginal() =>
         Assert.Contains(
             Select(Simulate("binomial") with { RowWeights = Made("w", row => 1 + row % 2) })[0].Warnings,
-            Says("the model has no random intercept")
+            Says("no random intercept for 'cluster', which sampling weights")
         );
 
     [Theory]

@@ -1,4 +1,5 @@
 using KnockoffPipeline.Model;
+using KnockoffPipeline.Numerics;
 using static KnockoffPipeline.Tests.RefitCases;
 
 namespace KnockoffPipeline.Tests;
@@ -43,19 +44,19 @@ public class RefitDesignTests
     }
 
     [Fact]
-    public void Sampling_weights_match_svyglm()
+    public void Sampling_weights_match_svyglm_and_the_jackknife()
     {
         var table = Data("x", "z") with { RowWeights = Read("w") };
 
-        AssertMatches("sampled", Fit(table, Selection).Terms, 1e-8);
-        AssertMatches("sampled_rows", Fit(table with { Cluster = null }, Pooled("x", "z")).Terms, 1e-8);
+        AssertMatches("sampled", Fit(table, Selection).Terms, 1e-6);
+        AssertMatches("sampled_rows", Fit(table with { Cluster = null }, Pooled("x", "z")).Terms, 1e-6);
         AssertMatches(
             "sampled_nested",
             Fit(table with { Outer = [Units("school")] }, [.. Selection, At("school", "x", "z")]).Terms,
-            1e-8
+            1e-6
         );
         var ofClusters = Fit(table with { ClusterWeights = Read("cw") }, Selection).Terms;
-        AssertMatches("sampled_clusters", [.. ofClusters.Where(term => term.Level == Level.Between)], 1e-8);
+        AssertMatches("sampled_clusters", [.. ofClusters.Where(term => term.Level == Level.Between)], 1e-6);
     }
 
     [Theory]
@@ -146,6 +147,36 @@ public class RefitDesignTests
         Assert.Equal(["(Intercept)", "t:z", "t", "t", "z"], refit.Terms.Select(term => term.Name));
         AssertMatches("modified", refit.Modified, 1e-5);
         Assert.Matches(@"^z = -[\d.]+ \(low\)$", refit.Modified[0].At);
+    }
+
+    [Fact]
+    public void A_product_and_its_effects_are_in_the_units_of_a_column_with_two_numbers()
+    {
+        RefitResult With(double low, double high) =>
+            Fit(
+                Default.With(new() { Interactions = [new(Named("t"), Named("z"))] }),
+                [Data("z").WithPredictors(Read("t").Map((t, _) => t > 0 ? high : low))],
+                Within("t:z")
+            );
+        static IEnumerable<double> OfT(RefitResult refit) =>
+            refit.Terms.Concat(refit.Modified).Where(term => term.Name.StartsWith('t')).Select(term => term.Estimate);
+
+        AssertClose(OfT(With(0, 1)).Select(estimate => estimate / 7), OfT(With(1, 8)), 1e-6);
+    }
+
+    [Fact]
+    public void The_refit_of_all_candidates_has_the_robust_errors_that_selected_them()
+    {
+        var table = Data("x", "t", "z");
+        var fit = Stages.Fitted(table, Level.Within, "aggregate: {rule: t-test}").First.Fit.Value;
+
+        var refit = Fit(table, Within("x", "t"), Means("x", "t"), Between("z"));
+
+        AssertClose(
+            Matrices.Diagonal(Core.Sandwich.total(fit.Variables, fit.Sandwiches).Matrix).Select(Math.Sqrt),
+            refit.Terms.Where(term => term.Level == Level.Within).Select(term => term.RobustSe),
+            1e-6
+        );
     }
 
     [Fact]

@@ -4,7 +4,7 @@ using static KnockoffPipeline.Tests.RefitCases;
 
 namespace KnockoffPipeline.Tests;
 
-/// <summary>Against lme4, sandwich and mice: see tests/oracles/refit/refit.R.</summary>
+/// <summary>Against lme4, clubSandwich and mice: see tests/oracles/refit/refit.R.</summary>
 public class RefitOracleTests
 {
     private const double Tolerance = 1e-5;
@@ -34,7 +34,7 @@ public class RefitOracleTests
     }
 
     [Fact]
-    public void One_level_gets_least_squares_with_HC1_errors()
+    public void One_level_gets_least_squares_with_HC2_errors()
     {
         var refit = Fit(Data("unequal") with { Cluster = null }, Pooled("x", "f", "z"));
 

@@ -37,7 +37,7 @@ public class AnswerTests
     [InlineData("5 of 6 variables were selected (4 firm, 1 tentative).")]
     [InlineData("the chance that passed is “yes” rises with hours (Hours of homework).")]
     [InlineData("It varies with age (as a curve) and income (the group of wage and rent).")]
-    [InlineData("The effect of hours (Hours of homework) grows with size: it becomes more positive.")]
+    [InlineData("The effect of hours (Hours of homework) shifts upwards with higher size.")]
     [InlineData("Tentatively, the chance that passed is “yes” falls with sleep.")]
     [InlineData("beyond the effect of a row's own value, the chance that passed is “yes” rises with the mean of hours")]
     [InlineData("Tentatively, comparing the averages of units of school that share their region, other things equal,")]
@@ -48,7 +48,7 @@ public class AnswerTests
     [Theory]
     [InlineData("conditional calibration [")]
     [InlineData("Luo, Y., Fithian, W. and Lei, L.")]
-    [InlineData("one logistic model with a normal random intercept")]
+    [InlineData("one logistic model of all levels' candidates, fitted with a normal random intercept for each class")]
     [InlineData("The event, that passed is “yes”, occurred in 412 rows.")]
     [InlineData("The 4 units of region had no level of their own.")]
     [InlineData("an effect for each of 6 periods")]
@@ -87,7 +87,7 @@ public class AnswerTests
                 "the chance of a higher passed (towards “yes”)",
                 "the hazard that died is “1”",
             ],
-            families.Select(DataWording.Outcome)
+            families.Select(data => FamilyWording.Of(data).Outcome)
         );
     }
 
@@ -95,12 +95,7 @@ public class AnswerTests
     public void Only_a_result_with_a_rule_is_said_to_have_CR2_variances()
     {
         var stored = Methods(RunJson.Read(StoredReleaseTests.Stored("runs/robust/result.json")));
-        var linear = Methods(
-            Run with
-            {
-                Data = Run.Data with { Family = Family.Gaussian, RowWeights = null, ClusterWeights = null },
-            }
-        );
+        var linear = Methods(With(level => level with { Fit = new FitRecord(Fitting.LeastSquares, Correction.Cr2) }));
 
         Assert.Equal((true, false, false), (stored.Contains("jackknife"), stored.Contains("CR2"), stored.Contains("p-value")));
         Assert.Equal((false, true, true), (linear.Contains("jackknife"), linear.Contains("CR2"), linear.Contains("Pustejovsky")));

@@ -119,5 +119,22 @@ public class RefitReportTests
         Assert.DoesNotContain(Name, files["report.html"]);
     }
 
+    [Theory]
+    [InlineData(Direction.Negative, 0.78, 0.48, "is smaller")]
+    [InlineData(Direction.Positive, 0.48, 0.78, "is larger")]
+    [InlineData(Direction.Negative, -0.48, -0.78, "is more negative")]
+    [InlineData(Direction.Positive, -0.78, -0.48, "is less negative")]
+    [InlineData(Direction.Negative, 0.78, -0.48, "shifts downwards")]
+    internal void A_product_is_worded_by_the_effect_that_it_changes(Direction direction, double low, double high, string verb)
+    {
+        var level = RefitCases.Within("dose:z");
+        var product = level.Variables[0] with { Kind = TermKind.Product, Members = ["dose", "z"], Direction = direction };
+        RefitTerm At(double estimate) => Dose with { Variable = "dose:z", Estimate = estimate };
+
+        var run = With(refit => refit with { Modified = [At(low), At(high)] });
+
+        Assert.Contains($"{verb} with higher z.", TextOf(run with { Levels = [Run.Levels[0] with { Variables = [product] }] }));
+    }
+
     private static RunResult With(Func<RefitResult, RefitResult> change) => Run with { Refit = change(Run.Refit!) };
 }

@@ -82,6 +82,7 @@ internal static partial class SampleResults
                 Rule = Rule.Calibrated,
                 RobustBy = [robustBy],
             },
+            Fit = new FitRecord(Fitting.Quadrature, Correction.Jackknife) { Random = [new("class", 0.8)] },
             Control = new Control(ControlKind.Pfer, 1),
             Guarantee = $"{Promise} {Assumption}",
             GuaranteeParts = [Promise, Assumption],

@@ -55,7 +55,7 @@ public class CalibratedRuleTests
             $"clusters: 200, size: {{log-mean: 2, log-sd: 0.8, max: 80}}, within: {{count: 6}}, errors: {{{errors}}}"
         );
 
-        Assert.InRange(Stages.Fitted(table, Level.Within).First.Fit.DegreesLeft.Average(), least, most);
+        Assert.InRange(Stages.Fitted(table, Level.Within).First.Fit.Value.DegreesLeft.Average(), least, most);
     }
 
     [Fact]

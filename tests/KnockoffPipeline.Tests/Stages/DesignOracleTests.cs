@@ -32,7 +32,7 @@ public class DesignOracleTests
     {
         var (expected, table) = (Data.Fits[name], isNested ? Classes with { Outer = [Factor("school")] } : Classes);
 
-        var fit = Stages.Fitted(table, new Level(level), Sizes).First.Fit;
+        var fit = Stages.Fitted(table, new Level(level), Sizes).First.Fit.Value;
 
         AssertSandwich(expected, fit);
         Close.To(expected.Df!, fit.Degrees, 1e-5);
@@ -44,7 +44,7 @@ public class DesignOracleTests
     {
         var fit = Stages
             .Fitted(Classes, Level.Between, "decompose: {weights: size, means: contextual}, aggregate: {rule: t-test}")
-            .First.Fit;
+            .First.Fit.Value;
 
         AssertSandwich(Data.Fits["contextual"], fit);
         // Ours are combined from the two levels' own.
@@ -60,7 +60,11 @@ public class DesignOracleTests
             Stages.Simulate("clusters: 150, size: {min: 2, max: 30}, within: {count: 6}, skewed: X1, categorical: {X2: 4}"),
             Level.Within
         );
-        var sandwich = LeastSquares.cr2(regression, regression.Data.Blocks.Head);
+        var sandwich = new Cr2(
+            regression.Data.Sums.Value,
+            regression.Data.Blocks.Head.Clusters,
+            Fits.groups(regression.Variables)
+        );
 
         var (exact, quick) = (sandwich.Covariance(new(), isExact: true), sandwich.Covariance(new(), isExact: false));
 
@@ -99,11 +103,11 @@ public class DesignOracleTests
 
     private static void AssertSandwich(Expected expected, Fit fit)
     {
-        Close.To(expected.Coefficients, fit.Estimates.Value, 1e-8);
+        Close.To(expected.Coefficients, fit.Estimates, 1e-8);
         var scales = Matrices.UnitScales(expected.Covariance!);
         Close.To(
             Matrices.ScaleBothSides(expected.Covariance!, scales),
-            Matrices.ScaleBothSides(Robust.sandwich(fit).Matrix, scales),
+            Matrices.ScaleBothSides(Sandwich.total(fit.Variables, fit.Sandwiches).Matrix, scales),
             1e-5
         );
     }

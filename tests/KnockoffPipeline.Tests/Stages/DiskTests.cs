@@ -38,7 +38,7 @@ public class DiskTests
     }
 
     [Theory]
-    [InlineData("knockoffs: {generator: gaussian}", "the method 'gaussian' with 'lasso-cv'")]
+    [InlineData("knockoffs: {generator: gaussian}", "a method that draws rows")]
     [InlineData("load: {missing: impute}", "'missing: impute'")]
     public void What_needs_the_data_in_memory_is_named(string stages, string obstacle) =>
         Assert.StartsWith(obstacle, MemoryBudget.Obstacle(Stages.Settings(stages)));

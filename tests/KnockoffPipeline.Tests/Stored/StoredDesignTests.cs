@@ -32,7 +32,9 @@ public sealed class StoredDesignTests : IDisposable
         if (Corrected.Contains(run))
             return;
         AssertHolds(stored["levels"], again["levels"]);
-        AssertHolds(stored["refit"]!["terms"], again["refit"]!["terms"], [.. Prose, "robust_se", "low", "high"]);
+        // The refit's robust errors were CR1's. Under sampling weights a linear model has no others.
+        string[] corrected = [.. Prose, "robust_se", "low", "high", run is "row-weights" or "cluster-weights" ? "se" : ""];
+        AssertHolds(stored["refit"]!["terms"], again["refit"]!["terms"], corrected);
     }
 
     [Theory]

@@ -11,7 +11,17 @@ namespace KnockoffPipeline.Tests;
 internal static class StoredFiles
 {
     // A resolved pipeline names its method, so nothing in it is a fallback.
-    public static readonly string[] Prose = ["guarantee", "why_empty", "reason", "fallback", "warnings", "notes", "provenance"];
+    public static readonly string[] Prose =
+    [
+        "guarantee",
+        "guarantee_parts",
+        "why_empty",
+        "reason",
+        "fallback",
+        "warnings",
+        "notes",
+        "provenance",
+    ];
 
     /// <summary>The result of a pipeline whose files are in a folder.</summary>
     public static JsonNode Run(string pipeline, string folder)

@@ -44,8 +44,9 @@ public sealed class StoredReleaseTests : IDisposable
         var hasWithinAdjuster = stored["data"]!["columns"]!
             .AsArray()
             .Any(column => (string?)column!["role"] == "adjust" && (string?)column["level"] == "within");
+        // Its robust errors there were CR1's, which are too small.
         if (!hasWithinAdjuster && Selected(stored).SequenceEqual(Selected(again)))
-            AssertHolds(stored["refit"], again["refit"]);
+            AssertHolds(stored["refit"], again["refit"], [.. Prose, "robust_se", "low", "high"]);
     }
 
     [Theory]

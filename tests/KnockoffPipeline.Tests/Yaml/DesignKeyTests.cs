@@ -23,7 +23,7 @@ public class DesignKeyTests
     [InlineData("cluster: id", "decompose: {means: context}", "takes true, false or contextual")]
     [InlineData("cluster: id, crossed: item, family: binomial", "", "not possible with crossed groupings")]
     [InlineData("cluster: id, time: t, family: binomial", "decompose: {serial: true}", "not possible with 'family: binomial'")]
-    [InlineData("cluster: id, time: t, crossed: item", "decompose: {serial: true}", "'serial' is not possible with crossed")]
+    [InlineData("cluster: id, time: t, crossed: item", "decompose: {serial: true}", "'serial' is not possible with 'crossed'")]
     [InlineData("cluster: id", "decompose: {serial: true}", "Name a 'time'")]
     [InlineData("time: t", "decompose: {serial: true}", "Name a 'cluster'")]
     [InlineData("cluster: id, time: t", "decompose: {serial: true, by: none}", "Use 'by: level'")]

@@ -1,5 +1,5 @@
 # Writes designs.json: one data set, and the refit's figures for it under each design. Run it in this folder: Rscript designs.R
-# Needs lme4, nlme, survey, survival, ordinal and jsonlite.
+# Needs lme4, nlme, survey, clubSandwich, survival, ordinal and jsonlite.
 suppressMessages({ library(lme4); library(survey); library(survival); library(splines); library(jsonlite) })
 set.seed(21)
 
@@ -26,31 +26,36 @@ control <- lmerControl(optimizer = "bobyqa", optCtrl = list(rhoend = 1e-12))
 mixed <- function(formula) lmer(formula, d, control = control)
 figures <- function(fit, estimate = fixef(fit)) list(estimate = estimate, se = sqrt(diag(as.matrix(vcov(fit)))))
 
-# The sandwich from the full covariance matrix, with `upper` coefficients that are constant in the outermost units.
-nested <- function(formula, outermost, upper) {
+# CR2 on the rows that the full covariance matrix makes independent.
+nested <- function(formula, outermost) {
   fit <- mixed(formula)
-  x <- getME(fit, "X")
-  v <- sigma(fit)^2 * (as.matrix(Matrix::crossprod(getME(fit, "A"))) + diag(n))
-  scores <- rowsum(x * drop(solve(v, d$y - x %*% fixef(fit))), outermost)
-  bread <- as.matrix(vcov(fit))
-  freedom <- nrow(scores) - ifelse(seq_len(ncol(x)) %in% upper, length(upper), 1)
-  c(figures(fit), list(robust_se = sqrt(diag(bread %*% crossprod(scores) %*% bread) * nrow(scores) / freedom),
+  v <- eigen(as.matrix(Matrix::crossprod(getME(fit, "A"))) + diag(n), symmetric = TRUE)
+  whiten <- v$vectors %*% (t(v$vectors) / sqrt(v$values))
+  robust <- clubSandwich::vcovCR(lm(whiten %*% d$y ~ 0 + I(whiten %*% getME(fit, "X"))), outermost, "CR2")
+  c(figures(fit), list(robust_se = sqrt(diag(as.matrix(robust))),
                        sd = c(rev(sapply(VarCorr(fit), attr, "stddev")), sigma(fit))))
 }
 
 out <- list(data = d)
 out$three <- nested(y ~ dev(x) + dev(ave(x, g), school) + dev(z, school) + ave(x, school) + s + (1 | g) + (1 | school),
-                    school, c(1, 5, 6))
+                    school)
 out$four <- nested(y ~ dev(x) + dev(z, school) + dev(s, region) + ave(x, region) + (1 | g) + (1 | school) + (1 | region),
-                   region, c(1, 5))
+                   region)
 
 weighted_mean <- function(x, by = g) ave(x * d$w, by) / ave(d$w, by)
 d$xb <- weighted_mean(d$x)
 d$xs <- weighted_mean(d$x, school)
 d$zc <- d$z - weighted_mean(d$z, school)
+# The errors are the jackknife's, about the full estimate and without its factor (G - 1)/G.
 sampled <- function(formula, ids, weights = ~w, data = d) {
-  fit <- svyglm(formula, svydesign(ids, weights = weights, data = data))
-  figures(fit, coef(fit))
+  design <- svydesign(ids, weights = weights, data = data)
+  estimate <- coef(svyglm(formula, design))
+  x <- model.matrix(formula, data)
+  y <- data[[all.vars(formula)[1]]]
+  without <- sapply(split(seq_along(y), design$cluster[[1]]), function(rows) {
+    coef(lm.wfit(x[-rows, ], y[-rows], 1 / design$prob[-rows]))
+  })
+  list(estimate = estimate, se = sqrt(rowSums((without - estimate)^2)))
 }
 out$sampled <- sampled(y ~ I(x - xb) + xb + z, ~g)
 out$sampled_rows <- sampled(y ~ x + z, ~1)

@@ -1,6 +1,6 @@
 # Writes data.json and expected.json, the fixtures of the refit. Run it in this folder: Rscript refit.R
-# Needs lme4, sandwich, mice and jsonlite.
-suppressMessages({ library(lme4); library(sandwich); library(jsonlite) })
+# Needs lme4, clubSandwich, mice and jsonlite.
+suppressMessages({ library(lme4); library(clubSandwich); library(jsonlite) })
 set.seed(20)
 
 simulate <- function(sizes, sd_cluster) {
@@ -20,16 +20,10 @@ within <- function(x, g) x - ave(x + 0, g)
 terms <- y ~ within(a, g) + ave(a, g) + within(x, g) + within(f == 1, g) + within(f == 2, g) + ave(x, g) + z
 varies <- c(FALSE, TRUE, FALSE, TRUE, TRUE, TRUE, FALSE, FALSE)
 
-# The sandwich from each cluster's full covariance matrix.
-cluster_robust <- function(fit, g, freedom) {
-  x <- getME(fit, "X")
-  r <- getME(fit, "y") - x %*% fixef(fit)
-  scores <- sapply(split(seq_along(g), g), function(rows) {
-    v <- diag(sigma(fit)^2, length(rows)) + VarCorr(fit)$g[1]
-    t(x[rows, , drop = FALSE]) %*% solve(v, r[rows])
-  })
-  bread <- as.matrix(vcov(fit))
-  diag(bread %*% tcrossprod(scores) %*% bread) * ncol(scores) / freedom
+# CR2 on the rows that a matrix makes independent. The intercept has the degrees of freedom of that for centred columns.
+cr2 <- function(x, y, g, whiten = diag(length(y))) {
+  test <- function(columns) coef_test(lm(whiten %*% y ~ 0 + I(whiten %*% columns)), "CR2", cluster = g)
+  list(robust = test(x)$SE^2, robust_df = test(cbind(1, scale(x[, -1], scale = FALSE)))$df_Satt)
 }
 
 mixed <- function(d) {
@@ -43,21 +37,22 @@ mixed <- function(d) {
     fit <- lmer(model, d, start = unname(theta * exp(-curve[2] / 2 / curve[3])), control = lmerControl(optimizer = NULL))
   }
   clusters <- length(unique(d$g))
-  robust_df <- ifelse(varies, clusters - 1, clusters - sum(!varies))
-  list(estimate = fixef(fit), variance = diag(as.matrix(vcov(fit))), robust = cluster_robust(fit, d$g, robust_df),
-       df = ifelse(varies, nrow(d) - clusters - sum(varies), robust_df), robust_df = robust_df,
+  shared <- eigen(diag(nrow(d)) + getME(fit, "theta")^2 * outer(d$g, d$g, "=="), symmetric = TRUE)
+  robust <- cr2(getME(fit, "X"), d$y, d$g, shared$vectors %*% (t(shared$vectors) / sqrt(shared$values)))
+  list(estimate = fixef(fit), variance = diag(as.matrix(vcov(fit))), robust = robust$robust,
+       df = ifelse(varies, nrow(d) - clusters - sum(varies), clusters - sum(!varies)), robust_df = robust$robust_df,
        cluster = if (isSingular(fit)) 0 else VarCorr(fit)$g[1], residual = sigma(fit)^2)
 }
 
 least_squares <- function(fit) {
-  list(estimate = coef(fit), variance = diag(vcov(fit)), robust = diag(vcovHC(fit, "HC1")),
-       df = df.residual(fit), robust_df = df.residual(fit), residual = sigma(fit)^2)
+  c(list(estimate = coef(fit), variance = diag(vcov(fit)), df = df.residual(fit), residual = sigma(fit)^2),
+    cr2(model.matrix(fit), fit$model$y, seq_len(nobs(fit))))
 }
 
 pooled <- function(fits) {
   each <- function(name) sapply(fits, `[[`, name)
   pool <- function(variance, df) sapply(seq_along(varies), function(k) {
-    unlist(mice::pool.scalar(each("estimate")[k, ], each(variance)[k, ], n = fits[[1]][[df]][k] + 1, k = 1)[c("qbar", "t", "df")])
+    unlist(mice::pool.scalar(each("estimate")[k, ], each(variance)[k, ], n = mean(each(df)[k, ]) + 1, k = 1)[c("qbar", "t", "df")])
   })
   model <- pool("variance", "df")
   robust <- pool("robust", "robust_df")
@@ -84,9 +79,7 @@ expected$imputed <- pooled(lapply(data[5:7], mixed))
 expected$one_level <- least_squares(lm(y ~ a + x + factor(f) + z, data$unequal))
 expected$cluster_means <- least_squares(lm(y ~ a + x + z, aggregate(. ~ g, data$unequal, mean)))
 
-# With no cluster variance the model is least squares, where the sandwich package checks the formula above.
-stopifnot(expected$zero$cluster < 1e-12,
-          all.equal(unname(diag(vcovCL(lm(terms, data$zero), data$zero$g, type = "HC0"))[varies]), unname(expected$zero$robust[varies])))
+stopifnot(expected$zero$cluster < 1e-12)
 
 write_json(data, "data.json", dataframe = "columns", digits = NA)
 write_json(lapply(expected, report), "expected.json", digits = I(10), pretty = TRUE)

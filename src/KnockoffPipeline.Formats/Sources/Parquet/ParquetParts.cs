@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>One file of a Parquet data set.</summary>

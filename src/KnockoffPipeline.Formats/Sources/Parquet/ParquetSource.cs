@@ -1,4 +1,3 @@
-using KnockoffPipeline.Model;
 using ParquetSharp;
 
 namespace KnockoffPipeline.Formats;

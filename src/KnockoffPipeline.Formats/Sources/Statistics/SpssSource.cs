@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 /// <summary>An SPSS system file, .sav or .zsav. The values that it declares missing are missing.</summary>

@@ -1,5 +1,3 @@
-using KnockoffPipeline.Model;
-
 namespace KnockoffPipeline.Formats;
 
 internal enum StataType

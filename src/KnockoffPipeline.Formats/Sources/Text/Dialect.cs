@@ -1,4 +1,3 @@
-using KnockoffPipeline.Model;
 using nietras.SeparatedValues;
 
 namespace KnockoffPipeline.Formats;

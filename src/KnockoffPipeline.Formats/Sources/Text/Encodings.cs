@@ -1,5 +1,4 @@
 using System.Text;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 

@@ -2,7 +2,6 @@ using System.Buffers;
 using System.IO.Compression;
 using System.Text;
 using System.Text.Unicode;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 

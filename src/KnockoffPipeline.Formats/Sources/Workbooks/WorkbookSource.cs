@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Formats;
 

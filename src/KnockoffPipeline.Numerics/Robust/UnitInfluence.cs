@@ -23,7 +23,8 @@ internal sealed class UnitInfluence(Curvature curvature, double[][] inverse, int
         scratch = new double[mostRows];
 
     /// <summary>Replaces the scores, a column a coefficient and a row a unit, by the influences. The inverse is H⁻¹.</summary>
-    public static void Replace(
+    /// <returns>False if the steps for some unit ran out.</returns>
+    public static bool Replace(
         double[][] scores,
         Curvature curvature,
         double[][] inverse,
@@ -32,23 +33,28 @@ internal sealed class UnitInfluence(Curvature curvature, double[][] inverse, int
     )
     {
         var (units, rowStarts) = (unitStarts.Length - 1, curvature.Design.RowStarts(unitStarts));
+        var found = true;
         Parallel.For(0, (units + StrandUnits - 1) / StrandUnits, parallel, strand =>
         {
             var some = Enumerable.Range(strand * StrandUnits, Math.Min(StrandUnits, units - strand * StrandUnits));
             var workspace = new UnitInfluence(curvature, inverse, some.Max(unit => rowStarts[unit + 1] - rowStarts[unit]));
             foreach (var unit in some)
-                workspace.Solve(scores, unit, unitStarts[unit], unitStarts[unit + 1]);
+            {
+                if (!workspace.Solve(scores, unit, unitStarts[unit], unitStarts[unit + 1]))
+                    found = false;
+            }
         });
+        return found;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Solve(double[][] scores, int unit, int first, int end)
+    private bool Solve(double[][] scores, int unit, int first, int end)
     {
         for (var k = 0; k < residual.Length; k++)
             (residual[k], change[k], direction[k], whole[k]) = (scores[k][unit], 0, 0, 0);
         var size = Precondition();
         var (enough, kept) = (1e-7 * size, 0.0);
-        for (var step = 0; step <= residual.Length && size > enough; step++)
+        for (var step = 0; step <= 4 * residual.Length && size > enough; step++)
         {
             for (var k = 0; k < residual.Length; k++)
                 (direction[k], whole[k]) = (solved[k] + kept * direction[k], residual[k] + kept * whole[k]);
@@ -64,6 +70,7 @@ internal sealed class UnitInfluence(Curvature curvature, double[][] inverse, int
 
         for (var k = 0; k < residual.Length; k++)
             scores[k][unit] = change[k] + solved[k];
+        return !(size > enough);
     }
 
     private double Precondition()
