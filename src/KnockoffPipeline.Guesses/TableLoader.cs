@@ -56,15 +56,11 @@ internal static class TableLoader
     /// <summary>The settings with the names in <c>terms</c> as the table spells them, which is how the stages look for them.</summary>
     public static LoadSettings Respell(LoadSettings load, Table table)
     {
-        string[] names =
-        [
-            .. table.Predictors.Concat(table.Adjust).Append(table.Time).OfType<Column>().Select(column => column.Name),
-        ];
-        string Spell(string given) =>
-            Array.Find(names, name => name == given || name == CellText.Tidy(given))
-            ?? Array.Find(names, name => CellText.Alike(name, given))
-            ?? given;
-        return load with { Terms = load.Terms.Spelled(column => column with { Name = Spell(column.Name) }) };
+        List<Column> columns = [.. table.Predictors.Concat(table.Adjust).Append(table.Time).OfType<Column>()];
+        return load with
+        {
+            Terms = load.Terms.Spelled(given => given with { Name = Header.Among(columns, given)?.Name ?? given.Name }),
+        };
     }
 
     /// <summary>Reads a file as <see cref="Load"/> does, and keeps what was found out about each column. A wide one is made long.</summary>
@@ -130,6 +126,7 @@ internal static class TableLoader
         IdColumns.Mend(sheet);
         DesignColumns.Fit(sheet);
         ResponseRules.Of(load.Family).Fit(sheet, sheet.With(Role.Response)[0], load);
+        var slopes = SlopeColumns.Of(sheet, load, problems);
         problems.ThrowIfAny();
         List<Partition> nesting = sheet.With(Role.Cluster).ConvertAll(column => Partition.Of(column.Column.Values));
         if (wide is null)
@@ -140,7 +137,7 @@ internal static class TableLoader
             columns[index] = new ColumnAdvice(typed[index], nesting.LastOrDefault()).Survey()
         );
         columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
-        var design = DesignSearch.Run(columns, nesting, load is { Family: Family.Gaussian, IsFamilyGiven: false }, cancellation);
+        var design = DesignSearch.Run(columns, nesting, load, cancellation);
         if (wide is null && nesting.All(level => level.Count == level.Filled))
         {
             sheet.Warnings.AddRange(
@@ -153,6 +150,8 @@ internal static class TableLoader
         {
             ReadingWarnings = [.. source.Warnings, .. sheet.Warnings],
             ReadingDoubts = sheet.Doubts,
+            ReadingOffers = sheet.Offers,
+            Slopes = slopes,
         };
         survey.Check(problems);
         problems.ThrowIfAny();

@@ -42,6 +42,10 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
 
     public required IReadOnlyList<string> ReadingDoubts { get; init; }
 
+    public required IReadOnlyList<Offer> ReadingOffers { get; init; }
+
+    public required IReadOnlyList<RandomSlopes> Slopes { get; init; }
+
     /// <summary>Those in use, those set aside, and as many of the others as were looked at.</summary>
     public IReadOnlyList<SurveyedColumn> Columns => Design.Columns;
 
@@ -81,7 +85,12 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
             ClusterWeights = With(Role.ClusterWeights).FirstOrDefault(),
             Family = Load.Family,
             Event = With(Role.Event).FirstOrDefault(),
+            Start = With(Role.Start).FirstOrDefault(),
+            Strata = With(Role.Strata),
+            Trials = With(Role.Trials).FirstOrDefault(),
             Exposure = With(Role.Exposure).FirstOrDefault(),
+            Offset = With(Role.Offset).FirstOrDefault(),
+            Slopes = Slopes,
         };
         var setAside = Columns
             .Where(column => !column.IsInModel)
@@ -118,11 +127,11 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
         (column.Role, column.Column.Categories) switch
         {
             _ when column.Profile.Filled == 0 => "every value is missing.",
-            (Role.Response, var labels) when column.Profile.Least == column.Profile.Most =>
+            (Role.Response, var labels) when !column.Profile.Varies && (Load.Trials is null || column.Profile.Most == 0) =>
                 $"the response is {CellText.Show(labels?[0] ?? NumberText.Format(column.Profile.Least))} in every row, so there is nothing to explain.",
             (_, not null) when Load.Terms.Curves.Any(curve => CellText.Alike(curve.Name, column.Column.Name)) =>
                 "a curve needs numbers, and this column holds labels. Take it out of 'curves': as a factor it may have any shape already.",
-            (not (Role.Cluster or Role.Crossed), { Count: > DataLimits.Categories } labels) =>
+            (not (Role.Cluster or Role.Crossed or Role.Strata), { Count: > DataLimits.Categories } labels) =>
                 $"there are {labels.Count:N0} categories, and the limit is {DataLimits.Categories:N0}. Merge some, or leave the column out.",
             _ when Math.Max(-column.Profile.Least, column.Profile.Most) is > DataLimits.Magnitude and var size =>
                 $"a value of size {NumberText.Format(size)} is beyond the limit of {DataLimits.Magnitude}. Rescale the column, or list the value under 'missing-codes'.",

@@ -59,6 +59,9 @@ internal sealed record LoadSettings
     /// <summary>The user chose the family, so no other is written or suggested, even if it is the default.</summary>
     public bool IsFamilyGiven { get; init; }
 
+    /// <summary>Whether the data may still suggest a family.</summary>
+    public bool IsFamilyOpen => Family == Family.Gaussian && !IsFamilyGiven;
+
     public ColumnName? Event { get; init; }
 
     /// <summary><c>event-value</c>: the value of <see cref="Event"/> that marks an event.</summary>

@@ -25,17 +25,33 @@ internal static class LoadOptions
         return load;
     }
 
-    // A name is taken letter for letter. Only a key that takes a mapping reads braces as YAML.
+    // A name is taken letter for letter. Only a key that takes a mapping reads braces as YAML; slopes may be subject:days too.
     private static Node NodeOf(Key key, string[] texts, string place, Problems problems)
     {
+        static IEnumerable<string> Split(IEnumerable<string> lists) =>
+            lists.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries));
+        Sequence List(IEnumerable<string> items) =>
+            new(place, [.. items.Select(text => new Scalar(place, text, IsQuoted: true))]);
         if (key.Shape is EitherShape && texts is [['{', ..] flow])
             return new YamlDocument(flow, place, "").Parse(problems);
+        if (key.Name == "slopes" && Array.TrueForAll(texts, text => text.AsSpan().ContainsAny(':', '=')))
+        {
+            return new Mapping(
+                place,
+                [
+                    .. texts
+                        .Select(text => text.Split([':', '='], 2, StringSplitOptions.TrimEntries))
+                        .GroupBy(pair => pair[0], pair => pair[1].Trim('[', ']'))
+                        .Select(same => new Entry(same.Key, place, List(Split(same)))),
+                ]
+            );
+        }
+
         if (!key.Shape.TakesList)
             return new Scalar(place, texts.LastOrDefault("true"), IsQuoted: true);
 
         // Given one by one, the labels of an order may hold commas.
         var isSplit = key.Name is "missing-codes" or "not-missing" || (key.Name == "order" && texts.Length == 1);
-        var items = isSplit ? texts.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)) : texts;
-        return new Sequence(place, [.. items.Select(text => new Scalar(place, text, IsQuoted: true))]);
+        return List(isSplit ? Split(texts) : texts);
     }
 }

@@ -35,7 +35,7 @@ internal static class ColumnTable
         List<(string Level, Partition Rows)> groupings
     )
     {
-        if (column.Plan.IsGrouping || column.Profile.Filled == 0)
+        if (column.Plan.IsGrouping || column.Role == Role.Strata || column.Profile.Filled == 0)
             return ("", "");
         if (column.Profile.Least == column.Profile.Most)
             return ("constant", "");

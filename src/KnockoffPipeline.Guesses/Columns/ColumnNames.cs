@@ -45,6 +45,16 @@ internal static class ColumnNames
             _ => false,
         };
 
+    public static bool IsLogarithm(string name) =>
+        Words(name).Exists(word => word is "ln" or "lg" || word.StartsWith("log", StringComparison.Ordinal));
+
+    /// <summary>Whether some word of a name, less any number after it, is among those of a list with spaces between them.</summary>
+    public static bool Says(string name, string words) =>
+        Words(name)
+            .Exists(word =>
+                words.Split(' ').Any(known => word == known || word.AsSpan().TrimEnd("0123456789").SequenceEqual(known))
+            );
+
     /// <summary>The names that R, readr and pandas give a column without one.</summary>
     public static bool IsPlaceholder(string name) =>
         name is "...1" or "rownames" or "row.names" || name.StartsWith("Unnamed: ", StringComparison.Ordinal);

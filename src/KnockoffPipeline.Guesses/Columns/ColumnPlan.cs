@@ -11,7 +11,11 @@ internal enum Role
     ClusterWeights,
     Response,
     Event,
+    Start,
+    Strata,
+    Trials,
     Exposure,
+    Offset,
     Predictor,
     Candidate,
     Adjust,
@@ -44,6 +48,9 @@ internal sealed record ColumnPlan(
     IReadOnlyList<string> MissingCodes
 )
 {
+    /// <summary>The second role of a nested grouping whose ids are also a predictor, an adjuster or strata.</summary>
+    public Role? Also { get; init; }
+
     public bool IsInUse => Role is not (Role.Excluded or Role.Unused);
 
     public bool IsGrouping => Role is Role.Cluster or Role.Crossed;

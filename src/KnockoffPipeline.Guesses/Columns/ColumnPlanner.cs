@@ -19,7 +19,11 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
         Assign("sampling-weights", Role.ClusterWeights, load.ClusterWeights);
         Assign("response", Role.Response, load.Response);
         Assign("event", Role.Event, load.Event);
+        Assign("start", Role.Start, load.Start);
+        Assign("strata", Role.Strata, load.Strata);
+        Assign("trials", Role.Trials, load.Trials);
         Assign("exposure", Role.Exposure, load.Exposure);
+        Assign("offset", Role.Offset, load.Offset);
         Assign("predictors", Role.Predictor, load.Predictors ?? []);
         Assign("adjust", Role.Adjust, load.Adjust);
         Assign("exclude", Role.Excluded, load.Exclude);
@@ -38,7 +42,10 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
             one.Role,
             TypeOf(one.Role) ?? types[one.Index],
             codes[one.Index] ?? load.MissingCodes
-        ));
+        )
+        {
+            Also = one.Also,
+        });
         CheckNames(plans.FindAll(plan => plan.IsInUse));
         return plans;
     }
@@ -46,10 +53,11 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
     private DeclaredType? TypeOf(Role role) =>
         role switch
         {
-            Role.Crossed => DeclaredType.Categorical,
+            Role.Crossed or Role.Strata => DeclaredType.Categorical,
             Role.Response when load.Order.Count > 0 => DeclaredType.Categorical,
-            Role.Response when ResponseRules.Of(load.Family).NeedsNumbers => DeclaredType.Numeric,
-            Role.RowWeights or Role.ClusterWeights or Role.Exposure => DeclaredType.Numeric,
+            Role.Response when ResponseRules.Of(load.Family).NeedsNumbers || load.Trials is not null => DeclaredType.Numeric,
+            Role.RowWeights or Role.ClusterWeights or Role.Start or Role.Trials or Role.Exposure or Role.Offset =>
+                DeclaredType.Numeric,
             _ => null,
         };
 
@@ -65,6 +73,14 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
                     continue;
                 }
 
+                // As the varieties of a split plot, which number the plots of each block.
+                var isInner = earlier != roles[0] && role is Role.Predictor or Role.Adjust;
+                if (earlier is { Role: Role.Cluster, Also: null } && (isInner || role == Role.Strata))
+                {
+                    earlier.Also = role;
+                    continue;
+                }
+
                 var clash =
                     earlier.Key == key
                         ? $"is listed twice under '{key}'."
@@ -74,18 +90,18 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
         }
     }
 
-    // A product or a curve may take a column that is in the model anyway. A group's members are all candidates.
+    // A product, a curve or a slope may take a column that is in the model anyway. A group's members are all candidates.
     private HashSet<int> TermColumns()
     {
         var (found, members) = (new HashSet<int>(), load.Terms.Groups.SelectMany(group => group.Members).ToHashSet());
-        foreach (var column in load.Terms.Columns)
+        foreach (var column in load.Terms.Columns.Concat(load.Slopes.SelectMany(slopes => slopes.Columns)))
         {
             foreach (var index in header.Find(column, problems))
             {
                 found.Add(index);
-                if (assigned[index] is not { Role: not Role.Predictor } other)
+                if (assigned[index] is not { } other || (other.Also ?? other.Role) == Role.Predictor)
                     continue;
-                if (members.Contains(column) || other.Role is not (Role.Adjust or Role.Time))
+                if (members.Contains(column) || (other.Also ?? other.Role) is not (Role.Adjust or Role.Time))
                 {
                     problems.Add(
                         column.Place,
@@ -109,7 +125,7 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
             {
                 var clash =
                     types[index] == DeclaredType.Categorical ? "is under both 'categorical' and 'numeric'. Keep one."
-                    : assigned[index]?.Role is Role.Cluster or Role.Crossed
+                    : assigned[index] is { Role: Role.Cluster or Role.Crossed, Also: null }
                         ? "is the cluster, whose ids are always text. Take it out of 'numeric'."
                     : null;
                 if (clash is not null)
@@ -166,5 +182,8 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
         }
     }
 
-    private sealed record Assignment(int Index, string Key, Role Role);
+    private sealed record Assignment(int Index, string Key, Role Role)
+    {
+        public Role? Also { get; set; }
+    }
 }

@@ -32,6 +32,13 @@ internal sealed class ColumnProfile
     /// <summary>The number of different values, counted up to one more than <paramref name="most"/>.</summary>
     public int Distinct(int most) => ColumnKinds.DistinctNumbers(values, most).Count;
 
+    /// <summary>The unit of the last digit to which numbers are written, from 1 down; 0 beyond six places.</summary>
+    public static double Step(double[] values) =>
+        Enumerable
+            .Range(0, 7)
+            .Select(places => Math.Pow(10, -places))
+            .FirstOrDefault(step => !Array.Exists(values, value => Math.Abs((value / step) - Math.Round(value / step)) > 1e-3));
+
     /// <summary>Whether no value comes twice.</summary>
     public bool AllDifferent()
     {

@@ -11,6 +11,9 @@ internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Ki
     /// <summary>The file says what it holds, and gives the order of its labels. Neither is a guess.</summary>
     public bool IsSettled { get; init; }
 
+    /// <summary>The file says that it holds labels, even if they are numbers.</summary>
+    public bool IsFactor { get; init; }
+
     /// <summary>Those of the plan's missing codes that match a cell.</summary>
     public IReadOnlyList<string> CodesFound { get; init; } = [];
 

@@ -29,6 +29,11 @@ internal sealed class Header
 
     public string Place => source.HeaderPlace;
 
+    /// <summary>The column that a name stands for, among some that have been read.</summary>
+    public static Column? Among(List<Column> columns, ColumnName given) =>
+        columns.Find(column => column.Name == given.Name || column.Name == CellText.Tidy(given.Name))
+        ?? columns.Find(column => CellText.Alike(column.Name, given.Name));
+
     public bool IsUnnamed(int index) => cells[index].Length == 0;
 
     public bool Has(string name) => alike.ContainsKey(CellText.Tidy(name));

@@ -25,10 +25,14 @@ internal enum Concern
     /// <summary>The response under another coding.</summary>
     Copy,
 
+    /// <summary>A sampling weight, or the count of equal rows.</summary>
     Weight,
 
     /// <summary>Says where the response, a time, is censored.</summary>
     Event,
+
+    /// <summary>The time from which a row is at risk.</summary>
+    Start,
 
     /// <summary>Numbers that may be labels.</summary>
     Labels,

@@ -27,6 +27,7 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
         return new TypedColumn(plan, column, kind, null, [])
         {
             IsSettled = true,
+            IsFactor = settled.Indexed,
             CodesFound = [.. codesFound.Distinct()],
             LabelledGaps = labelledGaps,
         };

@@ -20,12 +20,12 @@ internal static class DesignSearch
 {
     /// <param name="columns">All that were read.</param>
     /// <param name="nesting">The rows of the pipeline's nested groupings, outermost first.</param>
-    /// <param name="isFamilyOpen">Whether the pipeline names no family.</param>
+    /// <param name="load">What the pipeline says.</param>
     /// <param name="cancellation">Ends the search.</param>
     public static FoundDesign Run(
         List<SurveyedColumn> columns,
         List<Partition> nesting,
-        bool isFamilyOpen,
+        LoadSettings load,
         CancellationToken cancellation
     )
     {
@@ -34,15 +34,19 @@ internal static class DesignSearch
             columns.FindAll(column => column.Role == Role.Cluster).ConvertAll(column => column.Name),
             nesting.LastOrDefault()
         );
-        var claims = new Dictionary<int, Remark>();
+        var claims = new Dictionary<ColumnPlan, Remark>();
         List<SurveyedColumn> Open() =>
-            columns.FindAll(column => column is { IsFree: true, Profile.Varies: true } && !claims.ContainsKey(column.Plan.Index));
+            columns.FindAll(column => column is { IsFree: true, Profile.Varies: true } && !claims.ContainsKey(column.Plan));
         void Claim(IEnumerable<Finding?> findings)
         {
             foreach (var (column, remark) in findings.OfType<Finding>())
-                claims.TryAdd(column.Plan.Index, remark);
+                claims.TryAdd(column.Plan, remark);
             cancellation.ThrowIfCancellationRequested();
         }
+
+        var marks = load.IsFamilyOpen ? EventSigns.Find(Open(), response) : null;
+        if (marks is not null || load is { Event: not null, Start: null })
+            Claim([marks, EventSigns.FindStart(Open(), response, clusters)]);
 
         // With ids that start again, every other search would see the wrong clusters.
         if (nesting.Count > 0 && RestartingIds.Find(Open(), response.Column.Values, nesting[0], names[0]) is { } restart)
@@ -53,14 +57,14 @@ internal static class DesignSearch
         }
         else
         {
-            var groupings = GroupingSearch.Run(columns, nesting);
+            var groupings = GroupingSearch.Run(columns.FindAll(column => !claims.ContainsKey(column.Plan)), nesting);
             Claim(groupings.Findings);
             (names, clusters) = (groupings.Names, clusters is null ? null : groupings.Innermost);
         }
 
         var (times, moves) = (columns.Find(column => column.Role == Role.Time)?.Column.Values, false);
         var time =
-            times is not null ? null
+            times is not null || load.Event is not null ? null
             : clusters is not null ? TimeSearch.Find(Open(), response.Column.Values, clusters)
             : names.Count == 0 ? TimeSearch.OfSeries(Open(), response.Column.Values)
             : null;
@@ -73,13 +77,11 @@ internal static class DesignSearch
         Claim(ResponseCopies.Find(Open(), response, clusters));
         if (clusters is not null)
             Claim(ResponseLags.Find(Open(), response, clusters, times));
-        if (isFamilyOpen)
-            Claim([EventSigns.Find(Open(), response)]);
         if (!columns.Exists(column => column.Role is Role.RowWeights or Role.ClusterWeights))
-            Claim(Open().Select(WeightSigns.Find));
+            Claim(Open().Select(column => WeightSigns.Find(column) ?? WeightSigns.FindCounts(column, columns)));
 
         var remarked = columns.ConvertAll(column =>
-            claims.TryGetValue(column.Plan.Index, out var remark) ? With(column, remark) : column
+            claims.TryGetValue(column.Plan, out var remark) ? With(column, remark) : column
         );
         return new FoundDesign(remarked, names, moves, RepeatedRows.Count(remarked));
     }

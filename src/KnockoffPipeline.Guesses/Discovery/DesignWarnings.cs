@@ -83,6 +83,8 @@ internal sealed class DesignWarnings(TableSurvey survey)
                 "Centring within clusters ties a lag to the error (Nickell's bias), so it can be selected without having any effect, and no error bound holds. List it under 'exclude'.",
             Concern.Event =>
                 $"A linear model takes censored times for events. Set 'family: cox' and 'event: {name}'; or, if it is a predictor, 'family: gaussian'.",
+            Concern.Start =>
+                $"Without it each row counts as at risk from time 0, so whatever changes later in a person's life seems to protect. Set 'start: {name}'{freed}.",
             Concern.Copy => "It will explain the response and hide all else. List it under 'exclude'.",
             _ => $"If it is one, set 'sampling-weights: {name}'{freed}. If it is a predictor, list it under 'numeric'.",
         };
@@ -97,6 +99,7 @@ internal sealed class DesignWarnings(TableSurvey survey)
             Concern.UnnamedGrouping => $"the clusters come in groups that share their {column.Shown}, which the pipeline ignores",
             Concern.Time when !column.IsInModel && design.MovesWithTime =>
                 $"the response moves with the time in {column.Shown}, which the pipeline ignores",
+            Concern.Start => $"the rows seem to be at risk only from {column.Shown}, which the pipeline ignores",
             Concern.Lag => $"{column.Shown} is a lag of the response, which centring ties to the error",
             _ => null,
         };

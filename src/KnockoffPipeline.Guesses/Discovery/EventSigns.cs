@@ -2,11 +2,12 @@ using System.Text.RegularExpressions;
 
 namespace KnockoffPipeline.Guesses;
 
-/// <summary>Finds the column that says where the response, a time, is censored.</summary>
+/// <summary>Finds the columns that say where the response, a time, starts and where it is censored.</summary>
 internal static partial class EventSigns
 {
     private const int MostSteps = 11;
     private const int FewestAtEnd = 5;
+    private const int FewestChained = 10;
 
     /// <summary>
     /// By the two names, or because all of the many rows that last to the end of the study have the same value. A treatment
@@ -39,6 +40,55 @@ internal static partial class EventSigns
         }
 
         return null;
+    }
+
+    /// <summary>A column that is before the response in every row, and is named as a start or takes up where another row stops.</summary>
+    public static Finding? FindStart(List<SurveyedColumn> open, SurveyedColumn response, Partition? clusters)
+    {
+        var stops = response.Column.Values;
+        foreach (
+            var column in open.Where(column => column.Column.Categories is null && column.Profile.Most < response.Profile.Most)
+        )
+        {
+            var starts = column.Column.Values;
+            if (starts.Where((start, row) => start > stops[row]).Any())
+                continue;
+
+            // All but the first row of a person start where another of theirs stops, which counts of something would seldom do.
+            var ends = stops.Select((stop, row) => (clusters?.Codes[row], stop)).ToHashSet();
+            var chained = starts
+                .Where((start, row) => start < stops[row] && ends.Contains((clusters?.Codes[row], start)))
+                .Count();
+            var later = Math.Min(starts.Length - (clusters?.Count ?? 0), starts.Count(start => start > column.Profile.Least));
+            var isChained =
+                chained >= Math.Max(FewestChained, 0.9 * later)
+                && column.Profile.Distinct(MostSteps) > (clusters is null ? MostSteps : 2)
+                && (clusters is not null || (column.Profile.Least == 0 && 5 * later < 4 * starts.Length));
+            if (isChained || ColumnNames.Says(column.Name, "start tstart entry enter entered begin t0 time0 time1 t1 from"))
+            {
+                return new Finding(
+                    column,
+                    new Remark(Concern.Start, "it looks like the time from which each row is at risk") { Disqualifies = true }
+                );
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether a response with two values has the higher only in the last row of a cluster, early in some and late in others.</summary>
+    public static bool EndsClusters(double[] response, double[] times, Partition clusters)
+    {
+        var (kinds, last) = (Partition.Of(response), new double[clusters.Count]);
+        if (kinds.Count != 2)
+            return false;
+        Array.Fill(last, double.NegativeInfinity);
+        foreach (var row in clusters.RowsByGroup.Where(row => !double.IsNaN(times[row])))
+            last[clusters.Codes[row]] = Math.Max(last[clusters.Codes[row]], times[row]);
+        var events = clusters.RowsByGroup.Where(row => kinds.Codes[row] == 1).ToList();
+        return events.Count >= FewestChained
+            && events.TrueForAll(row => times[row] == last[clusters.Codes[row]])
+            && events.DistinctBy(row => times[row]).Count() >= 3;
     }
 
     private static bool IsLeastIn(SurveyedColumn column, int[] rows)

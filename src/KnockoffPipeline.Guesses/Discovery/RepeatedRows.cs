@@ -50,7 +50,7 @@ internal static class RepeatedRows
 
     // By a 64-bit hash of each row. Rows that are mostly gaps are equal for no other reason, and are not counted.
     // A sample is taken by the hash, so that equal rows are in it together.
-    private static (int Repeats, long Pairs) Ties(List<SurveyedColumn> columns, int rows, int oneIn = 1)
+    public static (int Repeats, long Pairs) Ties(List<SurveyedColumn> columns, int rows, int oneIn = 1)
     {
         var (hashes, gaps) = (new long[rows], new int[rows]);
         foreach (var values in columns.Select(column => column.Column.Values))

@@ -52,6 +52,16 @@ internal static class TimeSearch
 
         if (suspects.Count == 0)
             return null;
+        foreach (
+            var (column, times, _, _) in suspects
+                .OrderByDescending(suspect => suspect.Rank)
+                .Where(suspect => EventSigns.EndsClusters(response, suspect.Times, clusters))
+        )
+        {
+            var remark = new Remark(Concern.Time, "it looks like time, with a row for each period until the event");
+            return new FoundTime(column.Role == Role.Adjust ? null : new Finding(column, remark), times, true);
+        }
+
         var (best, values, why, score) = suspects.MaxBy(suspect => suspect.Rank);
         var moves = Moves(values, response, clusters);
 

@@ -5,6 +5,8 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>Tells sampling weights from other positive numbers, of which a body's weight is one.</summary>
 internal static partial class WeightSigns
 {
+    private const int MostOutcomes = 12;
+
     public static Finding? Find(SurveyedColumn column)
     {
         if (column is not { Typed.Kind: ColumnKind.Numbers, Plan.Type: DeclaredType.None })
@@ -34,6 +36,40 @@ internal static partial class WeightSigns
             ? new Finding(
                 column,
                 new Remark(Concern.Weight, "it looks like a sampling weight, being positive with a mean near 1")
+            )
+            : null;
+    }
+
+    /// <summary>
+    /// The counts of a frequency table: without them no two rows are equal, and rows differ in the response alone. Sets that are
+    /// matched look so too, which is why a name must say it.
+    /// </summary>
+    public static Finding? FindCounts(SurveyedColumn column, List<SurveyedColumn> columns)
+    {
+        if (
+            column is not { Typed.Kind: ColumnKind.Numbers, Plan.Type: DeclaredType.None, Profile.Least: >= 0 }
+            || !ColumnNames.Says(
+                column.Name,
+                "freq frequency frequencies fweight count counts n f w wt weight num number cases total anzahl"
+            )
+            || !column.Profile.AllWhole
+        )
+        {
+            return null;
+        }
+
+        var others = columns.FindAll(other => other != column && other.IsInModel);
+        var (rows, patterns) = (column.Column.Rows, others.FindAll(other => other.Role != Role.Response));
+        return
+            RepeatedRows.Ties(patterns, rows).Repeats >= rows / 4
+            && RepeatedRows.Ties(others, rows).Repeats == 0
+            && columns.Find(other => other.Role == Role.Response)!.Profile.Distinct(MostOutcomes) <= MostOutcomes
+            ? new Finding(
+                column,
+                new Remark(Concern.Weight, "it looks like the count of the observations that each row stands for")
+                {
+                    Disqualifies = true,
+                }
             )
             : null;
     }

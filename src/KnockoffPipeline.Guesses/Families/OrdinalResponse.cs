@@ -35,17 +35,21 @@ internal static class OrdinalResponse
             ? $"'order: {YamlText.Value(order)}' (for init: --order {string.Join(',', order)})"
             : "list them under 'order', lowest first (for init: --order)";
 
+    /// <summary>The place of a label: as it is spelled, or else whatever its letter case, or as a number. -1 if it has none.</summary>
+    public static int IndexOf(string[] labels, string given) =>
+        Array.IndexOf(labels, given) is >= 0 and var exact
+            ? exact
+            : Array.FindIndex(labels, label =>
+                CellText.Alike(label, given)
+                || (NumberText.ValueOf(label.Trim()) is { } number && number == NumberText.ValueOf(given.Trim()))
+            );
+
     private static Column AsListed(Sheet sheet, Column response, LoadSettings load)
     {
-        static bool AreSame(string label, string given) =>
-            CellText.Alike(label, given)
-            || (NumberText.ValueOf(label) is { } number && number == NumberText.ValueOf(given.Trim()));
         var order = load.Order.ToList();
-        int RankOf(string label) =>
-            order.IndexOf(label) is >= 0 and var exact ? exact : order.FindIndex(given => AreSame(label, given));
         if (order.CountBy(label => label).FirstOrDefault(label => label.Value > 1).Key is { } twice)
             sheet.Refuse(response, $"{CellText.Show(twice)} is listed twice under 'order'.");
-        double[] ranks = [.. response.Categories!.Select(label => (double)RankOf(label))];
+        double[] ranks = [.. response.Categories!.Select(label => (double)IndexOf([.. order], label))];
         var isRefused = sheet.RefuseAny(
             response,
             code => ranks[(int)code] < 0,
@@ -73,7 +77,7 @@ internal static class OrdinalResponse
     }
 
     // Labels of one rank become one category.
-    public static Column Sort(Column column, double[] ranks)
+    private static Column Sort(Column column, double[] ranks)
     {
         var sorted = Partition.Of(ranks);
         return column with

@@ -9,6 +9,7 @@ internal static class DesignColumns
     public static void Fit(Sheet sheet)
     {
         var nested = sheet.With(Role.Cluster);
+        sheet.Columns.AddRange(nested.Where(ids => ids.Plan.Also is not null).Select(InSecondRole));
         for (var depth = 1; depth < nested.Count; depth++)
             nested[depth] = sheet.Replace(nested[depth], Nest(sheet, nested[depth - 1].Column, nested[depth].Column));
         foreach (var crossed in nested.Count > 0 ? sheet.With(Role.Crossed) : [])
@@ -17,6 +18,21 @@ internal static class DesignColumns
             FitTime(sheet, time);
         foreach (var weights in sheet.With(Role.RowWeights).Concat(sheet.With(Role.ClusterWeights)))
             FitWeights(sheet, weights, weights.Plan.Role == Role.ClusterWeights ? nested.LastOrDefault()?.Column : null);
+    }
+
+    // Ids are read as text, and a predictor's numbers are amounts.
+    private static TypedColumn InSecondRole(TypedColumn ids)
+    {
+        var (plan, column) = (ids.Plan with { Role = ids.Plan.Also!.Value, Also = null }, ids.Column);
+        double[] numbers = [.. column.Categories!.Select(label => NumberText.ValueOf(label) ?? double.NaN)];
+        if (plan.Role == Role.Strata || plan.Type == DeclaredType.Categorical || ids.IsFactor || numbers.Any(double.IsNaN))
+            return ids with { Plan = plan, Warnings = [] };
+        column = column with
+        {
+            Values = Array.ConvertAll(column.Values, code => double.IsNaN(code) ? code : numbers[(int)code]),
+            Categories = null,
+        };
+        return ids with { Plan = plan, Column = column, Kind = ColumnKind.Numbers, Warnings = [] };
     }
 
     private static Column Nest(Sheet sheet, Column outer, Column inner)
@@ -95,16 +111,6 @@ internal static class DesignColumns
             );
         }
 
-        if (weights.Values.Count(weight => weight == 0) is > 0 and var zeros)
-        {
-            sheet.Warnings.Add($"Rows whose weight in {CellText.Show(weights.Name)} is 0 are dropped: {zeros:N0}.");
-            sheet.Replace(
-                typed,
-                weights with
-                {
-                    Values = Array.ConvertAll(weights.Values, weight => weight == 0 ? double.NaN : weight),
-                }
-            );
-        }
+        sheet.DropZeros(typed, "weight");
     }
 }

@@ -13,7 +13,17 @@ internal static class FirstRowValues
         var spread = new List<string>();
         foreach (
             var typed in sheet.Columns.FindAll(column =>
-                column.Plan.Role is not (Role.Cluster or Role.Response or Role.Event or Role.Time or Role.Exposure)
+                column.Plan.Role
+                    is not (
+                        Role.Cluster
+                        or Role.Response
+                        or Role.Event
+                        or Role.Start
+                        or Role.Time
+                        or Role.Trials
+                        or Role.Exposure
+                        or Role.Offset
+                    )
             )
         )
         {

@@ -14,6 +14,9 @@ internal sealed class Sheet(string source, List<TypedColumn> columns, Func<int, 
     /// <summary>See <see cref="LoadedTable.Doubts"/>.</summary>
     public List<string> Doubts { get; } = [];
 
+    /// <summary>Keys that would settle a doubt.</summary>
+    public List<Offer> Offers { get; } = [];
+
     public List<TypedColumn> With(Role role) => columns.FindAll(column => column.Plan.Role == role);
 
     /// <summary>Gives a column other values, and with them perhaps another kind.</summary>
@@ -27,6 +30,23 @@ internal sealed class Sheet(string source, List<TypedColumn> columns, Func<int, 
                 : old.Kind,
         };
 
+    /// <summary>Says what may break the bound, and what to do about it.</summary>
+    public void Doubt(string because, string warning)
+    {
+        Doubts.Add(because);
+        Warnings.Add(warning);
+    }
+
+    /// <summary>Makes a gap of each 0 among weights or trials, which drops its row.</summary>
+    public void DropZeros(TypedColumn typed, string what)
+    {
+        var column = typed.Column;
+        if (column.Values.Count(value => value == 0) is not (> 0 and var zeros))
+            return;
+        Warnings.Add($"Rows whose {what} in {CellText.Show(column.Name)} is 0 are dropped: {zeros:N0}.");
+        Replace(typed, column with { Values = Array.ConvertAll(column.Values, value => value == 0 ? double.NaN : value) });
+    }
+
     public void Refuse(Column column, string message) => problems.Add($"{source}, column {CellText.Show(column.Name)}", message);
 
     public void Refuse(Column column, int row, string message) =>
@@ -35,12 +55,17 @@ internal sealed class Sheet(string source, List<TypedColumn> columns, Func<int, 
     /// <summary>Refuses the first value that is wrong, if one is, in a sentence that starts with that value.</summary>
     public bool RefuseAny(Column column, Func<double, bool> isWrong, string flaw, string remedy)
     {
-        var row = Array.FindIndex(column.Values, value => !double.IsNaN(value) && isWrong(value));
-        if (row < 0)
+        var values = column.Values;
+        return RefuseRows(column, row => !double.IsNaN(values[row]) && isWrong(values[row]), _ => flaw, remedy);
+    }
+
+    /// <summary>The same for a flaw that depends on other cells of the row.</summary>
+    public bool RefuseRows(Column column, Func<int, bool> isWrong, Func<int, string> flaw, string remedy)
+    {
+        if (Enumerable.Range(0, column.Rows).Where(isWrong).ToList() is not [var row, ..] rows)
             return false;
-        var cells = column.Values.Count(value => !double.IsNaN(value) && isWrong(value));
-        var extent = cells > 1 ? $" ({cells:N0} such cells)" : "";
-        Refuse(column, row, $"{CellText.Show(TextOf(column, column.Values[row]))} {flaw}{extent}. {remedy}");
+        var extent = rows.Count > 1 ? $" ({rows.Count:N0} such cells)" : "";
+        Refuse(column, row, $"{CellText.Show(TextOf(column, column.Values[row]))} {flaw(row)}{extent}. {remedy}");
         return true;
     }
 

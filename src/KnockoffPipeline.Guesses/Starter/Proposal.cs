@@ -9,7 +9,6 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
 {
     // Ids that start again hide the groupings, and those hide the time.
     private const int MostRounds = 3;
-    private const int MostLabelsToAbsorb = 200;
 
     public static Proposal For(LoadSettings given, CancellationToken cancellation)
     {
@@ -41,13 +40,9 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
                 .Columns.Where(column => column.Role == Role.Candidate)
                 .SelectMany(column => column.Remarks.Select(remark => new Finding(column, remark)))
                 .Where(finding =>
-                    finding.Remark.Concern switch
-                    {
-                        Concern.Nested or Concern.Restart or Concern.Time => true,
-                        Concern.Crossed => survey.Load.Family == Family.Gaussian
-                            || finding.Column.Profile.Distinct(MostLabelsToAbsorb) <= MostLabelsToAbsorb,
-                        _ => false,
-                    }
+                    finding.Remark.Concern is Concern.Nested or Concern.Restart or Concern.Time
+                    || (finding.Remark.Concern == Concern.Crossed && Estimators.Allow(survey.Load.Family, Feature.Crossed))
+                    || (finding.Remark.Concern == Concern.Start && survey.Load.Event is not null)
                 ),
         ];
 
@@ -64,11 +59,8 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
             var name = new ColumnName(column.Name);
             load = remark.Concern switch
             {
-                Concern.Crossed when load is { Family: Family.Gaussian, Cluster: not null } => load with
-                {
-                    Crossed = [.. load.Crossed, name],
-                },
-                Concern.Crossed => load with { Adjust = [.. load.Adjust, name], Categorical = [.. load.Categorical, name] },
+                Concern.Crossed => load with { Crossed = [.. load.Crossed, name] },
+                Concern.Start => load with { Start = name },
                 Concern.Time when TimeScale.Of(column.Typed) is null => load with { Adjust = [.. load.Adjust, name] },
                 Concern.Time => load with { Time = name },
                 _ => load,
@@ -93,8 +85,9 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
 
     // Two values pass the family's check as they are, so the file need not be read again.
     private static TableSurvey WithFamily(TableSurvey survey) =>
-        survey.Load is { Family: Family.Gaussian, IsFamilyGiven: false, Crossed.Count: 0 }
+        survey.Load.IsFamilyOpen
         && survey.Response.Profile.Distinct(2) == 2
+        && Estimators.Allow(Family.Binomial, Estimators.Needs(survey.Load))
             ? survey with
             {
                 Load = survey.Load with { Family = Family.Binomial },

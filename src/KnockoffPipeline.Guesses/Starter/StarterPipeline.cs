@@ -84,9 +84,9 @@ internal sealed class StarterPipeline
             "cluster" =>
                 $"{(load.Outer.Count > 0 ? "outermost first; " : "")}{survey.Cluster!.Categories!.Count:N0} clusters in {response.Rows:N0} rows",
             "time" or "adjust" => "always in the model, never up for selection",
-            "response" when isCoded && profile.Distinct(2) == 2 =>
+            "response" when isCoded && load.Trials is null && profile.Distinct(2) == 2 =>
                 $"{Sheet.TextOf(response, profile.Least)} counts as 0 and {Sheet.TextOf(response, profile.Most)} as 1",
-            "family" when load is { Family: Family.Binomial, IsFamilyGiven: false } =>
+            "family" when load is { Family: Family.Binomial, IsFamilyGiven: false, Trials: null } =>
                 "the response has two values; gaussian would fit a straight line",
             _ => null,
         };

@@ -23,9 +23,10 @@ internal static class FamilyKeys
     private static string[] Of(Family family) =>
         family switch
         {
-            Family.Gaussian or Family.Binomial => [],
+            Family.Gaussian => [],
+            Family.Binomial => ["trials"],
             Family.Poisson => ["exposure"],
             Family.Ordinal => ["order"],
-            Family.Cox => ["event"],
+            Family.Cox => ["event", "event-value", "start", "strata"],
         };
 }

@@ -21,6 +21,23 @@ internal static class LoadKeys
         )
     );
 
+    private static readonly Takes<Node> Slopes = Takes.Either(
+        Takes.Columns.Shape,
+        new DictionaryShape(
+            new EitherShape(
+                Takes.Columns.Shape,
+                new MapShape(
+                    new Key("columns", Takes.Columns.Shape, "The columns whose slopes differ.", IsRequired: true),
+                    new Key(
+                        "correlated",
+                        new FlagShape(),
+                        "Whether the slopes and the intercept may be correlated. Default true."
+                    )
+                )
+            )
+        )
+    );
+
     public static Block<LoadSettings> Block(bool needsFile) =>
         new Block<LoadSettings>().OfFile(needsFile).OfDesign().OfResponse().OfPredictors().OfCells();
 
@@ -98,6 +115,13 @@ internal static class LoadKeys
                 load => load.Crossed
             )
             .Key(
+                "slopes",
+                Slopes,
+                "Columns whose slopes differ between the clusters; or such columns by grouping, as in {subject: [days]}.",
+                (load, given) => load with { Slopes = ReadSlopes(load, given) },
+                load => load.Slopes.Count == 0 ? null : YamlText.Map([.. load.Slopes.Select(WriteSlopes)])
+            )
+            .Key(
                 "time",
                 Takes.Column,
                 "The column that orders a cluster's rows. It is adjusted for.",
@@ -129,7 +153,7 @@ internal static class LoadKeys
                 Takes.Choice<Family>(),
                 "The model of the response. Default gaussian; init writes binomial for two values.",
                 (load, family) => load with { Family = family, IsFamilyGiven = true },
-                load => load is { Family: Family.Gaussian, IsFamilyGiven: false } ? null : load.Family
+                load => load.IsFamilyOpen ? null : load.Family
             )
             .Key(
                 "event",
@@ -139,11 +163,46 @@ internal static class LoadKeys
                 load => load.Event
             )
             .Key(
+                "event-value",
+                Takes.Text,
+                "For cox: the value of 'event' that marks one. Any other is a censored time.",
+                (load, value) => load with { EventValue = value },
+                load => load.EventValue
+            )
+            .Key(
+                "start",
+                Takes.Column,
+                "For cox: the time after which the row is at risk.",
+                (load, column) => load with { Start = column },
+                load => load.Start
+            )
+            .Key(
+                "strata",
+                Takes.Columns,
+                "For cox: columns whose every combination has its own baseline hazard.",
+                (load, columns) => load with { Strata = columns },
+                load => load.Strata
+            )
+            .Key(
+                "trials",
+                Takes.Column,
+                "For binomial: the column with the trials, whose successes the response counts.",
+                (load, column) => load with { Trials = column },
+                load => load.Trials
+            )
+            .Key(
                 "exposure",
                 Takes.Column,
                 "For poisson: the column with the time or size at risk.",
                 (load, column) => load with { Exposure = column },
                 load => load.Exposure
+            )
+            .Key(
+                "offset",
+                Takes.Column,
+                "A column that is added to the linear predictor as it is, such as a logged exposure.",
+                (load, column) => load with { Offset = column },
+                load => load.Offset
             )
             .Key(
                 "order",
@@ -236,6 +295,25 @@ internal static class LoadKeys
                 (load, flag) => load with { Missing = load.Missing with { FromResponse = flag } },
                 load => load.Missing.Rule == MissingRule.Impute ? load.Missing.FromResponse : null
             );
+
+    // A plain list is of the innermost cluster. Without one, the loader says what is lacking.
+    private static SlopeSettings[] ReadSlopes(LoadSettings load, Node given)
+    {
+        static SlopeSettings One(ColumnName grouping, Node node) =>
+            node is Mapping full
+                ? new(grouping, full.Names("columns"), full.Flag("correlated") ?? true)
+                : new(grouping, [.. ((Sequence)node).Items.Select(NodeValues.Name)]);
+        var all = given is Mapping map
+            ? map.Entries.Select(entry => One(entry.Name(), entry.Value))
+            : [One(load.Cluster ?? new("", given.Place), given)];
+        return [.. all.Where(slopes => slopes.Columns.Count > 0)];
+    }
+
+    private static (string, object?) WriteSlopes(SlopeSettings slopes) =>
+        (
+            slopes.Grouping.Name,
+            slopes.Correlated ? slopes.Columns : YamlText.Map(("columns", slopes.Columns), ("correlated", false))
+        );
 
     private static LoadSettings ReadWeights(LoadSettings load, Node given)
     {

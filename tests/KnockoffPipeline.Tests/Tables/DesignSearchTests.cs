@@ -209,9 +209,8 @@ public class DesignSearchTests
         var (_, load, loaded) = data.Init();
 
         Assert.Equal(["q"], NamesOf(load.Crossed));
-        Assert.Equal((Family.Gaussian, "k"), (load.Family, Assert.Single(loaded.Table.Predictors).Name));
+        Assert.Equal("k", Assert.Single(loaded.Table.Predictors).Name);
         Assert.Contains("grouped by 'q'", Assert.Single(data.Load("cluster: id, exclude: q").Doubts));
-        Assert.Equal(["q"], NamesOf(data.Init("cluster: id, family: binomial").Load.Adjust));
     }
 
     [Fact]

@@ -59,7 +59,7 @@ public class FamilyHintTests
         data.With("id", row => row / 3).With("futime", row => Math.Exp(noise(row))).With("status", row => 1 + (row % 2));
         data.With("prevention", row => row / 3 % 2);
 
-        Assert.Contains("recode it as 1 or 0 first", data.Init("cluster: id, response: futime").Text);
+        Assert.Contains("# event-value: 2", data.Init("cluster: id, response: futime").Text);
         Assert.Contains("'event: status'", Assert.Single(data.Load("cluster: id, response: futime").Warnings));
         Assert.Equal("prevention", Assert.Single(data.Init("cluster: id, response: futime").Loaded.Table.Predictors).Name);
         Assert.Empty(data.Load("cluster: id, response: futime, family: gaussian").Warnings);

@@ -26,6 +26,23 @@ internal static class Loading
 
     public static LoadedTable FromText(string text, LoadSettings? load = null) => FromBytes(Encoding.UTF8.GetBytes(text), load);
 
+    /// <summary>The text of a table that once got a wrong answer.</summary>
+    public static string Case(string name) => File.ReadAllText(Repository.PathOf($"tests/cases/{name}.csv"));
+
+    public static (string Text, LoadSettings Load, LoadedTable Loaded) Init(string data, string load) =>
+        Init(data, RoleTests.Settings(load));
+
+    /// <summary>What <c>init</c> writes, with the table that this pipeline loads.</summary>
+    public static (string Text, LoadSettings Load, LoadedTable Loaded) Init(string data, LoadSettings given)
+    {
+        using var scratch = new Scratch();
+        var text = StarterPipeline.Write(
+            Proposal.For(given with { File = scratch.Write("data.csv", data) }, CancellationToken.None)
+        );
+        var read = PipelineReaderTests.Read(text).Load;
+        return (text, read, FromFile(read.File!, read));
+    }
+
     /// <summary>A table whose one predictor has the cells given, in clusters of two. The first is on line 2.</summary>
     public static string With(IEnumerable<object> cells, string name = "x", char delimiter = ',') =>
         string.Concat(

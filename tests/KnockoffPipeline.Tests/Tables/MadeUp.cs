@@ -1,5 +1,4 @@
 using System.Globalization;
-using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;
@@ -38,13 +37,5 @@ internal sealed class MadeUp(int rows, int seed = 1)
 
     public LoadedTable Load(string load = "cluster: id") => Loading.FromText(Text, RoleTests.Settings(load));
 
-    /// <summary>What <c>init</c> writes, with the table that this pipeline loads.</summary>
-    public (string Text, LoadSettings Load, LoadedTable Loaded) Init(string load = "cluster: id")
-    {
-        using var scratch = new Scratch();
-        var given = RoleTests.Settings(load) with { File = scratch.Write("data.csv", Text) };
-        var text = StarterPipeline.Write(Proposal.For(given, CancellationToken.None));
-        var read = PipelineReaderTests.Read(text).Load;
-        return (text, read, Loading.FromFile(read.File!, read));
-    }
+    public (string Text, LoadSettings Load, LoadedTable Loaded) Init(string load = "cluster: id") => Loading.Init(Text, load);
 }

@@ -52,8 +52,8 @@ public class RoleTests
     [InlineData("response: c, family: cox, event: id", "1|0|2|3", "line 3, column 'c': '0' is not a positive time")]
     [InlineData(
         "response: x, family: cox, event: c",
-        "1|2|2|1",
-        "line 3, column 'c': '2' is no code for an event (2 such cells). Codes of 1 and 2"
+        "0|2|2|1",
+        "line 3, column 'c': '2' is no code for an event (2 such cells)"
     )]
     [InlineData("response: x, family: cox, event: c", "a|b|a|b", "'a', 'b' cannot be read as an event")]
     [InlineData("response: x, family: cox, event: c", "0|0|0|0", "no row has an event")]
