@@ -23,6 +23,8 @@ type internal Omission =
     | NoInnerEffect
     /// It could not be judged in every completed data set.
     | UnevenlyImputed
+    /// It is constant in matched sets.
+    | Matched
 
 /// Why nothing can be selected at a level.
 [<RequireQualifiedAccess>]
@@ -71,6 +73,10 @@ type internal Finding =
     | RobustUnavailable
     | ImputedAsObserved
     | PooledAsIndependent
+    | Histories
+    /// The model of some histories has one risk for all their periods.
+    | NoBaseline
+    | MatchedSets
     | CentredCategories of terms: string list
     | MeansOmitted
     /// Sets of terms, with whether all are plain columns.

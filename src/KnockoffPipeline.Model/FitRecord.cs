@@ -11,6 +11,9 @@ internal enum Fitting
     /// <summary>Maximum likelihood, with one random intercept integrated out by adaptive quadrature.</summary>
     Quadrature,
     PartialLikelihood,
+
+    /// <summary>Given the number of cases in each matched set.</summary>
+    ConditionalLikelihood,
 }
 
 /// <summary>How the sandwich makes up for what the fit took from each unit's residuals.</summary>

@@ -84,6 +84,16 @@ internal sealed record DataSummary
     public EventSummary? Event { get; init; }
 
     public string? Exposure { get; init; }
+
+    public string? Offset { get; init; }
+
+    public string? Trials { get; init; }
+
+    public string? Start { get; init; }
+
+    public IReadOnlyList<string> Strata { get; init; } = [];
+
+    public ClusterKind ClusterKind { get; init; }
 }
 
 /// <summary>A grouping of the rows.</summary>

@@ -89,6 +89,11 @@ internal sealed record Table(Column? Cluster, Column Response, IReadOnlyList<Col
     /// </summary>
     public IReadOnlyDictionary<string, double[]>? GeneratingMeans { get; init; }
 
+    /// <summary>Null until loading has found it, which it does before any row is dropped.</summary>
+    public ClusterKind? ClusterKind { get; init; }
+
+    public Table With(ClusterKind kind) => this with { ClusterKind = kind };
+
     /// <summary>The same design with other values.</summary>
     public Table With(Column response, IReadOnlyList<Column> predictors, IReadOnlyList<Column> adjust) =>
         this with

@@ -68,8 +68,19 @@ let private byLevel
                     |> climb (if place = 0 then data.Nesting.Tail else [])
     ]
 
-/// One regression on all rows: on the columns as they are or, as in the paper's overall selection, on both parts of each.
-let private pooled (context: RunContext) (settings: LevelSettings) (data: Dataset) (terms: Recipe[]) : StratumData =
+let private noting (findings: Finding list) (data: StratumData) : StratumData =
+    { data with Findings = findings @ data.Findings }
+
+/// One regression on all rows: on the columns as they are, on their deviations in matched sets or, as in the paper's overall
+/// selection, on both parts of each.
+let private single
+    (context: RunContext)
+    (all: PipelineSettings)
+    (level: Level)
+    (data: Dataset)
+    (terms: Recipe[])
+    : StratumData =
+    let settings = all.For level
     let _, timeFor = timeTerms data
     let recipes = Array.append terms (timeFor System.Int32.MaxValue)
     let plain = { data with Nesting = List.truncate 1 data.Nesting; Crossed = [] }
@@ -77,6 +88,14 @@ let private pooled (context: RunContext) (settings: LevelSettings) (data: Datase
     let layer = RowLayers.pooled { split with Data = data } settings
 
     match plain.Nesting with
+    | _ when data.ClusterKind = ClusterKind.History ->
+        build context data Part.Whole recipes layer
+        |> noting (Finding.Histories :: (if data.HasBaseline then [] else [ Finding.NoBaseline ]))
+    | [ _ ] when data.ClusterKind = ClusterKind.MatchedSet ->
+        let within = RowLayers.within { split with Data = data } settings
+
+        build context data Part.Within recipes { within with Stratum = { within.Stratum with Level = level } }
+        |> noting [ Finding.MatchedSets ]
     | [ clusters ] when settings.Means ->
         let candidates, adjusters = recipes |> Array.partition (fun recipe -> recipe.Purpose = Purpose.Candidate)
 
@@ -124,10 +143,9 @@ let run (context: RunContext) (settings: PipelineSettings) (loaded: Loaded) : De
             Data = data
             Recipes = terms
             Strata =
-                if settings.ByLevel && not data.Nesting.IsEmpty then
-                    byLevel context settings data terms
-                else
-                    [ pooled context (settings.For Level.Pooled) data terms ]
+                match Partitions.levels settings.ByLevel loaded.Tables.Head with
+                | [ only ] -> [ single context settings only data terms ]
+                | _ -> byLevel context settings data terms
         }
 
     match List.map one loaded.Datasets with

@@ -220,7 +220,8 @@ module internal Layers =
                 [
                     for name, why in leftOut do
                         match why with
-                        | Omission.OfSmallGrouping _ -> Finding.LeftOut(name, why)
+                        | Omission.OfSmallGrouping _
+                        | Omission.Matched -> Finding.LeftOut(name, why)
                         | _ -> ()
                 ]
         }

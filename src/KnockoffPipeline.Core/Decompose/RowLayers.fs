@@ -159,6 +159,7 @@ module internal RowLayers =
         let presence (recipe: Recipe) =
             match split.HomeOf recipe with
             | Home.Rows -> Presence.Deviations
+            | _ when data.ClusterKind = ClusterKind.MatchedSet -> Presence.Omitted Omission.Matched
             | Home.Units partition when partition.Level.IsNone && List.contains partition data.Crossed ->
                 Presence.Omitted(Omission.OfSmallGrouping(partition.Name, partition.OfRows.Count))
             | _ -> Presence.Absent

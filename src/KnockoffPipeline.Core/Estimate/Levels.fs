@@ -95,7 +95,9 @@ let private whole
     (parts: Regression list)
     : Result<Solved * Finding list, Impasse> =
     let events =
-        (Families.rules data.Family).Informative (data.ResponseView.Whole()) (Option.map data.Values data.Event)
+        (Families.rules data.Family).Informative
+            (data.ResponseView.Whole())
+            (data.Event |> Option.orElse data.Trials |> Option.map data.Values)
 
     let width = parts |> List.sumBy (fun part -> part.Data.Keys.Length - 1)
 

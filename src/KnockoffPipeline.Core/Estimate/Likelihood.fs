@@ -43,15 +43,22 @@ let private problem (model: Model) (random: Partition option) : LikelihoodProble
 
     let unitStarts (inner: Partition) (top: Partition) = (Models.holders inner top).Starts
 
+    let own (key: string option) = sorted (Option.map data.Values key)
+
     LikelihoodProblem(
-        (Families.rules data.Family).Likelihood.Value,
+        (match (Families.rules data.Family).Likelihood.Value with
+         | LikelihoodKind.Logit when data.ClusterKind = ClusterKind.MatchedSet -> LikelihoodKind.Conditional
+         | kind -> kind),
         sorted (Some(data.ResponseView.Whole())),
         columns Models.own ofRows,
         columns (fun part -> Models.byUnit clusters.Value part) ofClusters,
         clusters |> Option.map _.OfRows.Starts |> Option.toObj,
         UnitStarts = (Option.map2 unitStarts clusters (List.tryHead (Independence.ofData data)) |> Option.toObj),
-        Offset = sorted (data.Exposure |> Option.map (data.Values >> Array.map log)),
-        Events = sorted (data.Event |> Option.map data.Values),
+        Offset = own data.Offset,
+        Events = own data.Event,
+        Entries = own data.Start,
+        Strata = own data.Strata,
+        Trials = own data.Trials,
         Weights = sorted (Weights.ofRows data),
         RandomIntercept = random.IsSome
     )
@@ -72,6 +79,7 @@ let private record
     let method =
         match kind with
         | LikelihoodKind.Cox -> Fitting.PartialLikelihood
+        | LikelihoodKind.Conditional -> Fitting.ConditionalLikelihood
         | LikelihoodKind.Logit
         | LikelihoodKind.Poisson -> if fitted.Length > 0 then Fitting.Quadrature else Fitting.Likelihood
 

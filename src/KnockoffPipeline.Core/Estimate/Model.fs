@@ -67,7 +67,11 @@ module internal Models =
                 Random = Some(nesting |> List.filter (fun own -> own.Level.IsSome && own.OfRows.Count > 1))
             }
 
-        if not nesting.IsEmpty && Estimators.Allow(model.Data.Family, needs mixed) then
+        if
+            not nesting.IsEmpty
+            && model.Data.ClusterKind = ClusterKind.Sample
+            && Estimators.Allow(model.Data.Family, needs mixed)
+        then
             mixed
         else
             model

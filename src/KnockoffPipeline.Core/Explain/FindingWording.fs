@@ -46,6 +46,7 @@ let omission (stratum: Stratum) (why: Omission) : string =
     | Omission.FewUnits(support, noun) ->
         "varies in only " + Words.units support noun + ", too few to judge it; it stays in the model"
     | Omission.NoInnerEffect -> "has no effect of its own at the next level in to compare with; it stays in the model"
+    | Omission.Matched -> "is constant within the matched sets, so they cannot show its effect"
     | Omission.UnevenlyImputed -> "could not be judged in every imputed data set; it stays in the model"
 
 /// "12 events for the model's 30 columns", in the family's words.
@@ -99,6 +100,7 @@ let noIntercept (effect: DroppedEffect) (isMarginal: bool) : string =
 let doubt (finding: Finding) : string option =
     match finding with
     | Finding.AtLimit solver when solver <> Solver.Weights -> Some(search solver)
+    | Finding.NoBaseline -> Some "the model takes the risk of the event to be the same in every period"
     | _ -> None
 
 let impasse (stratum: Stratum) (why: Impasse) : string =
@@ -214,6 +216,14 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
         "this method takes imputed values for observed ones, so its error rate rises with their share. The default method allows for them."
     | Finding.PooledAsIndependent ->
         "rows of one cluster are treated as independent, so the error rate is not under control. Use this only for comparison."
+    | Finding.Histories ->
+        "a cluster's rows follow each other in time, and its events decide how many there are. A mean over them would know the future, so the data are not split by level: the clusters are only the units of the robust variances."
+    | Finding.NoBaseline ->
+        "no column says which period a row is, so whatever changes with time may pass for a cause of the event. Name the period under 'time'."
+    | Finding.MatchedSets when (Families.rules stratum.Family).IsTime ->
+        "no stratum reaches beyond a cluster, so only rows of one cluster are compared, and there is no other level."
+    | Finding.MatchedSets ->
+        "the design seems to fix the number of cases in each cluster. The clusters are analysed as matched sets, by the conditional likelihood, and there is no other level."
     | Finding.CentredCategories terms ->
         "centred categories are far from normal, so the knockoffs of "
         + Words.names terms

@@ -18,6 +18,7 @@ let private promise (control: Control) : string =
 let private model (stratum: Stratum) (record: FitRecord) : string =
     (Families.rules stratum.Family).Assumption
     + match record.Random.Count with
+      | 0 when record.Method = Fitting.ConditionalLikelihood -> " within the matched sets,"
       | 0 when record.Dropped.Count > 0 -> " across clusters, without a random intercept,"
       | 0 -> ""
       | 1 -> " given a normal random intercept,"

@@ -81,5 +81,10 @@ let ofData (read: LoadedTable) (loaded: Loaded) (decomposed: Decomposed) : DataS
         ClusterWeights = nameOf used.ClusterWeights,
         Family = used.Family,
         Event = event used,
-        Exposure = nameOf used.Exposure
+        Exposure = nameOf used.Exposure,
+        Offset = nameOf used.Offset,
+        Trials = nameOf used.Trials,
+        Start = nameOf used.Start,
+        Strata = [| for column in used.Strata -> column.Name |],
+        ClusterKind = data.ClusterKind
     )

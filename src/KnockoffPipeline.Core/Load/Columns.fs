@@ -69,7 +69,11 @@ let ofDesign (table: Table) : Column[] =
         table.RowWeights
         table.ClusterWeights
         table.Event
+        table.Start
+        yield! table.Strata
+        table.Trials
         table.Exposure
+        table.Offset
     |]
     |> Array.filter (isNull >> not)
 

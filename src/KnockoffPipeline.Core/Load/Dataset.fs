@@ -70,7 +70,16 @@ type internal Dataset =
         RowWeights: string option
         ClusterWeights: string option
         Event: string option
-        Exposure: string option
+        Start: string option
+        /// A number for each combination of the strata.
+        Strata: string option
+        /// With these, the response counts the successes.
+        Trials: string option
+        /// With the logarithm of any exposure. A linear model has it taken off the response instead.
+        Offset: string option
+        ClusterKind: ClusterKind
+        /// For histories, whether the model lets the risk change with time.
+        HasBaseline: bool
         Family: Family
         /// See Table.GeneratingMeans.
         GeneratingMeans: IReadOnlyDictionary<string, float[]> option

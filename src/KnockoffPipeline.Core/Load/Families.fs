@@ -17,7 +17,7 @@ type internal FamilyRules =
         IsRanked: bool
         /// The column and the value that mark an event.
         Event: Table -> (Column * float) option
-        /// From the response and any column of events to the rows that limit what a model can learn, and their name.
+        /// From the response and any column of events or of trials to the rows that limit what a model can learn, and their name.
         Informative: float[] -> float[] option -> int
         Counted: int -> string
         /// The response on the scales on which predictors act on it, as further covariates for imputation.
@@ -57,7 +57,24 @@ module internal Families =
     let private binomial =
         { ordinal with
             IsRanked = false
-            Event = fun table -> Some(table.Response, Array.max table.Response.Values)
+            Event =
+                fun table ->
+                    if isNull table.Trials then
+                        Some(table.Response, Array.max table.Response.Values)
+                    else
+                        None
+            Informative =
+                fun response trials ->
+                    let successes, all =
+                        Array.sum response, trials |> Option.fold (fun _ -> Array.sum) (float response.Length)
+
+                    int (min 1e9 (min successes (all - successes)))
+            Covariates =
+                fun table ->
+                    [
+                        for trials in Option.toList (Option.ofObj table.Trials) ->
+                            Array.map2 (/) table.Response.Values trials.Values
+                    ]
             Counted = fun rows -> Words.count rows "row" + " with the rarer response"
             Assumption = "the logistic model holds"
         }

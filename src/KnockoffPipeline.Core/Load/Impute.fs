@@ -193,6 +193,8 @@ let private helpers (settings: MissingSettings) (time: float[][]) (table: Table)
         yield! Array.map numbers time
         for positive in Array.filter (isNull >> not) [| table.RowWeights; table.ClusterWeights; table.Exposure |] do
             numbers (Array.map log positive.Values)
+        yield! Array.filter (isNull >> not) [| table.Offset; table.Start; table.Trials |]
+        yield! table.Strata
         if settings.FromResponse then
             yield! (Families.rules table.Family).Covariates table |> List.map numbers
     |]

@@ -60,13 +60,35 @@ type private Coder() =
 
     member _.Columns: (string * ColumnView)[] = columns.ToArray()
 
+let private combined (join: float -> float -> float) (other: Column) (column: Column) : Column =
+    Columns.withValues (Array.map2 join column.Values other.Values) null column
+
+let private offset (table: Table) : Column =
+    match table.Exposure, table.Offset with
+    | null, given -> if Families.isLinear table.Family then null else given
+    | exposure, null -> Columns.withValues (Array.map log exposure.Values) null exposure
+    | exposure, given -> combined (fun own size -> own + log size) exposure given
+
+let private strata (table: Table) : Column =
+    let cross (sum: Column) (column: Column) =
+        combined (fun before code -> before * float column.Categories.Count + code) column sum
+
+    if table.Strata.Count = 0 then null else Seq.reduce cross table.Strata
+
 let private response (coder: Coder) (table: Table) : Source =
-    let column, family = table.Response, Families.rules table.Family
+    let family = Families.rules table.Family
+
+    let column =
+        if family.Likelihood.IsSome || isNull table.Offset then
+            table.Response
+        else
+            combined (-) table.Offset table.Response
 
     let numbers () =
         coder.Numbers(column.Name, [| Storage.view column |])
 
     match Columns.fewValues column.Store with
+    | _ when not (isNull table.Trials) -> { numbers () with Kind = VariableKind.Binary }
     | Some [| _ |] when not family.IsTime ->
         "The response '" + column.Name + "' has the same value in every row that can be used."
         |> InputException
@@ -93,13 +115,15 @@ let private timeline (coder: Coder) (time: Column) (calendar: Periods.Calendar) 
     }
 
 let private calendar (settings: PipelineSettings) (table: Table) : Periods.Calendar option =
-    let canAbsorb = Families.isLinear table.Family && settings.ByLevel && not (settings.For Level.Within).Serial
+    let isSplit = List.contains Level.Between (Partitions.levels settings.ByLevel table)
+    let canAbsorb = Families.isLinear table.Family && isSplit && not (settings.For Level.Within).Serial
     Option.ofObj table.Time |> Option.map (fun _ -> Periods.calendar canAbsorb table)
 
 /// Codes complete tables of one design. The places are their rows' in the table as it was read.
 let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dataset list =
     let time = calendar settings tables.Head
-    let nesting = Partitions.nesting tables.Head
+    let nesting, kind = Partitions.nesting tables.Head, ClusterKinds.ofTable tables.Head
+    let hasBaseline = kind <> ClusterKind.History || ClusterKinds.hasBaseline tables.Head
 
     let crossed =
         [
@@ -123,7 +147,8 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
             [| for one in table.Predictors -> coder.Source one |], [| for one in table.Adjust -> coder.Source one |]
 
         let timing = time |> Option.map (timeline coder table.Time)
-        let keys = Array.map coder.Key [| table.RowWeights; table.ClusterWeights; table.Event; table.Exposure |]
+        let weights = Array.map coder.Key [| table.RowWeights; table.ClusterWeights |]
+        let own = Array.map coder.Key [| table.Event; table.Start; strata table; table.Trials; offset table |]
 
         {
             Frame = Frames.ofColumns places coder.Columns
@@ -134,10 +159,15 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
             Nesting = nesting
             Crossed = crossed
             Time = timing
-            RowWeights = keys[0]
-            ClusterWeights = keys[1]
-            Event = keys[2]
-            Exposure = keys[3]
+            RowWeights = weights[0]
+            ClusterWeights = weights[1]
+            Event = own[0]
+            Start = own[1]
+            Strata = own[2]
+            Trials = own[3]
+            Offset = own[4]
+            ClusterKind = kind
+            HasBaseline = hasBaseline
             Family = table.Family
             GeneratingMeans = Option.ofObj table.GeneratingMeans
         }
@@ -146,7 +176,7 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
 
 let run (context: RunContext) (settings: PipelineSettings) (table: Table) : Loaded =
     let missing = settings.Load.Missing
-    let kept = Missing.apply missing.Rule table
+    let kept = Missing.apply missing.Rule (table.With(ClusterKinds.ofTable table))
 
     let isImputed =
         missing.Rule = MissingRule.Impute

@@ -65,7 +65,9 @@ let crossed (table: Table) : Partition list =
 
 /// The levels of a table, in the order of its strata: from the rows up, and then the crossed ones.
 let levels (byLevel: bool) (table: Table) : Level list =
-    if byLevel && not (isNull table.Cluster) then
+    match ClusterKinds.ofTable table with
+    | _ when not byLevel || isNull table.Cluster -> [ Level.Pooled ]
+    | ClusterKind.History -> [ Level.Pooled ]
+    | ClusterKind.MatchedSet -> [ Level.Within ]
+    | ClusterKind.Sample ->
         [ Level.Within; Level.Between; yield! Seq.append (Seq.rev table.Outer) table.Crossed |> Seq.choose levelOf ]
-    else
-        [ Level.Pooled ]

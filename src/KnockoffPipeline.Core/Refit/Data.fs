@@ -11,6 +11,7 @@ let private groupings (model: PooledModel) : Partition list =
     match model.Kind with
     | RefitModel.RandomIntercept ->
         [ for effect in model.Record.Random -> data.Nesting |> List.find (fun own -> own.Name = effect.Name) ]
+    | RefitModel.Marginal when model.Record.Method = Fitting.ConditionalLikelihood -> [ data.Nesting.Head ]
     | RefitModel.Marginal -> Independence.ofData data
     | RefitModel.ClusterMeans -> []
     | _ -> (List.rev data.Nesting |> List.filter (fun own -> own.Level.IsSome && own.OfRows.Count > 1)) @ data.Crossed
@@ -45,6 +46,8 @@ let table (model: PooledModel) : Table =
     let response =
         if (Families.rules data.Family).IsRanked then
             source.Response
+        elif data.IsLinear && not (isNull source.Offset) then
+            pick (Column(source.Response.Name, source.Response.Values))
         else
             pick (Column(source.Response.Name, data.ResponseView.Whole()))
 
@@ -56,7 +59,11 @@ let table (model: PooledModel) : Table =
         Outer = units,
         Family = data.Family,
         Event = source.Event,
+        Start = source.Start,
+        Strata = source.Strata,
+        Trials = source.Trials,
         Exposure = source.Exposure,
+        Offset = pick source.Offset,
         RowWeights = (if isNull source.RowWeights then source.ClusterWeights else source.RowWeights),
         ClusterWeights = (if isNull source.RowWeights then null else source.ClusterWeights)
     )

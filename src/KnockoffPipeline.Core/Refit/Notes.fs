@@ -73,6 +73,8 @@ let private kind (model: PooledModel) : string list =
         | RefitModel.ByLevel -> yield! byLevel model
         | RefitModel.LeastSquares when data.IsSampled -> ()
         | RefitModel.LeastSquares when data.Nesting.IsEmpty -> "The data have one level, so the refit is least squares."
+        | RefitModel.LeastSquares when data.ClusterKind = ClusterKind.History ->
+            "The clusters are histories, so the refit is least squares. Quote the robust standard errors."
         | RefitModel.LeastSquares when not data.Crossed.IsEmpty ->
             "With crossed groupings and no levels, the refit is least squares. Quote the robust standard errors."
         | RefitModel.LeastSquares when data.Nesting.Head.OfRows.Count = 1 ->

@@ -52,15 +52,23 @@ internal sealed class ModelFrame
     private void WriteModel(Utf8JsonWriter json, RefitResult refit, Table table)
     {
         var response = Add(table.Family == Family.Ordinal ? Ranked(table.Response) : table.Response);
-        var left = table.Event is { } died ? $"survival::Surv({response}, {Add(died with { Categories = null })})" : response;
+        var entry = table.Start is { } start ? $"{Add(start)}, " : "";
+        var left =
+            table.Event is { } died ? $"survival::Surv({entry}{response}, {Add(died with { Categories = null })})"
+            : table.Trials is { } trials ? $"cbind({response}, {Add(trials)} - {response})"
+            : response;
         List<string> groups = [.. table.Outer.Select(AddGrouping)];
         var slopes = new Queue<Column>(table.Predictors);
         List<string> terms = [.. refit.Terms.Select(term => term.Role == TermRole.Intercept ? term.Name : Add(slopes.Dequeue()))];
         List<string> effects = [.. terms.Where((_, index) => refit.Terms[index].Role != TermRole.Intercept)];
         var fixedPart = $"{left} ~ {string.Join(" + ", effects.DefaultIfEmpty("1"))}";
-        var offset = table.Exposure is { } exposure ? $" + offset(log({Add(exposure)}))" : "";
+        var offset =
+            (table.Exposure is { } exposure ? $" + offset(log({Add(exposure)}))" : "")
+            + (table.Offset is { } shift ? $" + offset({Add(shift)})" : "")
+            + (table.Strata.Count > 0 ? $" + strata({string.Join(", ", table.Strata.Select(Add))})" : "");
         var random =
-            table.Family == Family.Cox ? groups.Select(group => $" + cluster({group})")
+            refit.Fit?.Method == Fitting.ConditionalLikelihood ? groups.Select(group => $" + strata({group})")
+            : table.Family == Family.Cox ? groups.Select(group => $" + cluster({group})")
             : refit.Model == RefitModel.RandomIntercept || (refit.Model == RefitModel.ByLevel && table.RowWeights is null)
                 ? groups.Select(group => $" + (1 | {group})")
             : [];

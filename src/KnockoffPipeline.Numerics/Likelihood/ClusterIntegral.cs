@@ -72,11 +72,11 @@ internal sealed class ClusterIntegral(RowState state, double sd)
         for (var iteration = 0; iteration < 300; iteration++)
         {
             var (factor, expected, variance) = (Factor(mode), 0.0, 0.0);
-            foreach (var value in odds.AsSpan(0, size))
+            for (var i = 0; i < size; i++)
             {
-                var rest = state.IsLogit ? 1 / (1 + value * factor) : 1;
-                expected += value * factor * rest;
-                variance += value * factor * rest * rest;
+                var rest = state.IsLogit ? 1 / (1 + odds[i] * factor) : 1;
+                var mean = state.TrialsOf(first + i) * odds[i] * factor * rest;
+                (expected, variance) = (expected + mean, variance + mean * rest);
             }
 
             curvature = 1 + sd * sd * variance;
@@ -103,9 +103,12 @@ internal sealed class ClusterIntegral(RowState state, double sd)
             var (product, logarithm, expected) = (1.0, 0.0, 0.0);
             for (var i = 0; i < size; i++)
             {
-                var value = odds[i] * factors[k];
-                expected += means[i * nodes + k] = value / (1 + value);
-                product *= 1 + value;
+                var (value, trials) = (odds[i] * factors[k], state.TrialsOf(first + i));
+                expected += means[i * nodes + k] = trials * value / (1 + value);
+                if (trials == 1)
+                    product *= 1 + value;
+                else
+                    logarithm += trials * Math.Log(1 + value);
                 if (product > 1e200)
                     (product, logarithm) = (1, logarithm + Math.Log(product));
             }
@@ -164,9 +167,9 @@ internal sealed class ClusterIntegral(RowState state, double sd)
             information -= other[k] * other[k];
         }
 
-        var bound = state.IsLogit ? 1.0 : 0.0;
         for (var i = 0; i < size; i++)
         {
+            var bound = state.IsLogit ? 1 / state.TrialsOf(first + i) : 0;
             var row = means.AsSpan(i * nodes, nodes);
             var (mean, variance, cross) = (Vectors.Dot(row, posterior), 0.0, 0.0);
             for (var k = 0; k < row.Length; k++)

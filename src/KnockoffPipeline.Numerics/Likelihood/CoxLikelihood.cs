@@ -6,19 +6,24 @@ namespace KnockoffPipeline.Numerics;
 /// <summary>
 /// Cox's partial likelihood with Efron's ties. Each of d tied events is a step l = 0, …, d − 1, in whose risk set they all
 /// count 1 − l/d, and which carries their mean sampling weight. With x̄ a step's mean of x over its risk set, the information
-/// is Σ over rows of (expected events)·xx', less Σ over steps of x̄x̄'.
+/// is Σ over rows of (expected events)·xx', less Σ over steps of x̄x̄'. A row is at risk in its stratum, after its entry.
 /// </summary>
 internal sealed class CoxLikelihood : ILikelihood
 {
     private readonly ParallelOptions parallel;
 
-    // The rows from the last time to the first, which is their order in all the fields; and each row's place among them.
+    // The rows by stratum and from the last time to the first, which is their order in all the fields; and each row's place among them.
     private readonly int[] order,
         places;
 
     // Where each distinct time's rows and steps start.
     private readonly int[] timeStarts,
         stepStarts;
+
+    // Whether a time is its stratum's last. For each row, the latest time that is not after its entry; one past all if none is.
+    private readonly bool[] opens;
+    private readonly int[]? entries;
+    private readonly double[]? offset;
 
     // By row: the design's columns, the events and the weights; then exp(η) up to a factor, and that times the weight.
     private readonly double[][] columns;
@@ -38,11 +43,21 @@ internal sealed class CoxLikelihood : ILikelihood
     {
         (Design, Weights, this.parallel) = (design, weights, parallel);
         (order, places) = ([.. Enumerable.Range(0, design.Rows)], new int[design.Rows]);
-        var keys = Array.ConvertAll(problem.Response, time => -time);
+        var keys = problem.Response.Select((time, i) => (Stratum: problem.Strata?[i] ?? 0, Back: -time)).ToArray();
         Array.Sort(keys, order);
         for (var i = 0; i < order.Length; i++)
             places[order[i]] = i;
         timeStarts = [.. Enumerable.Range(0, keys.Length).Where(i => i == 0 || keys[i] != keys[i - 1]), keys.Length];
+        var times = Array.ConvertAll(timeStarts[..^1], first => keys[first]);
+        opens = [.. times.Select((time, t) => t == 0 || time.Stratum != times[t - 1].Stratum), true];
+        int Entry(int i)
+        {
+            var found = Array.BinarySearch(times, (keys[i].Stratum, -problem.Entries![order[i]]));
+            return (found < 0 ? ~found : found) is var t && opens[t] ? times.Length : t;
+        }
+
+        entries = problem.Entries is null ? null : [.. Enumerable.Range(0, keys.Length).Select(Entry)];
+        offset = problem.Offset;
         columns = [.. design.RowColumns.Concat(design.ClusterColumns.Select(design.Spread)).Select(x => Matrices.Pick(x, order))];
         events = problem.Events is null ? Vectors.Filled(design.Rows, 1) : Matrices.Pick(problem.Events, order);
         this.weights = weights is null ? null : Matrices.Pick(weights, order);
@@ -69,7 +84,10 @@ internal sealed class CoxLikelihood : ILikelihood
 
     public double Evaluate(double[] theta)
     {
-        var eta = Matrices.Pick(Design.Apply(theta), order);
+        var linear = Design.Apply(theta);
+        if (offset is not null)
+            Vectors.AddScaled(linear, 1, offset);
+        var eta = Matrices.Pick(linear, order);
         Vectors.Shift(eta, -eta.Max());
         risks = Array.ConvertAll(eta, Math.Exp);
         weightedRisks = Times(risks, weights);
@@ -140,14 +158,16 @@ internal sealed class CoxLikelihood : ILikelihood
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SumRiskSets(double[]? x, double[] sums)
     {
-        var atRisk = 0.0;
+        var (atRisk, leaving) = (0.0, entries is null ? null : new double[timeStarts.Length]);
         for (var t = 0; t < timeStarts.Length - 1; t++)
         {
             var tied = 0.0;
+            atRisk = opens[t] ? 0 : atRisk - (leaving?[t] ?? 0);
             for (var i = timeStarts[t]; i < timeStarts[t + 1]; i++)
             {
                 var value = x is null ? weightedRisks[i] : x[i] * weightedRisks[i];
                 (atRisk, tied) = (atRisk + value, tied + events[i] * value);
+                leaving?[entries![i]] += value;
             }
 
             for (var s = stepStarts[t]; s < stepStarts[t + 1]; s++)
@@ -159,18 +179,19 @@ internal sealed class CoxLikelihood : ILikelihood
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] Expected(double[] values)
     {
-        var (sums, hazard) = (new double[order.Length], 0.0);
+        var (sums, hazards) = (new double[order.Length], new double[timeStarts.Length]);
         for (var t = timeStarts.Length - 2; t >= 0; t--)
         {
-            var spared = 0.0;
+            var (hazard, spared) = (opens[t + 1] ? 0 : hazards[t + 1], 0.0);
             for (var s = stepStarts[t]; s < stepStarts[t + 1]; s++)
             {
                 var jump = values[s] * stepWeights[s] / riskSums[s];
                 (hazard, spared) = (hazard + jump, spared + fractions[s] * jump);
             }
 
+            hazards[t] = hazard;
             for (var i = timeStarts[t]; i < timeStarts[t + 1]; i++)
-                sums[i] = risks[i] * (hazard - events[i] * spared);
+                sums[i] = risks[i] * (hazard - (entries is null ? 0 : hazards[entries[i]]) - events[i] * spared);
         }
 
         return sums;

@@ -25,7 +25,10 @@ internal sealed class Cuts
     public int Count => totals.Length - 1;
 
     /// <summary>The yes/no rows, with a column for each cut ahead of the design's own.</summary>
-    public (ClusteredDesign Design, double[] Response, double[]? Weights) Expand(ClusteredDesign design)
+    public (ClusteredDesign Design, double[] Response, double[]? Weights, double[]? Offset) Expand(
+        ClusteredDesign design,
+        double[]? offset
+    )
     {
         var size = categories.Sum(category => category == 0 || category == Count ? 1 : 2);
         var (sources, response, indicators) = (new int[size], new double[size], Matrices.Zeros(size, Count));
@@ -45,7 +48,8 @@ internal sealed class Cuts
         return (
             new([.. indicators, .. Array.ConvertAll(design.RowColumns, Repeat)], design.ClusterColumns, newStarts),
             response,
-            weights is null ? null : Repeat(weights)
+            weights is null ? null : Repeat(weights),
+            offset is null ? null : Repeat(offset)
         );
     }
 

@@ -11,7 +11,7 @@ internal interface ILikelihood
     /// <summary>How many of the first columns are intercepts.</summary>
     int Intercepts { get; }
 
-    /// <summary>The sampling weights of the design's rows, or null.</summary>
+    /// <summary>The sampling weights of the rows of its parts' curvature, or null.</summary>
     double[]? Weights { get; }
 
     /// <summary>False if a search inside the last evaluation ran out of steps.</summary>

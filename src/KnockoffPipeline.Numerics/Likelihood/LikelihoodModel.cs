@@ -17,10 +17,12 @@ internal static class LikelihoodModel
         var starts = problem.ClusterStarts ?? [.. Enumerable.Range(0, problem.Response.Length + 1)];
         var (design, shifts) = Centre(new(problem.RowColumns, problem.ClusterColumns, starts));
         var weights = Normalise(problem.Weights);
-        ILikelihood model =
-            problem.Kind == LikelihoodKind.Cox
-                ? new CoxLikelihood(problem, design, weights, parallel)
-                : new LinkLikelihood(problem, design, weights, parallel);
+        ILikelihood model = problem.Kind switch
+        {
+            LikelihoodKind.Logit or LikelihoodKind.Poisson => new LinkLikelihood(problem, design, weights, parallel),
+            LikelihoodKind.Cox => new CoxLikelihood(problem, design, weights, parallel),
+            LikelihoodKind.Conditional => new ConditionalLikelihood(problem, design, weights, parallel),
+        };
 
         model.Evaluate(model.Start());
         var atStart = Cholesky.FindingAliases(model.Derivatives().Information);

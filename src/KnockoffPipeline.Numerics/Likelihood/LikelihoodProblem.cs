@@ -10,6 +10,9 @@ internal enum LikelihoodKind
 
     /// <summary>Cox's partial likelihood, with Efron's ties. It has no intercept, fixed or random.</summary>
     Cox,
+
+    /// <summary>Logit given the number of ones in each cluster, which leaves no intercept and no cluster column.</summary>
+    Conditional,
 }
 
 /// <summary>A regression whose rows are sorted by cluster. Nothing in it is mutated.</summary>
@@ -29,11 +32,20 @@ internal sealed record LikelihoodProblem(
     /// <summary>Each independent unit's first cluster, and at last the number of clusters. Null makes each cluster a unit.</summary>
     public int[]? UnitStarts { get; init; }
 
-    /// <summary>For counts: the log of each row's exposure.</summary>
+    /// <summary>Added to each row's linear predictor.</summary>
     public double[]? Offset { get; init; }
 
     /// <summary>For times: 1 for an event, and 0 if censored. Null if none is censored.</summary>
     public double[]? Events { get; init; }
+
+    /// <summary>For times: when each row comes to be at risk. Null if all are from the beginning.</summary>
+    public double[]? Entries { get; init; }
+
+    /// <summary>For times: a number for each row's baseline hazard. Null if there is one.</summary>
+    public double[]? Strata { get; init; }
+
+    /// <summary>For the logit: each row's trials, of which the response counts the successes.</summary>
+    public double[]? Trials { get; init; }
 
     /// <summary>Each row's whole sampling weight, its cluster's included, on any scale.</summary>
     public double[]? Weights { get; init; }

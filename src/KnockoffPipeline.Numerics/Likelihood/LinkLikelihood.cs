@@ -20,10 +20,10 @@ internal sealed class LinkLikelihood : ILikelihood
     public LinkLikelihood(LikelihoodProblem problem, ClusteredDesign design, double[]? weights, ParallelOptions parallel)
     {
         var response = problem.Response;
-        if (problem.Kind == LikelihoodKind.Logit)
+        if (problem is { Kind: LikelihoodKind.Logit, Trials: null })
         {
             cuts = new Cuts(response, design.Starts, weights);
-            (Design, response, Weights) = cuts.Expand(design);
+            (Design, response, Weights, offset) = cuts.Expand(design, problem.Offset);
         }
         else
         {
@@ -32,7 +32,7 @@ internal sealed class LinkLikelihood : ILikelihood
         }
 
         clusterWeights = weights is null ? null : Matrices.Pick(weights, design.Starts[..^1]);
-        state = new RowState(cuts is not null, response, Design.Starts);
+        state = new RowState(problem.Kind == LikelihoodKind.Logit, response, Design.Starts) { Trials = problem.Trials };
         this.parallel = parallel;
     }
 
@@ -50,8 +50,13 @@ internal sealed class LinkLikelihood : ILikelihood
 
     public double[] Start()
     {
-        var exposure = offset is null ? 1 : Vectors.Mean(Array.ConvertAll(offset, Math.Exp), Weights);
-        var intercepts = cuts?.Start() ?? [Math.Log(Vectors.Mean(state.Response, Weights) / exposure)];
+        var (mean, shift) = (Vectors.Mean(state.Response, Weights), offset is null ? 0 : Vectors.Mean(offset, Weights));
+        var against =
+            state.Trials is { } trials ? Vectors.Mean(trials, Weights) - mean
+            : offset is null ? 1
+            : Vectors.Mean(Array.ConvertAll(offset, value => Math.Exp(value - shift)), Weights);
+        var intercepts = cuts?.Start() ?? [Math.Log(mean / against)];
+        Vectors.Shift(intercepts, -shift);
         return [.. intercepts, .. new double[Design.Width - Intercepts]];
     }
 
@@ -85,7 +90,9 @@ internal sealed class LinkLikelihood : ILikelihood
         return new(
             IsMixed ? [.. scores, Sums(state.SdScores, clusterWeights, unitStarts)] : scores,
             Curvature,
-            state.IsLogit ? Array.ConvertAll(state.Variances, w => Math.Max(w * (1 - 6 * w), 0)) : state.Variances
+            state.IsLogit
+                ? [.. state.Variances.Select((w, i) => Math.Max(w * (1 - 6 * w / state.TrialsOf(i)), 0))]
+                : state.Variances
         );
     }
 

@@ -15,6 +15,9 @@ internal sealed class RowState(bool isLogit, double[] response, int[] starts)
 
     public int[] Starts => starts;
 
+    /// <summary>Null if each row of a logit is one trial.</summary>
+    public double[]? Trials { get; init; }
+
     /// <summary>The linear predictor without the random intercept.</summary>
     public double[] Eta { get; set; } = [];
 
@@ -45,6 +48,8 @@ internal sealed class RowState(bool isLogit, double[] response, int[] starts)
     /// <summary>The quadrature rules' grades. They never fall, so that Newton's method cannot cycle between two.</summary>
     public int[] Grades { get; } = new int[starts.Length - 1];
 
+    public double TrialsOf(int row) => Trials is null ? 1 : Trials[row];
+
     /// <summary>Fills the residuals and variances for σ = 0, and returns the weighted log-likelihood.</summary>
     public double EvaluateFixed(double[]? weights)
     {
@@ -54,9 +59,13 @@ internal sealed class RowState(bool isLogit, double[] response, int[] starts)
             var eta = Math.Clamp(Eta[i], -LargestLink, LargestLink);
             var odds = Math.Exp(eta);
             var rest = isLogit ? 1 / (1 + odds) : 1;
-            Residuals[i] = isLogit && response[i] > 0 ? rest : response[i] - odds * rest;
-            Variances[i] = odds * rest * rest;
-            var term = isLogit ? Math.Log(response[i] > 0 ? odds * rest : rest) : response[i] * eta - odds;
+            var (y, n) = (response[i], TrialsOf(i));
+            Residuals[i] = isLogit ? y * rest - (n - y) * odds * rest : y - odds;
+            Variances[i] = n * odds * rest * rest;
+            var term =
+                !isLogit ? y * eta - odds
+                : y == n ? n * Math.Log(odds * rest)
+                : y * eta + n * Math.Log(rest);
             sum += (weights?[i] ?? 1) * term;
         }
 

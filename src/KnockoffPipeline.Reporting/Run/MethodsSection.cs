@@ -51,7 +51,15 @@ internal sealed class MethodsSection(RunResult run)
     {
         var (data, family) = (run.Data, FamilyWording.Of(run.Data));
         var isSplit = run.Levels.Any(level => level.Name != Level.Pooled);
-        if (isSplit)
+        if (data.ClusterKind == ClusterKind.MatchedSet)
+        {
+            yield return "Only rows of one cluster were compared, so there was no level between clusters.";
+        }
+        else if (data.ClusterKind == ClusterKind.History)
+        {
+            yield return "A cluster's rows were successive periods whose number depended on its events, so the levels were not separated.";
+        }
+        else if (isSplit)
         {
             var outer = run.Levels.Any(level =>
                 data.Groupings.Any(g => g is { Crossed: false, Level.IsOfColumn: true } && g.Level == level.Name)

@@ -46,7 +46,13 @@ internal static class DataWording
         if (FamilyWording.Of(data).Remark is { } remark)
             yield return remark;
         if (data.Exposure is { } exposure)
-            yield return $"The logarithm of {exposure} was the offset.";
+            yield return $"The logarithm of {exposure} was {(data.Offset is null ? "the" : "an")} offset.";
+        if (data.Offset is { } offset)
+            yield return $"The model had the offset {offset}.";
+        if (data.Start is { } start)
+            yield return $"Each row was at risk from {start} on.";
+        if (data.Strata is { Count: > 0 } strata)
+            yield return $"The baseline hazard was stratified by {RunWording.Series(strata)}.";
         foreach (var grouping in data.Groupings.Where(grouping => grouping.Level is null && grouping.Name != data.Cluster))
             yield return $"The {Numbers.Count(grouping.Units, "unit")} of {grouping.Name} had no level of their own.";
         if (data.Time is { } time)

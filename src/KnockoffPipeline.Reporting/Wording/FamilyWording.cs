@@ -26,6 +26,15 @@ internal sealed record FamilyWording(string Model, string Outcome, string? Measu
         {
             Family.Gaussian when marked is null => new("linear model", response),
             Family.Gaussian => new("linear probability model", $"the chance that {marked}"),
+            Family.Binomial when data.Trials is { } trials => new(
+                "logistic model",
+                $"the share of {trials} that {response} counts",
+                "odds",
+                $"the odds that one of {trials} counts under {response}"
+            )
+            {
+                Remark = $"The response counted the successes among the trials in {trials}.",
+            },
             Family.Binomial => new("logistic model", $"the chance that {marked}", "odds", $"the odds that {marked}")
             {
                 Remark = $"The event, that {marked}, {occurred}.",

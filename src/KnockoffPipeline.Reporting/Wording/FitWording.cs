@@ -19,6 +19,7 @@ internal static class FitWording
                 Fitting.Reml => "by restricted maximum likelihood",
                 Fitting.Likelihood => "by maximum likelihood",
                 Fitting.Quadrature => "by maximum likelihood with adaptive Gauss–Hermite quadrature",
+                Fitting.ConditionalLikelihood => "by the exact likelihood given the number of cases in each matched set",
                 Fitting.PartialLikelihood =>
                     $"by partial likelihood with Efron's handling of ties{(data.Clusters is null ? "" : " and no frailty")}",
             }

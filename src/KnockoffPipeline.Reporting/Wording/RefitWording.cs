@@ -22,6 +22,7 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
     /// <summary>Whether ratios are cluster-specific or marginal; null where that makes no difference.</summary>
     public string? Scope =>
         Ratio is null || data.Clusters is null ? null
+        : data.ClusterKind == ClusterKind.MatchedSet ? $"The {Ratio}s are conditional: they compare rows of one cluster."
         : refit.Model == RefitModel.RandomIntercept
             ? $"The {Ratio}s are cluster-specific: they compare rows whose clusters have the same random intercept."
         : $"The {Ratio}s are marginal: they compare rows across the population, not rows of one cluster.";

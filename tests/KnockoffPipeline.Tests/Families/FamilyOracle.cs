@@ -33,7 +33,7 @@ internal sealed record FamilyOracle(Dictionary<string, double[]> Columns, Dictio
             [.. firsts, g.Length]
         )
         {
-            Offset = Array.ConvertAll(Column("exposure"), Math.Log),
+            Offset = kind == LikelihoodKind.Poisson ? Array.ConvertAll(Column("exposure"), Math.Log) : null,
             Events = Column("event"),
             RandomIntercept = kind != LikelihoodKind.Cox && weights != "rowWeight",
             Weights = weights is null ? null : Column(weights),

@@ -119,7 +119,7 @@ public class LikelihoodOracleTests
             var (x, y) = (problem.RowColumns, problem.Response[i]);
             var eta = theta[^4] * x[0][i] + theta[^3] * x[1][i] + theta[^2] * problem.ClusterColumns[0][j] + theta[^1] * u;
             double Above(int k) => k < 0 ? 1 : (k == cuts ? 0 : 1 / (1 + Math.Exp(-theta[k] - eta)));
-            var logMean = theta[0] + eta + problem.Offset![i];
+            var logMean = theta[0] + eta + (problem.Offset?[i] ?? 0);
             return problem.Kind == LikelihoodKind.Poisson
                 ? y * logMean - Math.Exp(logMean)
                 : Math.Log(Above((int)y - 1) - Above((int)y));
