@@ -87,3 +87,17 @@ def test_errors_name_the_users_column_and_row(visits):
     with pytest.raises(InputError, match=r"row 2 \(index 11\)") as infinite:
         select(visits.iloc[10:], "y", "patient")
     assert "'dose'" in str(infinite.value) and "kframe" not in str(infinite.value)
+
+
+def test_intervals_strata_and_the_events_value_reach_the_model(visits):
+    visit = np.tile(np.arange(5), 60)
+    frame = visits.assign(entry=visit, exit=visit + 1, alive=(visits["y"] < 2).astype(int))
+
+    fit = select(
+        frame, "exit", "patient", ["dose", "noise"], family="cox", start="entry", event="alive", event_value=0,
+        strata="arm", offset="age",
+    )
+
+    assert fit.selection.query("variable == 'dose'")[["selected", "direction"]].values.tolist() == [[True, "positive"]]
+    assert fit.result["data"]["event"] == {"column": "alive", "value": "0", "count": (frame["alive"] == 0).sum()}
+    assert all(part in fit.model.formula for part in ["Surv(entry, exit, alive)", "strata(arm)", "offset(age)"])

@@ -2,11 +2,13 @@
 
 import os
 import signal
+import subprocess
 import sys
+import time
 
 import pytest
 
-from knockoffpipeline import KnockoffError, ToolError, _tool, select
+from knockoffpipeline import KnockoffError, ToolError, _frames, _tool, select
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="The stand-ins are shell scripts.")
 USAGE = '[ "$2" = --help ] && echo --frame && exit'
@@ -50,3 +52,28 @@ def test_the_data_are_private_and_an_interrupt_ends_the_child(visits, stand_in, 
     assert folder.startswith("drwx------")
     with pytest.raises(ProcessLookupError):
         os.kill(int(child), 0)
+
+
+def test_when_python_is_killed_the_program_ends_and_the_data_go(stand_in, tmp_path, temporary):
+    notes = tmp_path / "notes"
+    stand_in(f'echo $$ > "{notes}"; sleep 0.3; kill -KILL $PPID; exec sleep 60')
+    call = "import knockoffpipeline, pandas; knockoffpipeline.select(pandas.DataFrame({'x': [1], 'y': [2]}), 'y')"
+
+    ended = subprocess.run([sys.executable, "-c", call], env={**os.environ, "TMPDIR": str(temporary)})
+
+    assert ended.returncode == -signal.SIGKILL
+    deadline = time.monotonic() + 10
+    while any(temporary.iterdir()) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    state = subprocess.run(["ps", "-o", "stat=", "-p", notes.read_text().strip()], capture_output=True).stdout
+    assert state[:1] in (b"", b"Z")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="There is no full device.")
+def test_a_full_disk_is_called_so(visits, stand_in, monkeypatch):
+    stand_in("exit")
+    write = _frames.write
+    monkeypatch.setattr(_frames, "write", lambda path, *rest: write(type(path)("/dev/full"), *rest))
+
+    with pytest.raises(KnockoffError, match="No space left.*TMPDIR"):
+        select(visits, "y")

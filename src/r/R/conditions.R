@@ -20,3 +20,11 @@ localise <- function(text, rows, names) {
   })
   text
 }
+
+fail_no_room <- function(size) {
+  fail(
+    "R's temporary folder, ", tempdir(), ", cannot take another ", ceiling(size / 1e6), " MB. Its disk may be full. ",
+    "Free some space, or set the environment variable TMPDIR to another folder before R starts.",
+    class = NULL
+  )
+}

@@ -69,8 +69,11 @@ selected_model <- function(fit) {
   if (fit$result$data$imputations > 0) {
     caution("These data are the first of ", fit$result$data$imputations, " imputations. coef() pools all of them.")
   }
-  formula <- stats::as.formula(model$formula, globalenv())
-  c(list(formula = formula, data = model$data), if (!is.null(model$weights)) list(weights = model$weights))
+  # Whether a letter beyond ASCII may stand in a bare name depends on the locale.
+  text <- gsub("(\\w*[\\x80-\\xff][\\w\\x80-\\xff]*)", "`\\1`", as_native(model$formula), perl = TRUE, useBytes = TRUE)
+  names(model$data) <- as_native(names(model$data))
+  weights <- if (!is.null(model$weights)) list(weights = as_native(model$weights))
+  c(list(formula = stats::as.formula(as_native(text), globalenv()), data = model$data), weights)
 }
 
 #' Open or save the report

@@ -8,6 +8,13 @@ as_utf8 <- function(text) {
   enc2utf8(text)
 }
 
+# The way back, for names that R is to parse.
+as_native <- function(text) {
+  if (l10n_info()$`Latin-1`) text <- enc2native(text)
+  Encoding(text) <- "unknown"
+  text
+}
+
 is_plain_column <- function(x) {
   inherits(x, "POSIXlt") || (typeof(x) %in% c("logical", "integer", "double", "character") && NCOL(x) == 1)
 }
@@ -15,14 +22,14 @@ is_plain_column <- function(x) {
 # A column's kind, and its values: numbers, indices of labels from 0, or days or seconds since 1970.
 encode_column <- function(x, name, rows) {
   label <- attr(x, "label", exact = TRUE)
-  if (inherits(x, "integer64")) x <- from_integer64(x)
+  x <- if (inherits(x, "integer64")) from_integer64(x) else computable(x)
   x <- x[rows]
   column <- if (is.factor(x) || is.character(x) || is.logical(x)) {
     encode_labels(x)
   } else if (inherits(x, "POSIXt")) {
     encode_times(x)
   } else {
-    # is.na() knows a class's own codes for missing values, such as those of SPSS.
+    # is.na() knows a class's own codes for missing values.
     list(kind = if (inherits(x, "Date")) "date" else "number", values = replace(as.double(unclass(x)), is.na(x), NA))
   }
   c(list(name = name), column, if (is.character(label) && length(label) == 1) list(label = as_utf8(label)))
@@ -33,7 +40,10 @@ encode_labels <- function(x) {
   codes <- as.integer(x)
   used <- which(tabulate(codes, nlevels(x)) > 0)
   labels <- levels(x)[used]
-  list(kind = "labels", labels = I(as_utf8(replace(labels, is.na(labels), "<NA>"))), values = match(codes, used) - 1)
+  list(
+    kind = "labels", labels = I(as_utf8(replace(labels, is.na(labels), "<NA>"))), ordered = is.ordered(x),
+    values = match(codes, used) - 1
+  )
 }
 
 # Midnights are dates in their own zone, whatever the hour is in UTC.
@@ -52,16 +62,26 @@ from_integer64 <- function(x) {
   if (all(abs(numbers) < 2^53, na.rm = TRUE)) numbers else digits
 }
 
-write_frame <- function(columns, rows, path) {
+write_frame <- function(columns, rows, path, name = "the data frame") {
   encoded <- unname(Map(encode_column, columns, as_utf8(names(columns)), list(rows)))
   header <- list(
-    name = "the data frame", rows = length(rows),
+    name = name, rows = length(rows),
     columns = lapply(encoded, function(column) column[names(column) != "values"])
   )
-  file <- file(path, "wb")
-  on.exit(close(file))
-  writeLines(c("knockoff-frame 1", jsonlite::toJSON(header, auto_unbox = TRUE)), file, useBytes = TRUE)
-  for (column in encoded) writeBin(column$values, file, size = 8, endian = "little")
+  text <- paste0("knockoff-frame 1\n", jsonlite::toJSON(header, auto_unbox = TRUE), "\n")
+  write_whole(c(list(charToRaw(text)), lapply(encoded, `[[`, "values")), path)
+}
+
+# Writes bytes and doubles. On a full disk writeBin() only warns, or says nothing.
+write_whole <- function(pieces, path) {
+  size <- sum(lengths(pieces) * ifelse(vapply(pieces, is.raw, TRUE), 1, 8))
+  write <- function() {
+    file <- file(path, "wb")
+    on.exit(close(file))
+    for (piece in pieces) writeBin(piece, file, endian = "little")
+  }
+  try(suppressWarnings(write()), silent = TRUE)
+  if (!isTRUE(file.size(path) == size)) fail_no_room(size)
 }
 
 # The header of a file of numbers and labels, with its columns as `data`.

@@ -1,10 +1,19 @@
-# lme4's random terms as the pipeline's `cluster` and `crossed`. As in lme4, the data tell nested from crossed.
+# The groupings of lme4's random terms as the pipeline's `cluster` and `crossed`. The data tell which are nested.
+
+# The right of a bar, or the first argument of cluster() or frailty().
+grouping_of <- function(bar) if (head_of(bar) %in% c("|", "||")) bar[[3]] else bar[[2]]
 
 # The groupings that the right of a bar stands for, each as its variables: a/b is a, and a with b.
 expand_grouping <- function(expression) {
   head <- head_of(expression)
   if (head == "(") {
     return(expand_grouping(expression[[2]]))
+  }
+  if (head %in% c("+", "-", "*", "^")) {
+    fail(
+      "'", name_of(expression), "' is no grouping. Write (1 | a) + (1 | b) for two groupings, (1 | a/b) for one ",
+      "inside the other, and (1 | a:b) for their combinations."
+    )
   }
   if (!head %in% c("/", ":")) {
     return(list(list(expression)))
@@ -44,39 +53,45 @@ longest_chain <- function(units) {
   chain[order(vapply(units[chain], function(codes) max(codes, 0, na.rm = TRUE), 0))]
 }
 
-read_groupings <- function(bars, data, env) {
+# Also returns the `bars`, each under the name of every column that it groups by. `taken` names the columns with a role.
+read_groupings <- function(bars, data, env, taken) {
   if (length(bars) == 0) {
     return(list())
   }
-  for (bar in Filter(function(bar) length(bar) == 3 && length(all.vars(bar[[2]])) > 0, bars)) {
-    caution(
-      "(", name_of(bar), ") is taken as (1 | ", name_of(bar[[3]]), "). No random slope is fitted; ",
-      "the robust variances of the default method allow for one."
-    )
-  }
-  groupings <- unlist(lapply(bars, function(bar) expand_grouping(bar[[length(bar)]])), recursive = FALSE)
-  variables <- unique(unlist(groupings))
+  by_bar <- lapply(bars, function(bar) expand_grouping(grouping_of(bar)))
+  written <- unlist(by_bar, recursive = FALSE)
+  variables <- unique(unlist(written))
   names(variables) <- vapply(variables, name_of, "")
   values <- Map(check_plain, lapply(variables, evaluate, data, env), names(variables))
-  groupings <- lapply(groupings, function(grouping) vapply(grouping, name_of, ""))
-  groupings <- groupings[!duplicated(lapply(groupings, sort))]
+  written <- lapply(written, function(grouping) vapply(grouping, name_of, ""))
+  sorted <- lapply(written, sort)
+  groupings <- written[!duplicated(sorted)]
   units <- lapply(groupings, function(grouping) unit_codes(values[grouping]))
   chain <- longest_chain(units)
 
-  columns <- list()
+  found <- no_columns
   outside <- character()
-  for (index in c(chain, setdiff(seq_along(units), chain))) {
-    # An inner id counts only inside its outer one, so a with b needs no column of its own after a.
-    own <- if (index %in% chain) setdiff(groupings[[index]], outside) else groupings[[index]]
-    outside <- union(outside, groupings[[index]])
-    if (length(own) == 1 && !own %in% names(columns)) {
-      columns[[own]] <- values[[own]]
+  order <- c(chain, setdiff(seq_along(units), chain))
+  for (index in order) {
+    # An inner id counts only inside its outer one, so a with b needs no column of its own after a, unless b has
+    # another role.
+    members <- groupings[[index]]
+    own <- if (index %in% chain) setdiff(members, outside) else members
+    outside <- union(outside, members)
+    if (length(members) == 1 || (length(own) == 1 && !own %in% c(names(found$columns), taken))) {
+      name <- if (length(members) == 1) members else own
+      found$columns[[name]] <- values[[name]]
+      found$recipes[[name]] <- variables[[name]]
     } else {
-      columns[[paste(groupings[[index]], collapse = ":")]] <- name_units(units[[index]], values[groupings[[index]]])
+      name <- paste(members, collapse = ":")
+      found$columns[[name]] <- name_units(units[[index]], values[members])
+      found$recipes[[name]] <- as.call(c(quote(interaction), unname(variables[members]), sep = ":", drop = TRUE))
     }
   }
-  load <- list(cluster = names(columns)[seq_along(chain)], crossed = names(columns)[-seq_along(chain)])
-  list(columns = columns, load = load, sources = unlist(lapply(variables, all.vars)))
+  names <- names(found$columns)
+  found$load <- list(cluster = names[seq_along(chain)], crossed = names[-seq_along(chain)])
+  found$bars <- stats::setNames(rep(bars, lengths(by_bar)), names[match(match(sorted, unique(sorted)), order)])
+  found
 }
 
 name_units <- function(codes, values) {

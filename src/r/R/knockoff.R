@@ -4,19 +4,24 @@
 #'
 #' @section The formula:
 #' * `(1 | g)`, `(1 | school/class)` and `(1 | subject) + (1 | item)` give the groupings. As in lme4, the data tell
-#'   nested groupings from crossed ones.
+#'   nested groupings from crossed ones. `(1 + x | g)` and `(x || g)` add random slopes.
 #' * `.` is every column without another role.
 #' * `a:b` and `a * b` make a product a candidate, together with its two columns.
 #' * `log(x)`, `factor(x)` and the like are computed. The columns of a matrix, such as `poly(x, 2)`, are judged as one.
-#' * `Surv(time, event)` as the response gives a Cox model.
-#' * `offset(log(years))` is a Poisson model's exposure.
+#' * `Surv(time, event)` or `Surv(start, stop, event)` as the response gives a Cox model, with any `strata()`.
+#'   `cluster(id)` and `frailty(id)` are the same as `(1 | id)`.
+#' * `cbind(successes, failures)` is a binomial response. With a yes/no response, `strata(set)` gives matched sets.
+#' * `offset()` is added to the linear predictor. In a Poisson model, `offset(log(years))` is the exposure.
 #'
 #' @param formula A model formula in the style of lme4.
 #' @param data A data frame. A factor's first level is its reference.
 #' @param family `gaussian` (the default), `binomial` or `poisson`, as [glm()] takes them, or `"ordinal"` or `"cox"`.
 #' @param weights Sampling weights, looked for in `data` first. They are not the precision weights of [lm()].
+#'   As in [glm()], those of a binomial proportion are its trials.
 #' @param subset The rows to use, looked for in `data` first.
 #' @param ... Any other pipeline key, such as `seed = 2` or `load = list(adjust = "year", missing = "impute")`.
+#' @param cluster,id A grouping, as `coxph()` takes it. `cluster = id` is the same as `+ (1 | id)`.
+#' @param offset The same as `offset()` in the formula.
 #' @param pfer The most false selections a level, on average. The default target is a PFER of 1.
 #' @param fdr Instead, the false discovery rate.
 #' @param out A folder in which to keep the result files.
@@ -37,6 +42,7 @@
 #' }
 #' @export
 knockoff <- function(formula, data, family = NULL, weights = NULL, subset = NULL, ...,
+                     cluster = NULL, id = NULL, offset = NULL,
                      pfer = NULL, fdr = NULL, out = NULL, threads = NULL, progress = TRUE) {
   if (missing(data) || !is.data.frame(data)) fail("'data' must be a data frame.")
   if (is.character(formula)) formula <- stats::as.formula(formula, parent.frame())
@@ -44,8 +50,11 @@ knockoff <- function(formula, data, family = NULL, weights = NULL, subset = NULL
   check_settings(given)
   control <- Filter(length, list(pfer = pfer, fdr = fdr))
   if (length(control) > 0) given <- merge_settings(list(select = list(control = control)), given)
-  model <- read_formula(formula, data, family, substitute(weights), given)
-  rows <- chosen_rows(eval(substitute(subset), data, environment(formula)), data)
+  extra <- list(
+    weights = substitute(weights), offset = substitute(offset), cluster = substitute(cluster), cluster = substitute(id)
+  )
+  model <- read_formula(formula, data, family, extra, given)
+  rows <- chosen_rows(eval(substitute(subset), lapply(unclass(data), computable), model$env), data)
   row_names <- if (.row_names_info(data) > 0) rownames(data)
 
   fit <- tryCatch(
@@ -76,17 +85,13 @@ chosen_rows <- function(subset, data) {
   rows
 }
 
-# The data lie in a folder that only the user can read, and only for as long as the run lasts.
 run_pipeline <- function(model, rows, out, threads, progress) {
-  program <- find_tool()
-  work <- tempfile("knockoff-", tempdir(check = TRUE))
-  dir.create(work, mode = "0700")
-  on.exit(unlink(work, recursive = TRUE))
-  private <- function(name) file.path(work, name)
-  folder <- if (is.null(out)) private("results") else path.expand(out)
-  write_frame(model$columns, rows, private("data.kframe"))
-  write_pipeline(model$settings, private("call.yaml"))
-  arguments <- c("run", private("call.yaml"), "--frame", private("data.kframe"), "--out", folder)
-  run_tool(program, c(arguments, if (!is.null(threads)) c("--threads", threads)), private("printed"), progress)
-  read_fit(folder, private("refit.kframe"), private("printed"))
+  with_tool(progress = progress, function(private, run) {
+    folder <- if (is.null(out)) private("results") else path.expand(out)
+    write_frame(model$columns, rows, private("data.kframe"))
+    write_pipeline(model$settings, private("call.yaml"))
+    options <- c("--frame", private("data.kframe"), "--out", folder, if (!is.null(threads)) c("--threads", threads))
+    run(c("run", private("call.yaml"), options))
+    read_fit(folder, private("refit.kframe"), private("printed"))
+  })
 }

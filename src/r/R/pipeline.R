@@ -2,7 +2,8 @@
 
 # R cannot tell one value from a list of one, so the keys that take only lists are named here.
 list_keys <- c(
-  "plugins", "predictors", "exclude", "adjust", "categorical", "numeric", "crossed", "order", "not-missing", "curves"
+  "plugins", "predictors", "exclude", "adjust", "categorical", "numeric", "crossed", "order", "not-missing", "curves",
+  "strata"
 )
 
 check_settings <- function(settings) {
@@ -41,7 +42,7 @@ merge_settings <- function(first, second, path = "") {
 
 as_json_value <- function(value, key = "") {
   if (is.factor(value)) value <- as.character(value)
-  if (is.character(value)) value <- as_utf8(value)
+  if (is.character(value)) value[] <- as_utf8(value)
   if (is.list(value) || !is.null(names(value))) {
     if (is.null(names(value))) {
       return(lapply(value, as_json_value))
@@ -58,5 +59,5 @@ write_pipeline <- function(settings, path) {
   letters <- intToUtf8(text, multiple = TRUE)
   special <- text %in% c(0x7f:0x9f, 0x2028, 0x2029, 0xfeff)
   letters[special] <- sprintf("\\u%04x", text[special])
-  writeLines(paste(letters, collapse = ""), path, useBytes = TRUE)
+  write_whole(list(charToRaw(paste0(paste(letters, collapse = ""), "\n"))), path)
 }

@@ -1,4 +1,4 @@
-# The left of a formula, its offsets and its family, as the pipeline's response.
+# The left of a formula, with its family, weights, offsets and strata, as the pipeline's response.
 
 links <- c(gaussian = "identity", binomial = "logit", poisson = "log")
 
@@ -18,59 +18,77 @@ family_name <- function(family) {
   name
 }
 
-read_response <- function(expression, offsets, family, data, env, given) {
-  if (head_of(expression) == "Surv" && !exists("Surv", env, mode = "function")) {
-    env <- list2env(list(Surv = survival::Surv), parent = env)
-  }
+# Strata outside Cox's model are matched sets, as in clogit(), and come back among the `bars`.
+read_response <- function(expression, candidates, family, extra, data, env, given) {
   value <- evaluate(expression, data, env)
   family <- if (!is.null(family)) family_name(family)
+  in_force <- c(family, given$family)
+  weights <- if (!is.null(extra$weights)) read_weights(extra$weights, data, env)
   response <- if (inherits(value, "Surv")) {
-    read_survival(expression, value, family)
+    read_survival(expression, value, family, data, env, given)
+  } else if (NCOL(value) > 1) {
+    read_counts(expression, value, in_force)
+  } else if (is_proportion(value, in_force) && !is.null(weights)) {
+    # As in glm(), the weights of a proportion are its trials.
+    as_response(c(stats::setNames(list(value), name_of(expression)), weights), c("response", "trials"))
   } else {
-    read_outcome(name_of(expression), value, family, c(family, given$family), given$order)
+    read_outcome(name_of(expression), value, in_force, given$order)
   }
-  if (length(offsets) > 0) response <- add_offsets(response, offsets, c(response$load$family, given$family), data, env)
-  response
+  if (is.null(response$load$family) && !is.null(family)) response$load$family <- family
+  if (!is.null(weights) && !identical(response$load$trials, names(weights))) {
+    response$columns[names(weights)] <- weights
+    response$load$`sampling-weights` <- names(weights)
+  }
+  in_force <- c(response$load$family, given$family, "gaussian")[1]
+  offsets <- c(lapply(candidates$offsets, `[[`, 2), unname(extra[names(extra) == "offset"]))
+  if (length(offsets) > 0) response <- add_offsets(response, offsets, in_force, data, env)
+  add_strata(response, candidates$strata, in_force, data, env)
 }
 
-read_outcome <- function(name, value, family, in_force, order) {
-  if (NCOL(value) > 1) {
-    fail("The response '", name, "' has several columns. For a binomial model, give each trial a row of its own.")
-  }
-  if ("ordinal" %in% in_force && is.character(value) && is.null(order)) {
+as_response <- function(columns, keys, ...) {
+  list(columns = columns, recipes = list(), load = c(stats::setNames(as.list(names(columns)), keys), list(...)))
+}
+
+read_outcome <- function(name, value, family, order) {
+  if ("ordinal" %in% family && is.character(value) && is.null(order)) {
     fail("'", name, "' is text, which has no order. Make it a factor, with the lowest level first.")
   }
-  list(columns = stats::setNames(list(check_plain(value, name)), name), load = list(response = name, family = family))
+  as_response(stats::setNames(list(check_plain(value, name)), name), "response")
 }
 
-read_survival <- function(expression, value, family) {
-  if (attr(value, "type") != "right") {
-    fail("'", name_of(expression), "' is of type ", attr(value, "type"), ". Only Surv(time, event) can be analysed.")
-  }
-  if (!is.null(family) && family != "cox") fail("A Surv() response needs the family \"cox\", not ", family, ".")
-  names <- paste(name_of(expression), c("time", "event"))
-  if (head_of(expression) == "Surv") {
-    arguments <- as.list(match.call(survival::Surv, expression))
-    written <- c(arguments["time"], arguments[intersect(c("event", "time2"), names(arguments))])
-    if (length(written) == 2) names <- unname(vapply(written, name_of, ""))
-  }
-  columns <- stats::setNames(list(unclass(value)[, "time"], unclass(value)[, "status"]), names)
-  list(columns = columns, load = list(response = names[1], event = names[2], family = "cox"))
+read_weights <- function(expression, data, env) {
+  value <- evaluate(expression, data, env)
+  if (!is.numeric(value) || NCOL(value) != 1) fail("'weights' must be numbers, one for each row.")
+  # do.call() passes the numbers themselves.
+  stats::setNames(list(value), if (is.language(expression)) name_of(expression) else "(weights)")
 }
 
-# A count's offset is the log of its exposure. A linear model's comes off the response.
+# cbind(successes, failures).
+read_counts <- function(expression, value, family) {
+  name <- name_of(expression)
+  if (NCOL(value) != 2 || !is.numeric(value) || !identical(family[1], "binomial")) {
+    fail("The response '", name, "' has several columns. Only cbind(successes, failures) can, with family = binomial.")
+  }
+  names <- paste(name, c("successes", "trials"))
+  if (head_of(expression) == "cbind" && length(expression) == 3) {
+    failures <- expression[[3]]
+    is_rest <- head_of(failures) == "-" && length(failures) == 3 && identical(failures[[3]], expression[[2]])
+    names <- c(name_of(expression[[2]]), name_of(if (is_rest) failures[[2]] else call("+", expression[[2]], failures)))
+  }
+  as_response(stats::setNames(list(value[, 1], value[, 1] + value[, 2]), make.unique(names)), c("response", "trials"))
+}
+
+is_proportion <- function(value, family) {
+  "binomial" %in% family && is.numeric(value) && any(value > 0 & value < 1, na.rm = TRUE)
+}
+
+# A count's offset(log(x)) is its exposure.
 add_offsets <- function(response, offsets, family, data, env) {
-  offset <- Reduce(function(a, b) call("+", a, b), lapply(offsets, `[[`, 2))
-  if (identical(family, "poisson")) {
-    exposure <- if (head_of(offset) == "log" && length(offset) == 2) offset[[2]] else call("exp", offset)
-    response$columns[[name_of(exposure)]] <- check_plain(evaluate(exposure, data, env), name_of(exposure))
-    response$load$exposure <- name_of(exposure)
-  } else if (all(family == "gaussian") && is.numeric(response$columns[[1]])) {
-    name <- paste0(response$load$response, " - offset(", name_of(offset), ")")
-    response$columns <- stats::setNames(list(response$columns[[1]] - evaluate(offset, data, env)), name)
-    response$load$response <- name
-  } else {
-    fail("offset() needs the family poisson, or gaussian with a numeric response.")
+  offset <- Reduce(function(a, b) call("+", a, b), offsets)
+  if (!is.numeric(evaluate(offset, data, env))) fail("An offset must be numbers, one for each row.")
+  if (family == "poisson" && head_of(offset) == "log" && length(offset) == 2) {
+    return(add_column(response, "exposure", offset[[2]], data, env))
   }
-  response
+  name <- if (any(vapply(offsets, is.numeric, TRUE))) "(offset)" else paste0("offset(", name_of(offset), ")")
+  add_column(response, "offset", offset, data, env, name)
 }

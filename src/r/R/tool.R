@@ -25,20 +25,48 @@ find_tool <- function() {
   found[1]
 }
 
-# Sends standard output to the file `printed`. However this ends, the program has ended.
-run_tool <- function(program, arguments, printed, progress) {
+# A signal that kills R runs no on.exit(). This script then finds its input closed, ends the program whose id was its
+# last line, and removes the folder.
+guard_script <- paste(
+  "trap '' HUP INT TERM; id=; while read -r line; do id=$line; done",
+  "if [ -n \"$id\" ] && kill -INT \"$id\"; then sleep 1; kill -KILL \"$id\"; fi; rm -rf -- \"$0\"",
+  sep = "; "
+)
+
+# Calls `work` with a folder that only the user can read, and that goes when the call or R ends. `work` gets a function
+# that gives paths in it, and one that runs the program with its standard output in the file "printed".
+with_tool <- function(work, progress = FALSE) {
+  program <- find_tool()
+  folder <- tempfile("knockoff-", tempdir(check = TRUE))
+  if (!dir.create(folder, showWarnings = FALSE, mode = "0700")) fail_no_room(1)
+  on.exit(unlink(folder, recursive = TRUE))
+  watch <- function(id) NULL
+  if (.Platform$OS.type == "unix") {
+    guard <- processx::process$new("/bin/sh", c("-c", guard_script, folder), stdin = "|")
+    on.exit(guard$kill(), add = TRUE)
+    watch <- function(id) guard$write_input(paste0(id, "\n"))
+  }
+  private <- function(name) file.path(folder, name)
+  work(private, function(arguments) run_tool(program, arguments, private("printed"), progress, watch))
+}
+
+# However this ends, the program has ended.
+run_tool <- function(program, arguments, printed, progress, watch) {
   live <- interactive()
   child <- tryCatch(
     processx::process$new(
       program, arguments,
-      stdout = printed, stderr = "|", encoding = "UTF-8", env = if (live) c("current", KNOCKOFF_PROGRESS = "1")
+      stdout = printed, stderr = "|", encoding = "UTF-8",
+      env = c("current", KNOCKOFF_CALLER = "r", if (live) c(KNOCKOFF_PROGRESS = "1"))
     ),
     error = function(failure) fail_tool(program, " cannot start. ", tool_advice)
   )
   on.exit(end_child(child))
+  watch(child$get_pid())
   said <- listen(child, progress, live)
   child$wait()
-  if (child$get_exit_status() != 0) explain_failure(program, child$get_exit_status(), said)
+  watch("")
+  if (child$get_exit_status() != 0) explain_failure(program, arguments[1], child$get_exit_status(), said)
 }
 
 # Shows the lines of progress, and returns the others.
@@ -68,9 +96,9 @@ end_child <- function(child) {
   }
 }
 
-explain_failure <- function(program, status, said) {
+explain_failure <- function(program, command, status, said) {
   wrong_input <- status == 2
-  usage <- processx::run(program, c("run", "--help"), error_on_status = FALSE)
+  usage <- processx::run(program, c(command, "--help"), error_on_status = FALSE)
   if (usage$status != 0 && !wrong_input) {
     fail_tool(paste(c(paste(program, "cannot start.", tool_advice), said), collapse = "\n"))
   }

@@ -11,6 +11,9 @@ knockoff(
   weights = NULL,
   subset = NULL,
   ...,
+  cluster = NULL,
+  id = NULL,
+  offset = NULL,
   pfer = NULL,
   fdr = NULL,
   out = NULL,
@@ -25,11 +28,16 @@ knockoff(
 
 \item{family}{\code{gaussian} (the default), \code{binomial} or \code{poisson}, as \code{\link[=glm]{glm()}} takes them, or \code{"ordinal"} or \code{"cox"}.}
 
-\item{weights}{Sampling weights, looked for in \code{data} first. They are not the precision weights of \code{\link[=lm]{lm()}}.}
+\item{weights}{Sampling weights, looked for in \code{data} first. They are not the precision weights of \code{\link[=lm]{lm()}}.
+As in \code{\link[=glm]{glm()}}, those of a binomial proportion are its trials.}
 
 \item{subset}{The rows to use, looked for in \code{data} first.}
 
 \item{...}{Any other pipeline key, such as \code{seed = 2} or \code{load = list(adjust = "year", missing = "impute")}.}
+
+\item{cluster, id}{A grouping, as \code{coxph()} takes it. \code{cluster = id} is the same as \code{+ (1 | id)}.}
+
+\item{offset}{The same as \code{offset()} in the formula.}
 
 \item{pfer}{The most false selections a level, on average. The default target is a PFER of 1.}
 
@@ -56,12 +64,14 @@ Judges each term of a formula at each level of the data, with a bound on false d
 
 \itemize{
 \item \code{(1 | g)}, \code{(1 | school/class)} and \code{(1 | subject) + (1 | item)} give the groupings. As in lme4, the data tell
-nested groupings from crossed ones.
+nested groupings from crossed ones. \code{(1 + x | g)} and \code{(x || g)} add random slopes.
 \item \code{.} is every column without another role.
 \item \code{a:b} and \code{a * b} make a product a candidate, together with its two columns.
 \item \code{log(x)}, \code{factor(x)} and the like are computed. The columns of a matrix, such as \code{poly(x, 2)}, are judged as one.
-\item \code{Surv(time, event)} as the response gives a Cox model.
-\item \code{offset(log(years))} is a Poisson model's exposure.
+\item \code{Surv(time, event)} or \code{Surv(start, stop, event)} as the response gives a Cox model, with any \code{strata()}.
+\code{cluster(id)} and \code{frailty(id)} are the same as \code{(1 | id)}.
+\item \code{cbind(successes, failures)} is a binomial response. With a yes/no response, \code{strata(set)} gives matched sets.
+\item \code{offset()} is added to the linear predictor. In a Poisson model, \code{offset(log(years))} is the exposure.
 }
 }
 

@@ -11,6 +11,7 @@ import numpy.typing as npt
 import pandas as pd
 from pandas.api import types
 
+from . import _polars
 from ._errors import InputError
 
 SIGNATURE = b"knockoff-frame 1\n"
@@ -25,6 +26,18 @@ class Column:
     kind: str
     values: npt.NDArray[np.float64]
     labels: list[str] | None = None
+    ordered: bool = False
+
+
+def as_pandas(frame: Any) -> pd.DataFrame:
+    if _polars.holds(frame):
+        return _polars.to_pandas(frame)
+    if not isinstance(frame, pd.DataFrame):
+        kind = f"{type(frame).__module__.partition('.')[0]}.{type(frame).__name__}".removeprefix("builtins.")
+        raise TypeError(f"The data must be a DataFrame of pandas or polars, not {kind}.")
+    if frame.columns.nlevels > 1:
+        raise InputError("The data frame's columns have several levels of names. Give each column one name.")
+    return frame
 
 
 def columns_of(frame: pd.DataFrame, used: Collection[str]) -> list[Column]:
@@ -44,6 +57,9 @@ def columns_of(frame: pd.DataFrame, used: Collection[str]) -> list[Column]:
 
 
 def _column(name: str, series: pd.Series) -> Column:
+    if hasattr(getattr(series.dtype, "pyarrow_dtype", None), "index_type"):
+        # An Arrow dictionary, which Arrow itself turns into a Categorical with the same order.
+        series = series.array.__arrow_array__().to_pandas()
     if isinstance(series.dtype, pd.CategoricalDtype):
         return _labels(name, series)
     if isinstance(series.dtype, pd.PeriodDtype):
@@ -80,7 +96,7 @@ def _labels(name: str, series: pd.Series) -> Column:
     labels = [str(label) for label in categories.categories]
     if len(set(labels)) < len(labels):
         raise InputError(f"The column '{name}' has different categories that are written alike. Rename them.")
-    return Column(name, "labels", _spread(series, categories.codes.astype("float64")), labels)
+    return Column(name, "labels", _spread(series, categories.codes.astype("float64")), labels, bool(categories.ordered))
 
 
 def _times(name: str, series: pd.Series) -> Column:
@@ -100,9 +116,12 @@ def _times(name: str, series: pd.Series) -> Column:
     return Column(name, "datetime", _spread(series, since / np.timedelta64(1, "s")))
 
 
-def write(path: Path, columns: Sequence[Column], rows: int) -> None:
-    described = [{"name": c.name, "kind": c.kind} | ({} if c.labels is None else {"labels": c.labels}) for c in columns]
-    header = json.dumps({"name": "the data frame", "rows": rows, "columns": described})
+def write(path: Path, columns: Sequence[Column], rows: int, name: str = "the data frame") -> None:
+    described = [
+        {"name": c.name, "kind": c.kind} | ({} if c.labels is None else {"labels": c.labels, "ordered": c.ordered})
+        for c in columns
+    ]
+    header = json.dumps({"name": name, "rows": rows, "columns": described})
     with path.open("wb") as file:
         file.write(SIGNATURE + header.encode() + b"\n")
         for column in columns:

@@ -2,9 +2,8 @@
 
 import os
 import re
-import tempfile
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ Names = Hashable | Iterable[Hashable]
 
 
 def select(
-    frame: pd.DataFrame,
+    frame: Any,
     response: Hashable,
     cluster: Names = None,
     predictors: Names = None,
@@ -25,10 +24,16 @@ def select(
     exclude: Names = None,
     adjust: Names = None,
     crossed: Names = None,
+    slopes: Mapping[Hashable, Any] | None = None,
     time: Hashable = None,
     family: str | None = None,
     event: Hashable = None,
+    event_value: object = None,
+    start: Hashable = None,
+    strata: Names = None,
+    trials: Hashable = None,
     exposure: Hashable = None,
+    offset: Hashable = None,
     weights: Hashable = None,
     pfer: float | None = None,
     fdr: float | None = None,
@@ -40,17 +45,24 @@ def select(
     """Selects the predictors that matter at each level of the data.
 
     Args:
-        frame: The data. A categorical's first category is its reference. Named index levels can be used as columns.
+        frame: A pandas or polars frame. A categorical's first category is its reference. Named levels of an index can
+            be used as columns.
         response: The column to explain; under family="cox", the time.
         cluster: The column of clusters, or several nested ones from the outermost. None for data with one level.
         predictors: The candidates. None for every column without another role.
         exclude: Columns to leave out, when predictors is None.
         adjust: Columns that are always in the model, and never up for selection.
         crossed: Further groupings that are not nested.
+        slopes: For some groupings, the columns with a random slope, as in {"subject": ["days"]}.
         time: The column that orders a cluster's rows. It is adjusted for.
         family: gaussian (the default), binomial, poisson, ordinal or cox.
         event: Under cox, the column that tells events from censored times.
+        event_value: Its value for an event, if that is not 1 or True.
+        start: Under cox, the column of the times from which the rows are at risk.
+        strata: Under cox, the columns whose combinations each have their own baseline hazard.
+        trials: Under binomial, the column of the numbers of trials. The response then counts the successes.
         exposure: Under poisson, the column of each row's time or size at risk.
+        offset: The column that is added to the linear predictor.
         weights: The column of sampling weights.
         pfer: The most false selections a level, on average. The default target is a PFER of 1.
         fdr: Instead, the false discovery rate.
@@ -64,14 +76,12 @@ def select(
         ToolError: The knockoff program is missing or too old.
         KnockoffError: The run failed for another reason.
     """
-    if not isinstance(frame, pd.DataFrame):
-        raise TypeError(f"The data must be a pandas DataFrame, not {type(frame).__name__}.")
-    if frame.columns.nlevels > 1:
-        raise InputError("The data frame's columns have several levels of names. Give each column one name.")
+    frame = _frames.as_pandas(frame)
     load = {
         "response": response, "cluster": cluster, "predictors": _list(predictors), "exclude": _list(exclude),
         "adjust": _list(adjust), "crossed": _list(crossed), "time": time, "family": family, "event": event,
-        "exposure": exposure, "sampling-weights": weights,
+        "exposure": exposure, "sampling-weights": weights, "slopes": slopes, "start": start, "strata": _list(strata),
+        "trials": trials, "offset": offset, "event-value": None if event_value is None else str(event_value),
     }
     control = _pipeline.plain({"pfer": pfer, "fdr": fdr})
     own = {"load": load, "select": {"control": control} if control else None}
@@ -80,15 +90,13 @@ def select(
     columns = _columns(frame, settings)
     options = [] if threads is None else ["--threads", str(threads)]
 
-    program = _tool.find()
-    with tempfile.TemporaryDirectory(prefix="knockoff-") as private:
-        work = Path(private)
+    with _tool.workplace() as place:
+        work = place.folder
         folder = work / "results" if out is None else Path(out).absolute()
         _frames.write(work / "data.kframe", columns, len(frame))
         (work / "call.yaml").write_text(_pipeline.text(settings), encoding="utf-8")
-        arguments = ["run", str(work / "call.yaml"), "--frame", str(work / "data.kframe"), "--out", str(folder)]
         try:
-            _tool.run(program, arguments + options, work / "printed", progress)
+            place.run(["run", work / "call.yaml", "--frame", work / "data.kframe", "--out", folder, *options], progress)
         except KnockoffError as failure:
             raise type(failure)(_localise(str(failure), frame.index)) from None
         result = _fit.read_result(folder)
@@ -108,7 +116,7 @@ def _check_order(frame: pd.DataFrame, load: dict[str, Any]) -> None:
     name = load.get("response")
     if load.get("family") == "ordinal" and "order" not in load and name in list(frame.columns):
         if pd.api.types.infer_dtype(frame[name]) == "string":
-            raise InputError(f"'{name}' is text, which has no order. Make it a Categorical, with the lowest first.")
+            raise InputError(f"'{name}' is text, which has no order. Make it an ordered Categorical, lowest first.")
 
 
 def _columns(frame: pd.DataFrame, settings: dict[str, Any]) -> list[_frames.Column]:

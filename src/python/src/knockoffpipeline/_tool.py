@@ -1,11 +1,15 @@
 """Finds and runs the knockoff program."""
 
+import errno
 import os
 import re
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from ._errors import InputError, KnockoffError, ToolError
@@ -15,6 +19,13 @@ ADVICE = (
     "and put its folder on the PATH or set KNOCKOFF_TOOL to the program in it. See docs/install.md in the project."
 )
 WRONG_INPUT = 2
+
+# A signal that kills Python runs no finally. This script then finds its input closed, ends the program whose id was its
+# last line, and removes the folder.
+GUARD = (
+    "trap '' HUP INT TERM; id=; while read -r line; do id=$line; done; "
+    'if [ -n "$id" ] && kill -INT "$id"; then sleep 1; kill -KILL "$id"; fi; rm -rf -- "$0"'
+)
 
 
 def find() -> Path:
@@ -32,26 +43,65 @@ def find() -> Path:
     raise ToolError(f"The program knockoff is not on the PATH. {ADVICE}")
 
 
-def run(program: Path, arguments: Sequence[str], printed: Path, progress: bool) -> None:
-    """Sends standard output to a file. However this ends, the program has ended."""
-    live = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
-    environment = {"KNOCKOFF_PROGRESS": "1", **os.environ} if live else None
-    with printed.open("wb") as output:
-        try:
-            child = subprocess.Popen(
-                [str(program), *arguments], stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE,
-                env=environment, encoding="utf-8", errors="replace",
-            )
-        except OSError as failure:
-            raise ToolError(f"{program} cannot start: {failure.strerror}. {ADVICE}") from None
-    with child:
-        try:
-            said = _listen(child, progress and sys.stderr is not None, live)
-            child.wait()
-        finally:
-            _end(child)
-    if child.returncode != 0:
-        raise _failure(program, child.returncode, said)
+@dataclass(frozen=True)
+class Workplace:
+    """The program, and a folder for its files that only the user can read."""
+
+    program: Path
+    folder: Path
+    guard: "subprocess.Popen[bytes] | None"
+
+    def run(self, arguments: Sequence[str | Path], progress: bool = False) -> None:
+        """Sends standard output to the file 'printed'. However this ends, the program has ended."""
+        live = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+        environment = {**({"KNOCKOFF_PROGRESS": "1"} if live else {}), **os.environ, "KNOCKOFF_CALLER": "python"}
+        with (self.folder / "printed").open("wb") as output:
+            try:
+                child = subprocess.Popen(
+                    [self.program, *arguments], stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.PIPE,
+                    env=environment, encoding="utf-8", errors="replace",
+                )
+            except OSError as failure:
+                raise ToolError(f"{self.program} cannot start: {failure.strerror}. {ADVICE}") from None
+        with child:
+            try:
+                self._watch(str(child.pid))
+                said = _listen(child, progress and sys.stderr is not None, live)
+                child.wait()
+            finally:
+                _end(child)
+                self._watch("")
+        if child.returncode != 0:
+            raise _failure(self.program, str(arguments[0]), child.returncode, said)
+
+    def _watch(self, process: str) -> None:
+        if self.guard and self.guard.stdin:
+            self.guard.stdin.write(f"{process}\n".encode())
+
+
+@contextmanager
+def workplace() -> Iterator[Workplace]:
+    """Its folder goes when the block or Python ends."""
+    program, guard = find(), None
+    try:
+        with tempfile.TemporaryDirectory(prefix="knockoff-") as folder:
+            if os.name != "nt":
+                guard = subprocess.Popen(
+                    ["/bin/sh", "-c", GUARD, folder], bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL, start_new_session=True,
+                )
+            yield Workplace(program, Path(folder), guard)
+    except OSError as failure:
+        if failure.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        raise KnockoffError(
+            f"The temporary folder, {tempfile.gettempdir()}, cannot take the data: {failure.strerror}. "
+            "Free some space, or set the environment variable TMPDIR to another folder before Python starts."
+        ) from None
+    finally:
+        if guard:
+            with guard:
+                guard.kill()
 
 
 def _listen(child: "subprocess.Popen[str]", progress: bool, live: bool) -> list[str]:
@@ -85,8 +135,8 @@ def _end(child: "subprocess.Popen[str]") -> None:
         child.wait()
 
 
-def _failure(program: Path, status: int, said: list[str]) -> KnockoffError:
-    usage = subprocess.run([str(program), "run", "--help"], stdin=subprocess.DEVNULL, capture_output=True)
+def _failure(program: Path, command: str, status: int, said: list[str]) -> KnockoffError:
+    usage = subprocess.run([str(program), command, "--help"], stdin=subprocess.DEVNULL, capture_output=True)
     if usage.returncode != 0 and status != WRONG_INPUT:
         return ToolError("\n".join([f"{program} cannot start. {ADVICE}", *said]))
     if b"--frame" not in usage.stdout:

@@ -93,3 +93,14 @@ test_that("warnings are R's, and errors name the user's column and row", {
   expect_error(knockoff(y ~ dose, data[-1, ]), "row 11 \\(named '12'\\)")
   expect_error(knockoff(y ~ dose, visits, load = list(mising = "drop")), "^[^1]*'mising'.*'missing'")
 })
+
+test_that("a name beyond ASCII serves in the C locale", {
+  skip_without_tool()
+  withr::local_locale(c(LC_CTYPE = "C"))
+  data <- stats::setNames(visits[c("patient", "dose", "y")], c("patient", "gr\xc3\xb6\xc3\x9fe", "y"))
+
+  model <- selected_model(quietly(knockoff(y ~ . + (1 | patient), data)))
+
+  expect_gt(length(all.vars(model$formula)), 2)
+  expect_setequal(all.vars(model$formula), names(model$data))
+})

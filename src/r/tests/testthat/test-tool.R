@@ -30,3 +30,23 @@ test_that("the data are private, and an interrupt ends the child and removes the
   expect_false(tools::pskill(as.integer(readLines(notes)[1]), 0))
   expect_length(list.files(tempdir(), "^knockoff-"), 0)
 })
+
+test_that("when R is killed, the program ends and the data go", {
+  notes <- withr::local_tempfile()
+  local_stand_in(sprintf("(echo $$; dirname \"$4\") > '%s'; sleep 0.3; kill -KILL $PPID; exec sleep 60", notes))
+  call <- "knockoffpipeline::knockoff(weight ~ Time, ChickWeight)"
+  withr::local_envvar(TMPDIR = withr::local_tempdir())
+
+  processx::run(file.path(R.home("bin"), "Rscript"), c("-e", call), error_on_status = FALSE)
+
+  for (wait in 1:100) if (dir.exists(readLines(notes)[2])) Sys.sleep(0.1)
+  expect_false(dir.exists(readLines(notes)[2]))
+  state <- processx::run("ps", c("-o", "stat=", "-p", readLines(notes)[1]), error_on_status = FALSE)$stdout
+  expect_match(state, "^(Z|$)")
+})
+
+test_that("a full disk is called so", {
+  skip_if_not(file.exists("/dev/full"))
+
+  expect_error(write_frame(visits, 1:300, "/dev/full"), "disk may be full.*TMPDIR", class = "knockoff_error")
+})
