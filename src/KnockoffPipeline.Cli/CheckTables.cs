@@ -9,18 +9,23 @@ internal static class CheckTables
     private const int MostNamed = 12;
 
     /// <param name="decoys">A verdict for each level.</param>
-    /// <param name="planted">One for each level that could take effects; null if the family cannot.</param>
+    /// <param name="planted">One for each level that could take effects.</param>
     /// <param name="runs">Of each check.</param>
-    public static string Text(DecoyVerdict[] decoys, PlantedVerdict[]? planted, int runs)
+    /// <param name="family">Of the response.</param>
+    public static string Text(DecoyVerdict[] decoys, PlantedVerdict[] planted, int runs, Family family)
     {
+        var (source, scale) =
+            family == Family.Gaussian
+                ? ("", "the response")
+                : (" The response is drawn from the model, so this cannot show that the model is wrong.", "the linear predictor");
         var isAbove =
             decoys.Any(verdict => IsAbove(verdict.Example, verdict.Rate))
-            || (planted ?? []).Any(verdict => IsAbove(verdict.Example, verdict.Rate));
+            || planted.Any(verdict => IsAbove(verdict.Example, verdict.Rate));
         return $"Decoy check over {Words.count(runs, "run")}; ± is one standard error.\n\n{Decoys(decoys)}\n"
             + (
-                planted is null ? "Effects can be planted only under 'family: gaussian', so only decoys were tried.\n\n"
-                : planted.Length == 0 ? "No level has residuals enough to plant effects in.\n\n"
-                : $"Effects planted in a third of the variables, over {Words.count(runs, "run")}.\n\n{Planted(planted)}\n{Sizes(planted)}"
+                planted.Length == 0
+                    ? "No level has residuals enough to plant effects in.\n\n"
+                    : $"Effects planted in a third of the variables, over {Words.count(runs, "run")}.{source}\n\n{Planted(planted)}\n{Sizes(planted, scale)}"
             )
             + (
                 isAbove
@@ -66,7 +71,7 @@ internal static class CheckTables
         return table;
     }
 
-    private static string Sizes(PlantedVerdict[] verdicts)
+    private static string Sizes(PlantedVerdict[] verdicts, string scale)
     {
         static string Line(PlantedVerdict verdict)
         {
@@ -83,7 +88,7 @@ internal static class CheckTables
             .ToList();
         return lines.Count == 0
             ? ""
-            : $"As a change in the response for one unit of a variable, that is about:\n{string.Concat(lines)}\n";
+            : $"As a change in {scale} for one unit of a variable, that is about:\n{string.Concat(lines)}\n";
     }
 
     private static string Name(MethodUsed? method) =>

@@ -100,8 +100,9 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
     /// <summary>What the pipeline and the file give cause for, before any analysis.</summary>
     public IEnumerable<string> Warnings => settings.Warnings.Concat(loaded.Warnings);
 
-    /// <summary>Only a linear model can take planted effects.</summary>
-    public (DecoyVerdict[] Decoys, PlantedVerdict[]? Planted) Check(int runs, Execution execution)
+    public Family Family => loaded.Table.Family;
+
+    public (DecoyVerdict[] Decoys, PlantedVerdict[] Planted) Check(int runs, Execution execution)
     {
         if (room?.Spill is not null)
         {
@@ -114,10 +115,7 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         MemoryBudget.Check(doubled, settings, 1, execution.ThreadCount);
         var context = execution.Context(settings.Seed, catalog, explain: false);
         var complete = Load.run(context, settings, loaded.Table);
-        return (
-            [.. Decoys.check(context, settings, runs, complete)],
-            loaded.Table.Family == Family.Gaussian ? [.. Planted.check(context, settings, runs, complete)] : null
-        );
+        return ([.. Decoys.check(context, settings, runs, complete)], [.. Planted.check(context, settings, runs, complete)]);
     }
 
     public void Dispose()

@@ -11,7 +11,12 @@ internal sealed record Scenario(string Name, string Place)
         TimeColumn = "time",
         ResponseColumn = "y",
         EventColumn = "event",
+        StartColumn = "start",
+        StratumColumn = "stratum",
+        TrialsColumn = "trials",
         ExposureColumn = "exposure",
+        OffsetColumn = "offset",
+        SampleColumn = "sample",
         RowWeightColumn = "weight",
         ClusterWeightColumn = "cluster_weight";
 
@@ -118,7 +123,16 @@ internal sealed record SimulatedPredictor(string Name, Level Home)
 
     public bool IsSkewed { get; init; }
 
+    /// <summary>It is 0 until a random period of its cluster, and 1 from then on.</summary>
+    public bool Switches { get; init; }
+
     public bool IsIncomplete { get; init; }
+
+    /// <summary>It is written to a second table, as an amount whose logarithm it is.</summary>
+    public bool IsFeature { get; init; }
+
+    /// <summary>How strongly the offset, the stratum and the time of entry go with it.</summary>
+    public double OnDesign { get; init; }
 
     /// <summary>The effect of its part at each level where it has one.</summary>
     public ImmutableDictionary<Level, Effect> Effects { get; init; } = [];
@@ -187,30 +201,3 @@ internal sealed record SimulatedErrors(
     double RandomWalk = 0,
     double SpreadLogSd = 0
 );
-
-/// <summary>How the linear predictor becomes a response.</summary>
-internal sealed record SimulatedResponse(Family Family = Family.Gaussian)
-{
-    /// <summary><c>response: binary</c>: logistic with no intercept, in a table whose family stays Gaussian.</summary>
-    public bool IsPlainBinary { get; init; }
-
-    /// <summary>The share of a binomial response that is 1.</summary>
-    public double EventShare { get; init; } = 0.5;
-
-    /// <summary>The shares of an ordinal response's categories, lowest first.</summary>
-    public IReadOnlyList<double> Shares { get; init; } = [0.25, 0.25, 0.25, 0.25];
-
-    public double MeanCount { get; init; } = 2;
-
-    /// <summary>Of the logarithm of a count's exposure; 0 for no exposure.</summary>
-    public double ExposureSd { get; init; }
-
-    /// <summary>A count with mean μ has the variance μ + this·μ².</summary>
-    public double Overdispersion { get; init; }
-
-    /// <summary>The share of survival times that are censored.</summary>
-    public double Censoring { get; init; } = 0.3;
-
-    /// <summary>The distinct values to which survival times are rounded up; null for no rounding.</summary>
-    public int? DistinctTimes { get; init; }
-}

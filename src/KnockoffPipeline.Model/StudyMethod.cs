@@ -38,7 +38,11 @@ internal sealed record StudyMethod(
             ClusterWeights = load.ClusterWeights is null ? null : table.ClusterWeights,
             Family = load.Family,
             Event = load.Event is null ? null : table.Event,
+            Start = load.Start is null ? null : table.Start,
+            Strata = Named(table.Strata, load.Strata),
+            Trials = load.Trials is null ? null : table.Trials,
             Exposure = load.Exposure is null ? null : table.Exposure,
+            Offset = load.Offset is null ? null : table.Offset,
         };
     }
 

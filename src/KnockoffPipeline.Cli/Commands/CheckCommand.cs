@@ -26,7 +26,7 @@ internal static class CheckCommand
                 var (decoys, planted) = ProgressLine.While(progress =>
                     analysis.Check(count, execution with { Progress = progress })
                 );
-                Console.Out.Write(CheckTables.Text(decoys, planted, count));
+                Console.Out.Write(CheckTables.Text(decoys, planted, count, analysis.Family));
                 return ExitStatus.Done;
             }
         );

@@ -46,12 +46,14 @@ internal static class SimulateCommand
                     );
                 }
 
+                if (scenario.Predictors.Any(predictor => predictor.IsFeature))
+                    OutputFolder.CheckOwn(folder, StudyFiles.FeaturesFile, "feature,s1,s2,");
                 MemoryBudget.Check(scenario, [], 1);
 
                 var sample = Study.data(settings, scenario, parsed.GetValue(replicate) ?? 1);
                 AtomicFiles.WriteInPieces(
                     folder,
-                    [("data.csv", StudyFiles.Data(sample.Table, sample.Time)), ("truth.csv", [StudyFiles.Truth(scenario)])]
+                    [.. StudyFiles.Data(scenario, sample.Table, sample.Time), ("truth.csv", [StudyFiles.Truth(scenario)])]
                 );
                 if (scenario.GeneratingMeans)
                 {

@@ -20,7 +20,7 @@ type internal PlantedVerdict =
 
 /// The check with planted effects. It keeps the user's predictors and the full fit's residuals, turns each independent unit's
 /// residuals over at random, and gives a third of the terms an effect. So errors that are tied to a unit's own predictors
-/// stay as they are, which decoys cannot show.
+/// stay as they are, which decoys cannot show. In the other families it draws the response from the model.
 module internal Planted =
     /// In standard errors. The runs take them in turn.
     let sizes: float[] = [| 1.5; 2.5; 3.5; 4.5; 6.0; 9.0 |]
@@ -125,10 +125,68 @@ module internal Planted =
                 |]
         }
 
-    /// For a linear model, on its first completed data set. A level that leaves no residuals has no verdict.
-    let check (context: RunContext) (settings: PipelineSettings) (runs: int) (loaded: Loaded) : PlantedVerdict list =
+    /// The levels' estimations with a response from the family's model, which has effects of one size for some of one level's terms.
+    let private redraw
+        (context: RunContext)
+        (settings: PipelineSettings)
+        (loaded: Loaded)
+        (record: FitRecord)
+        (rng: Rng, size: float, chosen: int[], bed: Bed)
+        : Estimation list =
+        let data, own = loaded.Datasets.Head, bed.Regression.Data
+        let effects = Array.zeroCreate data.Places.Length
+
+        for place in chosen do
+            for key, step in Array.zip own.Terms[place].Keys bed.Steps[place] do
+                Vectors.AddScaled(effects.AsSpan(), size * step, ReadOnlySpan(Models.inRows data None own key))
+
+        let kept = PlantedResponse.draw rng data loaded.Tables.Head record effects
+
+        { loaded with
+            Tables = [ kept.Table ]
+            Datasets = Load.code settings kept.Places [ kept.Table ]
+        }
+        |> Decompose.run context settings
+        |> Estimate.run context settings false
+
+    /// A drawn response has less noise than one that departs from the model. This is the ratio of their standard errors.
+    let private shrinkage (real: Bed) (drawn: Bed option) : float =
+        let errors (bed: Bed) =
+            Array.zip bed.Regression.Data.Terms bed.Steps
+            |> Array.map (fun (term, step) -> term.Name, sqrt (Array.sumBy (fun value -> value * value) step))
+
+        let others = drawn |> Option.fold (fun _ -> errors >> Map.ofArray) Map.empty
+
+        match
+            errors real
+            |> Array.choose (fun (name, error) -> others.TryFind name |> Option.map (fun own -> own / error))
+        with
+        | [||] -> 1.0
+        | ratios -> OrderStatistics.At(ratios, ratios.Length / 2)
+
+    /// On the first completed data set. A level that leaves no residuals has no runs.
+    let private plant
+        (context: RunContext)
+        (settings: PipelineSettings)
+        (sizes: float[])
+        (runs: int)
+        (loaded: Loaded)
+        : (Bed * (float * Set<string> * LevelResult) list) list =
         let decomposed = Decompose.run context settings { loaded with Datasets = [ loaded.Datasets.Head ] } |> List.head
-        let beds = Estimate.run context settings false [ decomposed ] |> List.map (prepare context)
+        let estimations = Estimate.run context settings false [ decomposed ]
+        let beds = List.map (prepare context) estimations
+
+        let drawn =
+            (estimations, beds)
+            ||> List.mapi2 (fun place estimation bed ->
+                match bed, estimation.Fitted.Value.Value with
+                | Some real, Ok fitted when not decomposed.Data.IsLinear ->
+                    let draw (quiet: RunContext) =
+                        redraw quiet settings loaded fitted.First.Fit.Value.Record >> List.item place
+
+                    let empty = draw context (context.Key.With("no effects").Open(), 0.0, [||], real)
+                    Some(draw, shrinkage real (prepare context empty))
+                | _ -> None)
 
         let atLevel (quiet: RunContext) (size: float) (place: int) (bed: Bed) =
             let rng, terms = quiet.Key.With(int64 place).Open(), bed.Regression.Data.Terms
@@ -144,12 +202,12 @@ module internal Planted =
                     data
 
             let estimation =
-                Estimate.run
-                    quiet
-                    settings
-                    false
+                match drawn[place] with
+                | Some(draw, scale) -> draw quiet (rng, scale * size, chosen, bed)
+                | None ->
                     [ { decomposed with Strata = List.mapi2 stratum beds decomposed.Strata } ]
-                |> List.item place
+                    |> Estimate.run quiet settings false
+                    |> List.item place
 
             size,
             set [ for k in chosen -> terms[k].Name ],
@@ -161,4 +219,17 @@ module internal Planted =
         Runs.repeat context "planted effects" runs (fun quiet run ->
             [ for place, bed in usable -> atLevel quiet sizes[run % sizes.Length] place bed ])
         |> List.transpose
-        |> List.map2 (snd >> verdict) usable
+        |> List.zip (List.map snd usable)
+
+    /// For each level, each run's size of effect, the terms that had one, and its result.
+    let trials
+        (context: RunContext)
+        (settings: PipelineSettings)
+        (sizes: float[])
+        (runs: int)
+        (loaded: Loaded)
+        : (float * Set<string> * LevelResult) list list =
+        plant context settings sizes runs loaded |> List.map snd
+
+    let check (context: RunContext) (settings: PipelineSettings) (runs: int) (loaded: Loaded) : PlantedVerdict list =
+        [ for bed, results in plant context settings sizes runs loaded -> verdict bed results ]

@@ -29,8 +29,8 @@ let check (problems: Problems) (scenario: Scenario) : unit =
 let private withGaps (rng: Rng) (scenario: Scenario) (layout: Layout) (y: float[]) (drawn: Drawn[]) : float[][] =
     let chances (units: Clustering) =
         let odds = standardised (units.Means y) |> Array.map ((*) scenario.MissingOnResponse)
-        let intercept = SimulateResponse.interceptFor scenario.MissingShare odds
-        units, odds |> Array.map (fun value -> SimulateErrors.logistic (intercept + value))
+        let intercept = Outcomes.interceptFor scenario.MissingShare odds
+        units, odds |> Array.map (fun value -> Outcomes.logistic (intercept + value))
 
     let ofLevel =
         dict
@@ -55,9 +55,6 @@ let private labels (predictor: SimulatedPredictor) : string[] =
     | shares when isNull shares || shares.Count = 2 -> null
     | shares -> Array.init shares.Count (fun k -> "c" + (string (k + 1)).PadLeft((string shares.Count).Length, '0'))
 
-let private idColumn (name: string) (units: Clustering) : Column =
-    Column(name, Array.map float units.OfRow, Array.init units.Count (fun j -> string (j + 1)))
-
 let sample (key: StreamKey) (scenario: Scenario) : Sample =
     let main = key.Open()
     let layout = SimulateLayout.draw main (key.With "layout") scenario
@@ -68,23 +65,49 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
     let linear =
         SimulateEffects.linear main (key.With "effects") scenario layout drawn (errors.Added, errors.Intercepts)
 
-    let outcome = family.Draw linear errors.Scores
-    let observed = withGaps main scenario layout outcome.Response.Values drawn
+    let index =
+        key.With("design").Open().NormalMatrix(layout.Rows, 1)[0]
+        |> SimulateErrors.index drawn _.OnDesign _.Values
+        |> standardised
+
+    let offset = index |> Array.map ((*) scenario.Response.OffsetSd)
+
+    let outcome =
+        family.Draw
+            {
+                Linear = Array.map2 (+) linear offset
+                Scores = errors.Scores
+                Clusters = layout.Clusters
+                Index = index
+            }
+
+    let pick (values: 'T[]) =
+        outcome.Rows |> Array.map (Array.get values)
+
+    let y = Array.zeroCreate layout.Rows
+    Array.iter2 (Array.set y) outcome.Rows outcome.Response.Values
+    let observed = withGaps main scenario layout y drawn
 
     let known = drawn |> Seq.filter _.Predictor.VariesWithin |> Seq.map (fun one -> one.Predictor.Name, one.Means.Head)
+
+    let idColumn (name: string) (units: Clustering) =
+        SimulateResponse.labelled name (pick units.OfRow)
 
     let ids (groupings: (SimulatedGrouping * Clustering) list) =
         [| for grouping, units in groupings -> idColumn grouping.Level.Name units |]
 
     let columnIf (isThere: bool) (name: string) (values: float[]) =
-        if isThere then Column(name, values) else null
+        if isThere then Column(name, pick values) else null
+
+    let other (name: string) =
+        outcome.Others |> List.tryFind (fun column -> column.Name = name)
 
     let table =
         Table(
             (if scenario.IsClustered then idColumn Scenario.ClusterColumn layout.Clusters else null),
             outcome.Response,
             Array.map2
-                (fun one (values: float[]) -> Column(one.Predictor.Name, values, labels one.Predictor))
+                (fun one (values: float[]) -> Column(one.Predictor.Name, pick values, labels one.Predictor))
                 drawn
                 observed,
             [||],
@@ -99,9 +122,13 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
                     Scenario.ClusterWeightColumn
                     (toRows layout.Clusters errors.ClusterWeights),
             Family = scenario.Response.Family,
-            Event = Option.toObj outcome.Event,
-            Exposure = Option.toObj outcome.Exposure,
+            Event = Option.toObj (other Scenario.EventColumn),
+            Start = Option.toObj (other Scenario.StartColumn),
+            Strata = Option.toArray (other Scenario.StratumColumn),
+            Trials = Option.toObj (other Scenario.TrialsColumn),
+            Exposure = Option.toObj (other Scenario.ExposureColumn),
+            Offset = columnIf (scenario.Response.OffsetSd > 0.0) Scenario.OffsetColumn offset,
             GeneratingMeans = (if scenario.GeneratingMeans then readOnlyDict known else null)
         )
 
-    { Table = table; Time = layout.Time }
+    { Table = table; Time = pick layout.Time }

@@ -24,8 +24,6 @@ type Errors =
         ClusterWeights: float[]
     }
 
-let logistic (odds: float) : float = 1.0 / (1.0 + exp -odds)
-
 let noise (rng: Rng) (errors: SimulatedErrors) (variance: float) (count: int) : float[] =
     Array.init count (fun _ ->
         match Option.ofNullable errors.TailFreedom with
@@ -50,7 +48,7 @@ let private addRandomWalk (rng: Rng) (variance: float) (layout: Layout) (column:
         column[row] <- column[row] + position
 
 /// The sum of some standardised part of each predictor, times a loading.
-let private index (drawn: Drawn[]) (loading: SimulatedPredictor -> float) (part: Drawn -> float[]) (start: float[]) =
+let index (drawn: Drawn[]) (loading: SimulatedPredictor -> float) (part: Drawn -> float[]) (start: float[]) : float[] =
     drawn
     |> Array.filter (fun one -> loading one.Predictor <> 0.0)
     |> Array.fold
@@ -71,7 +69,7 @@ let private sampled (rng: Rng) (index: float[]) (errors: float[]) : float[] =
     let deviation = max 1e-300 (sqrt (errors |> Array.averageBy (fun error -> error * error)))
 
     Array.init errors.Length (fun i ->
-        let chance = 0.1 + 0.8 * logistic (index[i] * errors[i] / deviation)
+        let chance = 0.1 + 0.8 * Outcomes.logistic (index[i] * errors[i] / deviation)
 
         if rng.NextUniform() < chance then
             1.0 / chance

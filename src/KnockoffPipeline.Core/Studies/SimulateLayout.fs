@@ -29,16 +29,16 @@ type Layout =
 /// Each row's value, from its unit's.
 let toRows (units: Clustering) (values: float[]) : float[] = Matrices.Pick(values, units.OfRow)
 
+let size (rng: Rng) (sizes: ClusterSizes) : int =
+    if sizes.LogMean.HasValue then
+        let drawn = exp (sizes.LogMean.Value + sizes.LogSd * rng.NextNormal())
+        int (Math.Clamp(Math.Round drawn, float sizes.Least, float sizes.Most))
+    else
+        sizes.Least + rng.NextIndex(sizes.Most - sizes.Least + 1)
+
 /// The members of each of some units, as the unit of each member.
 let private members (rng: Rng) (sizes: ClusterSizes) (units: int) : int[] =
-    let size _ =
-        if sizes.LogMean.HasValue then
-            let drawn = exp (sizes.LogMean.Value + sizes.LogSd * rng.NextNormal())
-            int (Math.Clamp(Math.Round drawn, float sizes.Least, float sizes.Most))
-        else
-            sizes.Least + rng.NextIndex(sizes.Most - sizes.Least + 1)
-
-    Array.init units size |> Array.mapi (fun j n -> Array.create n j) |> Array.concat
+    Array.init units (fun _ -> size rng sizes) |> Array.mapi (fun j n -> Array.create n j) |> Array.concat
 
 /// Each cluster meets units at random, and none twice before it has met them all. Units that none meets are left out.
 let private cross (rng: Rng) (clusters: Clustering) (grouping: SimulatedGrouping) : Clustering =

@@ -37,6 +37,13 @@ let private shape (predictor: SimulatedPredictor) (deviation: float) (latent: fl
         let cuts = cumulative shares |> Array.map (fun share -> Normal.InvCDF(0.0, deviation, share))
         latent |> Array.map (fun z -> cuts |> Array.sumBy (fun cut -> if z > cut then 1.0 else 0.0))
 
+/// Each cluster's switch comes before any of its rows with the same chance, and half of the clusters never switch.
+let private switching (rng: Rng) (clusters: Clustering) : float[] =
+    clusters.Sizes
+    |> Array.collect (fun size ->
+        let first = rng.NextIndex(2 * size)
+        Array.init size (fun place -> if place >= first then 1.0 else 0.0))
+
 /// From a column's cluster means to the list of Drawn.Means.
 let meansOutwards (layout: Layout) : float[] -> float[] list =
     let chain = layout.Clusters :: List.map snd layout.Outer
@@ -89,7 +96,12 @@ let draw (main: Rng) (key: StreamKey) (scenario: Scenario) (layout: Layout) : Dr
         if predictor.VariesWithin then
             Vectors.AddScaled(latent.AsSpan(), scenario.Trend, ReadOnlySpan time)
 
-        let values = shape predictor (sqrt (float parts.Length)) latent
+        let values =
+            if predictor.Switches then
+                switching (key.With("switch").With(int64 k).Open()) layout.Clusters
+            else
+                shape predictor (sqrt (float parts.Length)) latent
+
         let isGenerating = scenario.GeneratingMeans && predictor.VariesWithin
 
         {

@@ -156,10 +156,16 @@ let score (scenario: Scenario) (settings: PipelineSettings) (level: Level) (vari
         List.map madeOf found @ List.map named others |> List.filter (isTrue part) |> List.length
 
     let parts =
-        if level = Level.Within then [ Part.Within ]
-        elif level <> Level.Pooled then [ Part.Between ]
-        elif scenario.IsClustered && (settings.For level).Means then [ Part.Within; Part.Between ]
-        else [ Part.Whole ]
+        if level = Level.Within then
+            [ Part.Within ]
+        elif level <> Level.Pooled then
+            [ Part.Between ]
+        elif variables |> Seq.exists (fun variable -> variable.Part = Part.Whole) then
+            [ Part.Whole ]
+        elif scenario.IsClustered && (settings.For level).Means then
+            [ Part.Within; Part.Between ]
+        else
+            [ Part.Whole ]
 
     let right, wrong =
         variables

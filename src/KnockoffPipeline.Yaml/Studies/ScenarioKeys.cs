@@ -7,6 +7,10 @@ internal static class ScenarioKeys
 {
     private static readonly Takes<Family> Families = Takes.Choice<Family>();
 
+    private static readonly Takes<FollowUp> Following = new(new ChoiceShape("until-event", "recurrent"), (word, _) =>
+        word.Text() == "recurrent" ? FollowUp.Recurrent : FollowUp.UntilEvent
+    );
+
     private static readonly Takes<SimulatedResponse> Response = new Takes<SimulatedResponse>(
         new ChoiceShape(["numeric", "binary", .. Enum.GetValues<Family>().Select(family => YamlText.Value(family))]),
         (word, _) =>
@@ -19,10 +23,16 @@ internal static class ScenarioKeys
             .Key("events", Between(0, 1), "binomial: the share of events. Default 0.5.", (r, x) => r with { EventShare = x })
             .Key("mean", Between(0, 1e9), "poisson: the mean count. Default 2.", (r, x) => r with { MeanCount = x })
             .Key("exposure-sd", Takes.Number(new(0, 10)), "poisson: of a log exposure.", (r, x) => r with { ExposureSd = x })
-            .Key("overdispersion", Variance, "poisson: the variance is m + this·m².", (r, x) => r with { Overdispersion = x })
+            .Key("overdispersion", Variance, "Of counts, and of successes in trials.", (r, x) => r with { Overdispersion = x })
             .Key("categories", Shares, "ordinal: their number, or their shares. Default 4.", (r, x) => r with { Shares = x })
             .Key("censoring", Share, "cox: the share that is censored. Default 0.3.", (r, x) => r with { Censoring = x })
             .Key("ties", Takes.Whole(2, 1e7), "cox: round up to this many times.", (r, x) => r with { DistinctTimes = x })
+            .Key("follow-up", Following, "A cluster's rows follow one person.", (r, x) => r with { FollowUp = x })
+            .Key("late-entry", Takes.Number(new(0, 1)), "cox: the share that enters late.", (r, x) => r with { LateEntry = x })
+            .Key("strata", Takes.Whole(1, 1e4), "cox: the number of baseline hazards.", (r, x) => r with { Strata = x })
+            .Key("trials", Sizes, "binomial: the trials of a row.", (r, x) => r with { Trials = x })
+            .Key("matched", Takes.Whole(1, 100), "binomial: the cases in each cluster.", (r, x) => r with { Cases = x })
+            .Key("offset-sd", Takes.Number(new(0, 10)), "Of an offset.", (r, x) => r with { OffsetSd = x })
             .From(new())
     );
 
@@ -78,6 +88,14 @@ internal static class ScenarioKeys
             .Each("binary", Names, "Predictors that are cut at 0.", (p, _) => p with { Shares = [0.5, 0.5] })
             .Each("categorical", ByName(Shares), "Each one's number of categories, or shares.", (p, x) => p with { Shares = x })
             .Each("skewed", Names, "Predictors that are log-normal.", (p, _) => p with { IsSkewed = true })
+            .Level1("switches", Names, "Treatments that start at a random time.", (p, _) => p with { Switches = true })
+            .Each("features", Names, "Predictors that 'simulate' writes to a second table.", (p, _) =>
+                p with
+                {
+                    IsFeature = true,
+                }
+            )
+            .Each("design-by", Coefficients, "What the offset, strata and late entry go with.", (p, x) => p with { OnDesign = x })
             .Key("copies", ScenarioCorrelations.Copies, "Near copies of another predictor.", ScenarioCorrelations.WithCopies)
             .Key("means", Means, "The means in the response and the analysis.", (s, x) => s with { GeneratingMeans = x })
             .Section("effects", "The coefficients; any other is 0.", ScenarioEffects.Block)
@@ -91,7 +109,21 @@ internal static class ScenarioKeys
     {
         var scenario = Block.Read(new(name, given.Place), given, reading);
         ScenarioRules.Check(scenario, reading.Problems);
-        return scenario;
+        return scenario.Response.FollowUp == FollowUp.None ? scenario : Followed(scenario);
+    }
+
+    // A person's risk goes with the value of the moment, and with no mean over rows that are yet to come.
+    private static Scenario Followed(Scenario scenario)
+    {
+        SimulatedPredictor Whole(SimulatedPredictor one) =>
+            scenario
+                .Nested.Where(level => one.VariesWithin && !one.Effects.ContainsKey(level))
+                .Aggregate(one, (changed, level) => changed.Plus(level, one.At(Level.Within).Linear));
+        return scenario with
+        {
+            Predictors = [.. scenario.Predictors.Select(Whole)],
+            Time = scenario.Time ?? (scenario.Response.HasStart ? null : new()),
+        };
     }
 
     private static Takes<double> Between(double least, double most) => Takes.Number(new(least, most) { Open = true });

@@ -6,8 +6,10 @@ namespace KnockoffPipeline.Yaml;
 internal static class ScenarioLevels
 {
     // Columns of a simulated table, names of levels, and the words of 'load.ignore'.
-    private static readonly string[] Taken =
-        "x y z cluster time event exposure weight weights within between pooled combined outer crossed".Split(' ');
+    private static readonly string[] Taken = (
+        "x y z cluster time event exposure weight weights within between pooled combined outer crossed "
+        + "start stratum strata trials offset"
+    ).Split(' ');
 
     private static readonly Block<SimulatedGrouping> Units = new Block<SimulatedGrouping>()
         .Key("units", Sizes, "It is their number, in each unit above.", (g, x) => g with { Units = x }, isRequired: true)

@@ -22,7 +22,8 @@ internal static class ScenarioRules
             "has clusters of one row, and so can have no 'outer', 'crossed' or 'time'. Give it a larger 'size'."
         );
         Refuse(
-            read.GeneratingMeans && (read.MissingShare > 0 || level1.Exists(one => one.Shares is not null || one.IsSkewed)),
+            read.GeneratingMeans
+                && (read.MissingShare > 0 || level1.Exists(one => one.Shares is not null || one.IsSkewed || one.Switches)),
             "can use 'means: generating' only with normal level-1 predictors and no missing values."
         );
         Refuse(
@@ -43,6 +44,42 @@ internal static class ScenarioRules
             read.SamplesRows
                 && (read.Response.IsPlainBinary || errors is { Serial: not 0 } or { Window: > 1 } or { RandomWalk: > 0 }),
             "can sample its rows only if their errors are independent, and not under 'response: binary'; 'binomial' will do."
+        );
+
+        var response = read.Response;
+        var (isFollowed, isCox) = (response.FollowUp != FollowUp.None, response.Family == Family.Cox);
+        bool[] kinds = [response.Trials is not null, response.Cases is not null, isFollowed && !isCox];
+        Refuse(
+            !isCox && response is { LateEntry: > 0 } or { Strata: > 1 } or { FollowUp: FollowUp.Recurrent },
+            "needs 'family: cox' for 'late-entry', 'strata' or recurrent events."
+        );
+        Refuse(
+            response.Family != Family.Binomial && kinds.Contains(true),
+            "needs 'family: binomial' for 'trials' or 'matched', and that or cox for 'follow-up'."
+        );
+        Refuse(kinds.Count(isSet => isSet) > 1, "can have only one of 'trials', 'matched' and 'follow-up'.");
+        Refuse(response.Trials?.Least > response.Trials?.Most, "has a least number of trials above its greatest.");
+        Refuse(response.Cases >= read.Sizes.Least, "needs a control in each matched set. Make 'size' larger than 'matched'.");
+        Refuse(
+            isFollowed && !read.IsClustered,
+            "has clusters of one row, and so can have no 'follow-up'. Give it a larger 'size'."
+        );
+        Refuse(
+            response is { HasStart: true, DistinctTimes: not null },
+            "can have 'ties' only without 'follow-up' and 'late-entry'."
+        );
+        Refuse(isFollowed && isCox && read.Time is not null, "has its time in 'start' and 'y'. Remove 'time'.");
+        Refuse(
+            (isFollowed || response.Cases is not null) && (read.SamplesRows || errors is { Serial: not 0 } or { Window: > 1 }),
+            "can have 'follow-up' or 'matched' only with independent errors of rows that are not sampled."
+        );
+        Refuse(
+            read.Predictors.Any(one => one.Switches && (one.Shares is not null || one.IsSkewed)),
+            "has a predictor under 'switches' that is also of another kind."
+        );
+        Refuse(
+            read.Predictors.Any(one => one.IsFeature && (one.Shares is not null || one.Switches)),
+            "can have only numbers under 'features'."
         );
     }
 }

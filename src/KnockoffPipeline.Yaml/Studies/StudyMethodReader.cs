@@ -5,6 +5,7 @@ internal sealed class StudyMethodReader(Scenario[] scenarios, StagesReader stage
 {
     private const string Outer = "outer",
         Crossed = "crossed",
+        Strata = "strata",
         Weights = "weights",
         ClusterWeights = "cluster-weights";
 
@@ -31,7 +32,18 @@ internal sealed class StudyMethodReader(Scenario[] scenarios, StagesReader stage
             true,
             problems
         );
-        string[] known = [Outer, Crossed, Weights, ClusterWeights, Scenario.TimeColumn, .. groupings.Select(one => one.Name)];
+        string[] known =
+        [
+            Outer,
+            Crossed,
+            Weights,
+            ClusterWeights,
+            Strata,
+            Scenario.StartColumn,
+            Scenario.OffsetColumn,
+            Scenario.TimeColumn,
+            .. groupings.Select(one => one.Name),
+        ];
         foreach (var (word, place) in method.Section("load").Names("ignore").Where(word => !known.Contains(word.Name)))
             problems.Add(place, $"there is no '{word}' to ignore. {Spelling.Hint(word, known)}");
         return new StudyMethod(name, settings, DrawsKey(method, settings), designs);
@@ -68,6 +80,12 @@ internal sealed class StudyMethodReader(Scenario[] scenarios, StagesReader stage
             ),
             Family = family,
             Event = Column(Scenario.EventColumn, family == Family.Cox),
+            Start = Column(Scenario.StartColumn, family == Family.Cox && scenario.Response.HasStart, Scenario.StartColumn),
+            Strata = Column(Scenario.StratumColumn, family == Family.Cox && scenario.Response.Strata > 1, Strata) is { } strata
+                ? [strata]
+                : [],
+            Trials = Column(Scenario.TrialsColumn, family == Family.Binomial && scenario.Response.Trials is not null),
+            Offset = Column(Scenario.OffsetColumn, scenario.Response.OffsetSd > 0, Scenario.OffsetColumn),
             Exposure = Column(Scenario.ExposureColumn, family == Family.Poisson && scenario.Response.ExposureSd > 0),
         };
     }

@@ -31,7 +31,7 @@ internal static class StudyShape
                     new(
                         "ignore",
                         new ListShape(new TextShape()),
-                        "Parts of the design to leave out: a grouping's name, outer, crossed, weights, cluster-weights or time."
+                        "Parts of the design to leave out: a grouping's name, outer, crossed, weights, cluster-weights, time, start, strata or offset."
                     ),
                 ]),
                 "Missing values, and what the method is told of the scenario's design."

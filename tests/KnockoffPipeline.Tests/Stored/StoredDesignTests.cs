@@ -57,7 +57,7 @@ public sealed class StoredDesignTests : IDisposable
         Assert.All(study.Settings.Scenarios, scenario =>
         {
             var sample = Study.data(study.Settings, scenario, 1);
-            var lines = string.Concat(StudyFiles.Data(sample.Table, sample.Time)).TrimEnd().Split('\n');
+            var lines = string.Concat(StudyFiles.Data(scenario, sample.Table, sample.Time).Single().Lines).TrimEnd().Split('\n');
             AssertHolds(
                 Cells(File.ReadLines(Stored($"study/simulated/{scenario.Name}.csv"))),
                 Cells([.. lines[..3], .. lines[^2..]])
