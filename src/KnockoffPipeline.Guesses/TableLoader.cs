@@ -123,7 +123,8 @@ internal static class TableLoader
 
         var sheet = new Sheet(source.Name, typed, row => source.PlaceOfRow(row / (wide?.Periods ?? 1)), problems);
         SummaryRows.Refuse(sheet);
-        IdColumns.Mend(sheet);
+        IdColumns.Mend(sheet, load);
+        GapLabels.Blank(sheet, load);
         DesignColumns.Fit(sheet);
         ResponseRules.Of(load.Family).Fit(sheet, sheet.With(Role.Response)[0], load);
         var slopes = SlopeColumns.Of(sheet, load, problems);

@@ -76,7 +76,7 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
     {
         List<Column> With(params Role[] roles) =>
             [.. Kept.Where(column => roles.Contains(column.Role)).Select(column => column.Column)];
-        var table = new Table(Cluster, Response.Column, With(Role.Predictor, Role.Candidate), With(Role.Adjust))
+        var table = new Table(Cluster, Response.Column, Predictors(), With(Role.Adjust))
         {
             Outer = [.. With(Role.Cluster).SkipLast(1)],
             Crossed = With(Role.Crossed),
@@ -121,6 +121,17 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
                 $"no column is left as a predictor.{string.Concat(reasons)} List the columns to select from under 'predictors'."
             );
         }
+    }
+
+    // Of columns that determine each other the last is dropped, and that should be a plot's number and not its treatment.
+    private List<Column> Predictors()
+    {
+        var all = Kept.Where(column => column.Plan.IsPredictor).ToList();
+        bool IsLabelOfOthers(SurveyedColumn column) =>
+            (column.Find(Concern.Labels) is not null || (column.Role == Role.Candidate && ColumnNames.IsId(column.Name)))
+            && Partition.Of(column.Column.Values) is var groups
+            && all.Exists(other => other != column && other.Profile.Varies && groups.Fixes(other.Column));
+        return [.. all.OrderBy(IsLabelOfOthers).Select(column => column.Column)];
     }
 
     private string? Flaw(SurveyedColumn column) =>

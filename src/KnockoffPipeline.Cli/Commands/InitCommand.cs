@@ -19,26 +19,22 @@ internal static class InitCommand
         return command.Does(
             (parsed, cancellation) =>
             {
-                Console.Out.Write(
-                    Pipeline(options.Read(parsed, parsed.GetRequiredValue(data)), cancellation, withWarnings: true)
-                );
+                var proposal = Propose(options.Read(parsed, parsed.GetRequiredValue(data)), cancellation);
+                foreach (var warning in new SurveyWarnings(proposal.Survey).All().Prepend(proposal.Warning()).OfType<string>())
+                    Terminal.Warn(warning);
+                Console.Out.Write(StarterPipeline.Write(proposal));
                 return ExitStatus.Done;
             }
         );
     }
 
-    /// <summary>The text of a pipeline for a file. How each column is used goes to standard error.</summary>
-    /// <param name="load">What the user said about the data.</param>
-    /// <param name="cancellation">Ends the reading.</param>
-    /// <param name="withWarnings">False if a run follows, which has them too.</param>
-    public static string Pipeline(LoadSettings load, CancellationToken cancellation, bool withWarnings = false)
+    /// <summary>Completes what the user said about a file. How each column is used goes to standard error.</summary>
+    public static Proposal Propose(LoadSettings load, CancellationToken cancellation)
     {
         var proposal = Proposal.For(load, cancellation);
         var survey = proposal.Survey;
         Terminal.Note($"{Path.GetFileName(load.File)} is read as {survey.Description}.");
         Console.Error.Write($"\n{ColumnTable.Of(proposal)}\n");
-        foreach (var warning in withWarnings ? new SurveyWarnings(survey).All() : [])
-            Terminal.Warn(warning);
 
         // A censored time has a warning of its own.
         foreach (var (why, keys) in Offers.Families(survey).Where(offer => offer.Keys[0].Value is not Family.Cox))
@@ -47,6 +43,6 @@ internal static class InitCommand
             Terminal.Note($"The model is linear. Consider {string.Join(" with ", lines)}, {why}.");
         }
 
-        return StarterPipeline.Write(proposal);
+        return proposal;
     }
 }

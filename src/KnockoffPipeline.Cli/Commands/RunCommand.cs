@@ -63,11 +63,11 @@ internal sealed class RunCommand
         var saved = new SavedPipeline(folder, file);
         OutputFolder.CheckForRun(folder);
         saved.CheckUnedited();
-        var pipeline = InitCommand.Pipeline(load, execution.Cancellation);
+        var proposal = InitCommand.Propose(load, execution.Cancellation);
         // Saved first, since a run that the data refuse asks for a change to it.
-        saved.Write(pipeline, options.Seed(parsed));
+        saved.Write(StarterPipeline.Write(proposal), options.Seed(parsed));
         Terminal.Note($"The pipeline is {saved.FilePath}. Edit it and give it to 'knockoff run' to change the analysis.");
-        Run(YamlDocument.Open(saved.FilePath), folder, parsed, execution);
+        Run(YamlDocument.Open(saved.FilePath), folder, parsed, execution, guessed: proposal.Warning());
     }
 
     // Neither messages nor results name the frame's file or the pipeline's, which are temporary.
@@ -92,7 +92,8 @@ internal sealed class RunCommand
         string folder,
         ParseResult parsed,
         Execution execution,
-        Func<LoadSettings, Problems, LoadedTable>? table = null
+        Func<LoadSettings, Problems, LoadedTable>? table = null,
+        string? guessed = null
     )
     {
         OutputFolder.CheckForRun(folder);
@@ -101,6 +102,7 @@ internal sealed class RunCommand
         );
         var result = ProgressLine.While(progress => analysis.Run(execution with { Progress = progress }));
         execution.Cancellation.ThrowIfCancellationRequested();
+        result = guessed is null ? result : result with { Warnings = [guessed, .. result.Warnings] };
         Analysis.Save(result, folder);
         Show(result, folder);
         return result;

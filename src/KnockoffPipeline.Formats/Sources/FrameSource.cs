@@ -77,7 +77,10 @@ internal sealed class FrameSource : BinarySource
         var settled = kind switch
         {
             "number" => Settled.Numbers,
-            "labels" => Settled.Factor(labels!),
+            "labels" => Settled.Factor(labels!) with
+            {
+                IsOrdered = column.TryGetProperty("ordered", out var flag) ? flag.GetBoolean() : null,
+            },
             "date" or "datetime" => Settled.Dates,
             _ => throw new InvalidDataException($"'{kind}' is no kind of column"),
         };

@@ -21,6 +21,9 @@ internal sealed record Settled(ColumnKind Kind)
     /// <summary>The numbers are only positions in a list of labels, which the user has never seen.</summary>
     public bool Indexed { get; private init; }
 
+    /// <summary>Whether the labels are the steps of a scale; null if the source does not say.</summary>
+    public bool? IsOrdered { get; init; }
+
     /// <summary>Each cell is the index of its label.</summary>
     public static Settled Factor(IReadOnlyList<string> labels) =>
         new(ColumnKind.Labels) { LabelOf = index => labels[(int)index], Indexed = true };

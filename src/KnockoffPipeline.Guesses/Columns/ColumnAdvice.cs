@@ -52,7 +52,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Partition? clusters)
             profile.Filled == 0 ? "it is empty"
             : plan.Role != Role.Predictor && ColumnNames.IsPandasIndex(plan.Name) ? "it is an index that pandas wrote"
             : typed.Column.Categories is { } labels ? TextClause(labels.Count)
-            : IdClause();
+            : IdClause() ?? PlaceClause();
         var isNameless = plan.Role != Role.Predictor && (plan.Unnamed || ColumnNames.IsPlaceholder(plan.Name));
         return clause ?? (isNameless ? "it has no name in the header" : null);
     }
@@ -68,7 +68,7 @@ internal sealed class ColumnAdvice(TypedColumn typed, Partition? clusters)
     // Measurements repeat long before they fill their range, so whole numbers that do fill it without a repeat count rows.
     private string? IdClause()
     {
-        var named = plan.Unnamed || typed.Code is not null || ColumnNames.IsId(plan.Name);
+        var named = plan.Unnamed || typed.Code is not null || ColumnNames.IsId(plan.Name) || ColumnNames.IsGroup(plan.Name);
         var span = profile.Most - profile.Least + 1;
         var dense =
             profile.Filled >= FewestIds
@@ -80,6 +80,18 @@ internal sealed class ColumnAdvice(TypedColumn typed, Partition? clusters)
             ? RowNumbers
             : "it looks like an id, with a different whole number in each row";
     }
+
+    // Doses and visits never repeat in a cluster either, so the name must say it.
+    private string? PlaceClause() =>
+        clusters is not null
+        && clusters.Filled >= 2 * clusters.Count
+        && ColumnNames.IsIndividual(plan.Name)
+        && IsUndeclaredWholeNumbers
+        && profile.Distinct(2) > 2
+        && clusters.Cross(Partition.Of(typed.Column.Values)) is var cells
+        && cells.Count >= 0.95 * cells.Filled
+            ? "it numbers the members of each cluster"
+            : null;
 
     private string? LooksLikeLabels()
     {

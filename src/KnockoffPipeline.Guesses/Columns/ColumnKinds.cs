@@ -125,13 +125,18 @@ internal static class ColumnKinds
         return bounds.All(bound => NumberText.ValueOf(bound.Trim()) is not null);
     }
 
-    // 01, 23, 46 and 7p; or 1, 2, 3a and 3b. A slip such as 1O is rare, and a word such as "refused" may be a gap.
+    // 01, 23, 46 and 7p; 1, 2, 3a and 3b; or the grades K, 1 and 2. A slip such as 1O is rare, and a word such as "refused" may be a gap.
     private static bool AreCodes(RawColumn column) =>
         AreFewWholeNumbers(column.Store)
         && column.Words.Count <= MostNumbersAsLabels
         && column.Words.TrueForAll(word =>
             IsRange(word.Text)
             || (word.Text.Length <= LongestCode && word.Text.All(char.IsLetterOrDigit) && word.Text.Any(char.IsAsciiDigit))
+            || (
+                word.Text.Length <= LongestCode
+                && word.Text.All(char.IsUpper)
+                && column.Words.Sum(one => one.Count) * 8L >= column.Store.Length
+            )
         )
         && column.Words.Exists(word => word.Count >= FewestRepeats && word.Count * 100L >= column.Store.Length);
 }

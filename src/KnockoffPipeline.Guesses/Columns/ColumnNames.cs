@@ -14,7 +14,7 @@ internal static class ColumnNames
     ).Split(' ');
 
     private static readonly string[] Individuals =
-        "row record case obs person subject subj participant respondent patient pupil student child user".Split(' ');
+        "row record case obs person subject subj participant respondent patient pupil student child user member".Split(' ');
 
     private static readonly string[] Times = (
         "year yr wave time timepoint visit period occasion quarter month week day date session round trial t jahr "
@@ -33,8 +33,17 @@ internal static class ColumnNames
             );
     }
 
-    public static bool IsGroup(string name) =>
-        Words(name) is [var word, .. var rest] && Groups.Contains(word) && rest is [] or ["name" or "no" or "nr"];
+    public static bool IsGroup(string name) => Names(name, Groups);
+
+    public static bool IsIndividual(string name) => Names(name, Individuals);
+
+    /// <summary>Whether any word of a name is a unit of time, as in days_since_entry.</summary>
+    public static bool MentionsTime(string name) =>
+        Words(name).Exists(word => Times.Contains(word) || Times.Contains(word.TrimEnd('s')) || word is "hours" or "minutes");
+
+    /// <summary>Whether a name holds another as whole words, as log(day) holds day.</summary>
+    public static bool Holds(string name, string other) =>
+        $" {string.Join(' ', Words(name))} ".Contains($" {string.Join(' ', Words(other))} ", StringComparison.Ordinal);
 
     public static bool IsTime(string name) =>
         Words(name) switch
@@ -62,6 +71,11 @@ internal static class ColumnNames
     /// <summary>The name under which pandas stores a level of an index that has none.</summary>
     public static bool IsPandasIndex(string name) =>
         name.StartsWith("__index_level_", StringComparison.Ordinal) && name.EndsWith("__", StringComparison.Ordinal);
+
+    private static bool Names(string name, string[] units) =>
+        Words(name) is [var word, .. var rest]
+        && units.Contains(word)
+        && rest is [] or ["name" or "no" or "nr" or "num" or "number"];
 
     // Split at signs and at a capital after a small letter; in lower case.
     private static List<string> Words(string name)

@@ -34,14 +34,17 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
                 roles.Add(new Assignment(index, "", inTerms.Contains(index) ? Role.Predictor : otherwise));
         }
 
-        var (types, codes) = (DeclaredTypes(), MissingCodes());
+        var (types, codes) = (DeclaredTypes(), OwnCodes());
         var plans = roles.ConvertAll(one => new ColumnPlan(
             one.Index,
             header.Names[one.Index],
             header.IsUnnamed(one.Index),
             one.Role,
             TypeOf(one.Role) ?? types[one.Index],
-            codes[one.Index] ?? load.MissingCodes
+            [
+                .. load.MissingCodes.Where(code => one.Role is not (Role.Cluster or Role.Crossed) || !IdColumns.CouldBeId(code)),
+                .. codes[one.Index] ?? [],
+            ]
         )
         {
             Also = one.Also,
@@ -137,13 +140,13 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
         return types;
     }
 
-    private List<string>?[] MissingCodes()
+    private List<string>?[] OwnCodes()
     {
         var codes = new List<string>?[assigned.Length];
         foreach (var (column, own) in load.ColumnMissingCodes)
         {
             foreach (var index in header.Find(column, problems))
-                (codes[index] ??= [.. load.MissingCodes]).AddRange(own);
+                (codes[index] ??= []).AddRange(own);
         }
 
         return codes;

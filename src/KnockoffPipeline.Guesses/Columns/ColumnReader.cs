@@ -17,8 +17,16 @@ internal sealed record TypedColumn(ColumnPlan Plan, Column Column, ColumnKind Ki
     /// <summary>Those of the plan's missing codes that match a cell.</summary>
     public IReadOnlyList<string> CodesFound { get; init; } = [];
 
-    /// <summary>Codes with a label such as "Refused" that have stayed among amounts, since the file does not declare them missing.</summary>
-    public IReadOnlyList<(double Code, string Label)> LabelledGaps { get; init; } = [];
+    /// <summary>Whether the file calls its labels a scale; null if it does not say.</summary>
+    public bool? IsOrdered { get; init; }
+
+    /// <summary>Whether the order of its labels may be no more than that into which a program sorts any.</summary>
+    public bool IsAlphabetical =>
+        Column.Categories is { } labels
+        && (
+            labels.SequenceEqual(labels.Order(StringComparer.OrdinalIgnoreCase))
+            || labels.SequenceEqual(labels.Order(StringComparer.Ordinal))
+        );
 }
 
 /// <summary>Reads the body of a table and gives each column in use its type.</summary>
@@ -51,7 +59,7 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
                 continue;
             }
 
-            var column = new SettledColumn(plan, settled, buffers[at], source);
+            var column = new SettledColumn(plan, settled, buffers[at], source, load);
             typed[plan.Index] = column.Convert(NeedsLabels(plan), problems);
         }
 

@@ -33,12 +33,6 @@ internal static class IdsLikeGaps
                 + "If it is an id, list it under 'not-missing'.";
         }
 
-        if (column.Missing.Find(word => NumberText.ValueOf(word.Text) >= 0) is { } coded)
-        {
-            yield return $"The cluster id {CellText.Show(coded.Text)} is among the 'missing-codes'. "
-                + "If it is a real cluster, give the codes column by column.";
-        }
-
         if (PooledGap(column.Words) is { } pool)
         {
             yield return $"In {column.Shown}, the rows with {CellText.Show(pool.Text)} count as one cluster. "

@@ -10,8 +10,7 @@ internal static class LikelyCodes
     {
         if (typed.Column.Categories is { } labels)
             return [.. labels.Where(SuggestsMissing).Take(MostCodes)];
-        var unlabelled = AtEnds(typed, profile).Except(typed.LabelledGaps.Select(gap => gap.Code));
-        return [.. typed.LabelledGaps.Select(gap => gap.Label), .. unlabelled.Select(NumberText.Format)];
+        return AtEnds(typed, profile).ConvertAll(NumberText.Format);
     }
 
     private static List<double> AtEnds(TypedColumn typed, ColumnProfile profile)
@@ -93,8 +92,14 @@ internal static class LikelyCodes
 
         // A negative code among values that are never negative stands out however widely they spread. A short scale ends
         // abruptly, where a count thins out.
-        var (spread, isScale) = (most - least, most <= 6 && double.IsInteger(most) && atTop >= Math.Max(10, count / 20));
-        var skipsZero = isScale && least == 1 && most > -2 * low.FirstOrDefault();
+        var (spread, steps) = (most - least, ColumnKinds.DistinctNumbers(values, 30).Count - low.Count - high.Count);
+        var isScale =
+            most <= 11 && double.IsInteger(most) && steps == spread + 1 && atTop >= Math.Max(10, count / (most > 6 ? 50 : 20));
+
+        // A scale from -3 to 3 may skip its zero too, but has as many answers on either side. Nothing that reaches 100 dips to -2.
+        var isRare = 2.0 * values.Count(value => value <= floor) * steps < (double)count * low.Count;
+        var skipsZero =
+            (isScale && least == 1 && (most > -2 * low.FirstOrDefault() || isRare)) || most >= -50 * low.FirstOrDefault();
         var lowFits =
             low.Count == 0
             || ((low[0] <= -9 || least - floor >= 7 || skipsZero) && (least - floor > spread || (least >= 0 && count >= 20)));

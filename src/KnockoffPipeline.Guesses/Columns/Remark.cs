@@ -22,8 +22,11 @@ internal enum Concern
     /// <summary>The response of another row of the cluster.</summary>
     Lag,
 
-    /// <summary>The response under another coding.</summary>
+    /// <summary>The response under another coding, a summary of it, or another draw of it.</summary>
     Copy,
+
+    /// <summary>Numbers the copies of a table that stand one below the other.</summary>
+    Stack,
 
     /// <summary>A sampling weight, or the count of equal rows.</summary>
     Weight,
@@ -49,6 +52,9 @@ internal sealed record Remark(Concern Concern, string Clause)
 {
     /// <summary>Whether it is no predictor unless the pipeline says so.</summary>
     public bool Disqualifies { get; init; }
+
+    /// <summary>Whether the values fit an ordinary predictor as well, so that its role is only offered.</summary>
+    public bool IsUnsure { get; init; }
 
     /// <summary>The likely codes, for <see cref="Concern.MissingCode"/>.</summary>
     public IReadOnlyList<string> Codes { get; init; } = [];

@@ -1,16 +1,11 @@
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Gives a column the type that its source has settled, unless the pipeline gives it another.</summary>
-internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer cells, TableSource source)
+internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer cells, TableSource source, LoadSettings load)
 {
-    private static readonly string[] GapLabels = (
-        "refus|don't know|don’t know|dont know|do not know|not known|unknown|missing|no answer|not answered|"
-        + "not applicable|inapplicable|not asked|keine angabe|weiß nicht|ne sait pas|no sabe|no contesta"
-    ).Split('|');
-
     private readonly List<string> codesFound = [];
+    private readonly List<string> warnings = [];
     private double[] values = [];
-    private (double, string)[] labelledGaps = [];
 
     /// <param name="asLabels">The pipeline needs categories.</param>
     /// <param name="problems">Gets the cells that do not fit.</param>
@@ -24,12 +19,12 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
             labels = kind == ColumnKind.Labels ? Encode() : null;
         });
         var column = new Column(plan.Name, store, labels);
-        return new TypedColumn(plan, column, kind, null, [])
+        return new TypedColumn(plan, column, kind, null, warnings)
         {
             IsSettled = true,
             IsFactor = settled.Indexed,
             CodesFound = [.. codesFound.Distinct()],
-            LabelledGaps = labelledGaps,
+            IsOrdered = settled.IsOrdered,
         };
     }
 
@@ -45,14 +40,23 @@ internal sealed class SettledColumn(ColumnPlan plan, Settled settled, CellBuffer
         if (kind == ColumnKind.Numbers && settled.Indexed)
             ReadLabelsAsNumbers(problems);
         else if (kind == ColumnKind.Numbers && settled.Kind == ColumnKind.Labels)
-            labelledGaps = [.. ColumnKinds.SortedNumbers(values).Where(MeansGap).Select(code => (code, TextOf(code)))];
+            RemoveLabelledGaps();
         return kind;
     }
 
     private string PlaceOf(int row) => $"{source.PlaceOfRow(row)}, column {CellText.Show(plan.Name)}";
 
-    private bool MeansGap(double code) =>
-        settled.LabelOf(code) is { } label && GapLabels.Any(words => label.Contains(words, StringComparison.OrdinalIgnoreCase));
+    // A 0 that is labelled "not applicable" is mostly an amount of none.
+    private void RemoveLabelledGaps()
+    {
+        var gaps = Array.FindAll(ColumnKinds.SortedNumbers(values), code =>
+            code != 0 && settled.LabelOf(code) is { } label && GapLabels.MeansGap(label, load)
+        );
+        foreach (var code in gaps)
+            values.AsSpan().Replace(code, double.NaN);
+        if (gaps.Length > 0)
+            warnings.Add(GapLabels.Warning(plan.Name, Array.ConvertAll(gaps, TextOf)));
+    }
 
     private string TextOf(double value) =>
         settled.LabelOf(value) ?? (settled.Kind == ColumnKind.Dates ? DateText.Format(value) : NumberText.Format(value));

@@ -51,7 +51,7 @@ internal sealed class Bystanders(
     private TypedColumn Convert(ColumnPlan plan, CellBuffer cells)
     {
         if (source.SettledAt(plan.Index) is { } settled)
-            return new SettledColumn(plan, settled, cells, source).Convert(ColumnReader.NeedsLabels(plan), new Problems());
+            return new SettledColumn(plan, settled, cells, source, load).Convert(ColumnReader.NeedsLabels(plan), new Problems());
         var raw = new RawColumn(plan, cells, source, load);
         var (numbers, words) = (raw.CountNumbers(), raw.Words.Sum(word => word.Count));
         var isLabels = words > numbers || plan.Type == DeclaredType.Categorical;

@@ -44,6 +44,30 @@ internal static class DesignSearch
             cancellation.ThrowIfCancellationRequested();
         }
 
+        List<SurveyedColumn> Remarked() =>
+            columns.ConvertAll(column => claims.TryGetValue(column.Plan, out var remark) ? With(column, remark) : column);
+
+        // Every other search would take the copies of a row for a group.
+        Claim(StackedCopies.Find(columns, Open(), response));
+        if (claims.Count > 0)
+            return new FoundDesign(Remarked(), names, MovesWithTime: false, RepeatedRows: 0);
+
+        // A cluster's mean response would pass for the property of a grouping.
+        Claim(ResponseDraws.Find(Open(), response));
+        foreach (
+            var (column, depth) in columns.Where(column => column.Plan.IsGrouping).Select((column, depth) => (column, depth))
+        )
+        {
+            Claim(
+                ResponseSummaries.Find(
+                    Open(),
+                    response,
+                    column.Shown,
+                    nesting.ElementAtOrDefault(depth) ?? Partition.Of(column.Column.Values)
+                )
+            );
+        }
+
         var marks = load.IsFamilyOpen ? EventSigns.Find(Open(), response) : null;
         if (marks is not null || load is { Event: not null, Start: null })
             Claim([marks, EventSigns.FindStart(Open(), response, clusters)]);
@@ -65,7 +89,7 @@ internal static class DesignSearch
         var (times, moves) = (columns.Find(column => column.Role == Role.Time)?.Column.Values, false);
         var time =
             times is not null || load.Event is not null ? null
-            : clusters is not null ? TimeSearch.Find(Open(), response.Column.Values, clusters)
+            : clusters is not null ? TimeSearch.Find(columns, Open(), response.Column.Values, clusters)
             : names.Count == 0 ? TimeSearch.OfSeries(Open(), response.Column.Values)
             : null;
         if (time is not null)
@@ -74,15 +98,15 @@ internal static class DesignSearch
             (times, moves) = (time.Values, time.MovesResponse);
         }
 
-        Claim(ResponseCopies.Find(Open(), response, clusters));
+        // Ages or doses that all clusters go through in turn were fixed before there was a response, however closely it follows them.
+        bool IsMeasured(Finding finding) => clusters is null || !TimeSearch.CountsRows(finding.Column.Column, clusters);
+        Claim(ResponseCopies.Find(Open(), response, clusters).Where(IsMeasured));
         if (clusters is not null)
-            Claim(ResponseLags.Find(Open(), response, clusters, times));
+            Claim(ResponseLags.Find(Open(), response, clusters, times).Where(IsMeasured));
         if (!columns.Exists(column => column.Role is Role.RowWeights or Role.ClusterWeights))
             Claim(Open().Select(column => WeightSigns.Find(column) ?? WeightSigns.FindCounts(column, columns)));
 
-        var remarked = columns.ConvertAll(column =>
-            claims.TryGetValue(column.Plan, out var remark) ? With(column, remark) : column
-        );
+        var remarked = Remarked();
         return new FoundDesign(remarked, names, moves, RepeatedRows.Count(remarked));
     }
 

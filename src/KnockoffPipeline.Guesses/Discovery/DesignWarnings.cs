@@ -34,6 +34,7 @@ internal sealed class DesignWarnings(TableSurvey survey)
     /// <summary>Clauses that follow "because".</summary>
     public IEnumerable<string> Doubts() =>
         Found()
+            .Where(one => !one.Remark.IsUnsure)
             .Select(one => Doubt(one.Column, one.Remark.Concern))
             .Append(
                 design.RepeatedRows >= ShareOfRepeatsThatMatters * Rows
@@ -49,7 +50,8 @@ internal sealed class DesignWarnings(TableSurvey survey)
         {
             { SetAsideFor: not null } => $"{column.Shown} is set aside: {remark.Clause}.",
             { IsInModel: false } => $"{column.Shown} is not in the pipeline's model, but {remark.Clause}.",
-            _ when remark.Concern == Concern.Time => $"{column.Shown} looks like time, and is kept as a predictor.",
+            _ when remark.Concern == Concern.Time =>
+                $"{column.Shown} {(remark.IsUnsure ? "may be" : "looks like")} time, and is kept as a predictor.",
             _ => $"{column.Shown} is kept as {(column.Plan.IsPredictor ? "a predictor" : "an adjuster")}, but {remark.Clause}.",
         };
 
@@ -86,6 +88,8 @@ internal sealed class DesignWarnings(TableSurvey survey)
             Concern.Start =>
                 $"Without it each row counts as at risk from time 0, so whatever changes later in a person's life seems to protect. Set 'start: {name}'{freed}.",
             Concern.Copy => "It will explain the response and hide all else. List it under 'exclude'.",
+            Concern.Stack =>
+                "Each copy counts as further evidence, so that chance findings look firm. Keep only the original rows, with their gaps, and set 'missing: impute'.",
             _ => $"If it is one, set 'sampling-weights: {name}'{freed}. If it is a predictor, list it under 'numeric'.",
         };
     }
@@ -100,6 +104,8 @@ internal sealed class DesignWarnings(TableSurvey survey)
             Concern.Time when !column.IsInModel && design.MovesWithTime =>
                 $"the response moves with the time in {column.Shown}, which the pipeline ignores",
             Concern.Start => $"the rows seem to be at risk only from {column.Shown}, which the pipeline ignores",
+            Concern.Stack => $"the rows are copies of each other, which {column.Shown} numbers",
+            Concern.Copy => $"{column.Shown} is made from the response",
             Concern.Lag => $"{column.Shown} is a lag of the response, which centring ties to the error",
             _ => null,
         };

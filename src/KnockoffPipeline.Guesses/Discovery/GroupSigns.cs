@@ -6,9 +6,8 @@ namespace KnockoffPipeline.Guesses;
 /// <param name="isNumbers">Whether the order of the groups is that of numbers, of which other columns may be smooth functions.</param>
 internal sealed class GroupSigns(Partition groups, Partition members, bool isNumbers)
 {
-    // The natural logarithm of the odds against a chance pattern, and a normal score of like rarity.
+    // The natural logarithm of the odds against a chance pattern.
     private const double Surprise = 15;
-    private const double Score = 4;
 
     private IEnumerable<int> MemberRows => members.FirstRows.Where(row => groups.Codes[row] >= 0);
 
@@ -59,8 +58,60 @@ internal sealed class GroupSigns(Partition groups, Partition members, bool isNum
         return (double)once * once / (2 * Math.Max(1, twice)) >= Surprise;
     }
 
-    /// <summary>Whether the members' mean response jumps up and down from each group to the next, as no effect of an amount would.</summary>
-    public bool ShiftResponse(double[] response)
+    /// <summary>Whether the lowest or the highest numbers are rare, as those of an amount are.</summary>
+    public bool ThinOut()
+    {
+        var (fifth, all) = (groups.Count / 5, MemberRows.Count());
+        bool IsRare(int from) =>
+            (double)MemberRows.Count(row => groups.Codes[row] >= from && groups.Codes[row] < from + fifth) * groups.Count
+            < 0.4 * fifth * all;
+        return IsRare(0) || IsRare(groups.Count - fifth);
+    }
+
+    /// <summary>Whether the numbers run from 0, 1 or 101 with few gaps, and do not thin out.</summary>
+    public bool AreNumbered(double[] values)
+    {
+        var (least, most) = (values[groups.FirstRows[0]], values[groups.FirstRows[^1]]);
+        return (least == 0 || least % 100 == 1) && groups.Count >= 0.8 * (most - least + 1) && !ThinOut();
+    }
+
+    /// <summary>Whether each group's members follow one another, by their ids or in the file.</summary>
+    public bool ComeInBlocks()
+    {
+        bool Follow(List<int> rows) =>
+            rows.Zip(rows.Skip(1)).Count(pair => groups.Codes[pair.First] != groups.Codes[pair.Second]) < 1.1 * groups.Count;
+        return Follow([.. MemberRows]) || Follow([.. MemberRows.Order()]);
+    }
+
+    /// <summary>Whether a cluster's rows often have the very same number, and otherwise one that is not much nearer than any other.</summary>
+    public bool AreKeptBy(Partition clusters)
+    {
+        // Each cluster's rows are shuffled by a hash, since the file may be sorted by the numbers.
+        int[] rows =
+        [
+            .. clusters
+                .RowsByGroup.Where(row => groups.Codes[row] >= 0)
+                .Take(GroupingSuspects.RowsForScreening)
+                .OrderBy(row => clusters.Codes[row])
+                .ThenBy(row => (uint)row * 2654435761),
+        ];
+        var steps = rows.Zip(rows.Skip(1))
+            .Where(pair => clusters.Codes[pair.First] == clusters.Codes[pair.Second])
+            .Select(pair => Math.Abs(groups.Codes[pair.First] - groups.Codes[pair.Second]))
+            .ToList();
+        var (same, below, equal, distance) = (steps.Count(step => step == 0), 0.0, 0.0, 0.0);
+        foreach (var share in groups.Sizes.Select(size => (double)size / groups.Filled))
+            (below, equal, distance) = (below + share, equal + (share * share), distance + (2 * below * (1 - below)));
+        return Math.Min(same, steps.Count - same) >= 20
+            && same >= 3 * equal * steps.Count
+            && steps.Sum(step => (double)step) / (steps.Count - same) >= 0.45 * distance / (1 - equal);
+    }
+
+    /// <summary>
+    /// A normal score for the members' mean response jumping up and down from each group to the next, as no effect of an amount
+    /// would. 0 if the jumps are rather those of a slope or a curve.
+    /// </summary>
+    public double Jumps(double[] response)
     {
         var byGroup = Moments.ByGroup(groups.Count, Moments.ByGroup(members, response), member =>
             groups.Codes[members.FirstRows[member]]
@@ -69,25 +120,26 @@ internal sealed class GroupSigns(Partition groups, Partition members, bool isNum
 
         // Under no effect a pair's score has mean 1 and a variance of at most 2, whatever the response's distribution.
         var pairs = new List<(double Score, double Step, double Weight)>();
-        for (var at = 0; at + 1 < filled.Length; at += 2)
+        foreach (var (first, second) in filled.Zip(filled.Skip(1)))
         {
-            var (first, second) = (filled[at], filled[at + 1]);
             var (step, weight) = (second.Mean - first.Mean, first.Count * second.Count / (first.Count + second.Count));
             var total = first.Squares + second.Squares + (weight * step * step);
             if (first.Count + second.Count > 2 && total > 0)
                 pairs.Add(((first.Count + second.Count - 1) * weight * step * step / total, step, weight));
         }
 
-        if (pairs.Count < 5)
-            return false;
+        if (pairs.Count < 9)
+            return 0;
 
         // One jump alone is a threshold in an amount, and jumps all one way are a slope.
         pairs.Remove(pairs.MaxBy(pair => pair.Score));
         var (sum, rises) = (pairs.Sum(pair => pair.Score), pairs.Where(pair => pair.Step > 0).Sum(pair => pair.Score));
         var roughness = pairs.Sum(pair => pair.Weight * pair.Step * pair.Step) / pairs.Sum(pair => pair.Weight);
         var spread = Moments.Between(filled) / filled.Sum(group => group.Count);
-        return Moments.ScoreOfChiSquare(sum, pairs.Count) >= Score
-            && Math.Min(rises, sum - rises) >= 0.1 * sum
-            && roughness >= 0.6 * spread;
+
+        // Neighbouring pairs share a group, which leaves two thirds of the degrees of freedom.
+        return Math.Min(rises, sum - rises) >= 0.1 * sum && roughness >= 0.6 * spread
+            ? Moments.ScoreOfChiSquare(sum / 1.5, pairs.Count / 1.5)
+            : 0;
     }
 }

@@ -5,6 +5,9 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>Finds the columns that group the rows: around the clusters, inside them, or across them.</summary>
 internal sealed class GroupingSearch
 {
+    // Normal scores that chance gives once in 30,000 times, and once in a hundred.
+    private const double StrongScore = 4;
+    private const double WeakScore = 2.33;
     private readonly List<Seen> columns;
     private readonly List<(Seen Column, Partition Rows)> nesting = [];
     private readonly List<Partition> crossed = [];
@@ -65,9 +68,12 @@ internal sealed class GroupingSearch
         )
         {
             var groups = Partition.Of(column.Values);
-            if (groups.Count == groups.Filled || crossed.Exists(other => other.Fixes(column.Values)))
-                continue;
-            if ((groups.Count >= FewestGroups ? Judge(column, groups) : Few(column, groups)) is { } remark)
+            var remark =
+                groups.Count == groups.Filled ? null
+                : crossed.FindLast(other => other.Fixes(column.Values)) is { } members ? AroundCrossed(column, groups, members)
+                : groups.Count >= FewestGroups ? Judge(column, groups)
+                : Few(column, groups);
+            if (remark is not null)
                 Findings.Add(new Finding(column.Survey, remark));
         }
 
@@ -152,7 +158,9 @@ internal sealed class GroupingSearch
         }
 
         var isMeantAsFactor = survey.Plan is { IsPredictor: true, Type: DeclaredType.Categorical };
-        var sign = IsLabels(survey) ? Properties(column, signs, null, amountsOnly: true) : OfNumbers(column, signs);
+        var sign = IsLabels(survey)
+            ? Properties(column, signs, null, amountsOnly: true)
+            : OfNumbers(column, signs, signs.ComeInBlocks() ? $"each holds a run of {units}" : null);
         return sign is null && (!isBeyondOrdinary || isMeantAsFactor)
             ? null
             : Grouping(
@@ -169,6 +177,8 @@ internal sealed class GroupingSearch
     {
         var (survey, (above, outer)) = (column.Survey, nesting[depth - 1]);
         var repeats = members.FirstRows.Count(row => groups.Codes[row] >= 0) - groups.Count;
+        if (groups.Count < 1.1 * outer.Count && groups.Count > MostOrdinary(survey) && !IsLabels(survey))
+            return Remark.NoPredictor($"it is almost another id of the {Units(depth - 1)}");
         if (IsAmount(survey) || repeats < Math.Max(20, 0.1 * groups.Count) || outer.Count < 2 || groups.Count < 1.1 * outer.Count)
             return null;
         var sign = Properties(column, new GroupSigns(groups, members, !IsLabels(survey)), outer, amountsOnly: false);
@@ -194,7 +204,7 @@ internal sealed class GroupingSearch
         var sign =
             IsLabels(survey) && groups.Count <= MostUsableLabels
                 ? Properties(column, signs, null, amountsOnly: true)
-                : OfNumbers(column, signs);
+                : OfNumbers(column, signs, null);
         return sign is null && !(CellText.Alike(survey.Name, "id") && groups.Count > MostOrdinaryLabels)
             ? null
             : Grouping(
@@ -209,38 +219,78 @@ internal sealed class GroupingSearch
     {
         var (survey, clusters) = (column.Survey, nesting[^1].Rows);
         var cells = clusters.Cross(groups);
-        if (IsAmount(survey) || cells.Count < 2 * groups.Count)
+        bool IsOfTime(Seen other) => ColumnNames.Holds(survey.Name, other.Survey.Name) && TimeSearch.IsPlainlyTime(other.Survey);
+        if (IsAmount(survey) || cells.Count < 2 * groups.Count || Others(column).Any(IsOfTime))
             return null;
 
         // In an experiment, each subject meets each of many items equally often. No ordinary factor is spread so.
         var signs = new GroupSigns(groups, cells, !IsLabels(survey));
         var isPlanned =
             cells.Count >= 4 * clusters.Count && cells.Sizes.CountBy(size => size).Max(size => size.Value) >= 0.95 * cells.Count;
-        var isTooManyForFactor = groups.Count > (IsLabels(survey) ? MostUsableLabels : MostOrdinaryLabels);
-        var sign = Properties(column, signs, null, amountsOnly: !isPlanned && groups.Count <= MostUsableLabels);
-        if (
-            sign is null
-            && isTooManyForFactor
-            && signs.ShiftResponse(response)
-            && !TimeSearch.CountsRows(column.Values, clusters)
-        )
-        {
-            sign = "the response differs between them";
-        }
-        return sign is null
-            ? null
-            : Grouping(
-                Concern.Crossed,
-                survey,
-                $"it looks like a crossed grouping, with {groups.Count:N0} groups that cut across the clusters",
-                sign
+
+        // Amounts that were reported in round numbers, or that stand in for a factor, make the response jump too.
+        var isFull = groups.Count >= 0.8 * (survey.Profile.Most - survey.Profile.Least + 1);
+        var sign =
+            IsLabels(survey) && groups.Count <= MostUsableLabels ? Properties(column, signs, null, amountsOnly: !isPlanned)
+            : TimeSearch.CountsRows(column.Values, clusters) ? Properties(column, signs, null, amountsOnly: !isPlanned)
+            : OfNumbers(
+                column,
+                signs,
+                signs.AreKeptBy(clusters) ? "the rows of a cluster keep to a few of them" : null,
+                (isFull || (cells.Count >= 4 * groups.Count && !signs.ThinOut())) && groups.Count > MostOrdinaryLabels
             );
+        return sign is null ? null : Grouping(Concern.Crossed, survey, CutsAcross(groups), sign);
     }
 
-    private string? OfNumbers(Seen column, GroupSigns signs) =>
-        Properties(column, signs, null, amountsOnly: false)
-        ?? (signs.ShiftResponse(response) ? "the response differs between them as it would not with an amount" : null)
-        ?? (!IsLabels(column.Survey) && signs.AreSerialNumbers(column.Survey.Profile) ? "they are numbered without a gap" : null);
+    // As the schools of teachers who are crossed with their pupils. Labels may stay a factor, which absorbs them.
+    private Remark? AroundCrossed(Seen column, Partition groups, Partition members)
+    {
+        var (survey, signs) = (column.Survey, new GroupSigns(groups, members, isNumbers: true));
+        if (
+            IsLabels(survey)
+            || IsAmount(survey)
+            || groups.Count < FewestGroups
+            || groups.Count > MostGroupsAMember * members.Count
+        )
+        {
+            return null;
+        }
+
+        if (
+            nesting.Exists(level => level.Rows.Fixes(column.Values))
+            || OfNumbers(column, signs, signs.ComeInBlocks() ? "each holds a run of another" : null) is not { } sign
+        )
+        {
+            return null;
+        }
+
+        crossed.Add(groups);
+        return Grouping(Concern.Crossed, survey, CutsAcross(groups), sign);
+    }
+
+    private static string CutsAcross(Partition groups) =>
+        $"it looks like a crossed grouping, with {groups.Count:N0} groups that cut across the clusters";
+
+    // One strong sign, or two that an amount may show by chance.
+    private string? OfNumbers(Seen column, GroupSigns signs, string? pattern, bool areJumpsEnough = true)
+    {
+        const string Differs = "the response differs between them as it would not with an amount";
+        if (Properties(column, signs, null, amountsOnly: false) is { } properties)
+            return properties;
+        var (survey, jumps) = (column.Survey, signs.Jumps(response));
+        if (areJumpsEnough && jumps >= StrongScore)
+            return Differs;
+        if (areJumpsEnough && !IsLabels(survey) && signs.AreSerialNumbers(survey.Profile))
+            return "they are numbered without a gap";
+        string?[] weak =
+        [
+            !IsLabels(survey) && signs.AreNumbered(column.Values) ? "they are numbered in turn" : null,
+            TimeSearch.IsPlainlyTime(survey) ? null : pattern,
+            jumps >= WeakScore ? Differs : null,
+            ColumnNames.IsId(survey.Name) || ColumnNames.IsGroup(survey.Name) ? "its name says so" : null,
+        ];
+        return weak.OfType<string>().ToList() is [var first, var second, ..] ? $"{first}, and {second}" : null;
+    }
 
     // A factor with one amount of its own, such as a degree with its years of study, is still a factor.
     private string? Properties(Seen column, GroupSigns signs, Partition? outer, bool amountsOnly)

@@ -60,6 +60,8 @@ internal static class GroupingSuspects
         (IsLabels(column), ColumnNames.IsId(column.Name), ColumnNames.IsGroup(column.Name)) switch
         {
             _ when IsAmount(column) => int.MaxValue,
+            (true, false, false) when 2 * column.Column.Categories!.Count(TimeSearch.HasYear) > column.Column.Categories!.Count =>
+                MostUsableLabels,
             (true, false, false) => MostOrdinaryLabels,
             (true, _, _) or (false, true, _) => FewestGroups - 1,
             (false, false, true) => 30,

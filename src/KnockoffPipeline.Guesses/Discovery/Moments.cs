@@ -59,7 +59,7 @@ internal readonly record struct Moments(double Count, double Mean, double Square
     public static double ScoreOfChiSquare(double value, double freedom) =>
         (Math.Cbrt(value / freedom) - 1 + (2 / (9 * freedom))) / Math.Sqrt(2 / (9 * freedom));
 
-    private Moments With(double value)
+    public Moments With(double value)
     {
         var mean = Mean + ((value - Mean) / (Count + 1));
         return new Moments(Count + 1, mean, Squares + ((value - Mean) * (value - mean)));

@@ -36,9 +36,17 @@ internal static class RepeatedRows
         var others = telling.FindAll(column => !column.Plan.IsGrouping && column.Role != Role.Response);
         var (byIds, byResponse, byOthers) = (Ties(ids, rows), Ties([.. ids, .. response], rows), Ties([.. ids, .. others], rows));
 
+        // The pairs of a cluster's rows that would be equal if the columns were independent.
+        var byChance = others
+            .Take(20)
+            .Concat(response)
+            .Aggregate((double)byIds.Pairs, (left, column) => left * Ties([.. ids, column], rows).Pairs / byIds.Pairs);
+        if (pairs < 4 * byChance)
+            return 0;
+
         // Rows that agree in one part nearly always agree in the other too, although any two of a cluster seldom do.
         bool Foretells((int Repeats, long Pairs) first, (int Repeats, long Pairs) second) =>
-            first.Repeats - repeats <= repeats / 4
+            pairs >= 0.7 * first.Pairs
             && second.Pairs >= pairs
             && Math.Pow((double)(second.Pairs - pairs) / (byIds.Pairs - pairs), Math.Min(repeats, 20)) < 1e-4;
         bool IsFine(SurveyedColumn column) =>

@@ -51,7 +51,17 @@ internal static class ResponseCopies
         return direction != 0
             && sorted.Zip(sorted.Skip(1)).All(next => Agrees(next.First, next.Second))
             && sorted.DistinctBy(pair => pair.Value).Count() is >= FewestUnits and var distinct
-            && distinct - sorted.CountBy(pair => pair.Other).Max(same => same.Value) >= FewestBeyondCut;
+            && distinct - sorted.CountBy(pair => pair.Other).Max(same => same.Value) >= FewestBeyondCut
+            && !LeavesGaps(sorted);
+    }
+
+    // Classes cut the response where it is dense. Doses that act so strongly that their groups do not overlap leave room between them.
+    private static bool LeavesGaps(List<(double Value, double Other)> sorted)
+    {
+        const int Neighbours = 5;
+        var cuts = Enumerable.Range(1, sorted.Count - 1).Where(at => sorted[at].Other != sorted[at - 1].Other).ToList();
+        double Span(int from, int to) => sorted[Math.Min(to, sorted.Count - 1)].Value - sorted[Math.Max(from, 0)].Value;
+        return 2 * cuts.Count(at => 2 * Span(at - 1, at) > Span(at - 1 - Neighbours, at + Neighbours)) > cuts.Count;
     }
 
     private static IEnumerable<(double, double)> FirstPairs(double[] values, RowCursor others) =>

@@ -35,13 +35,14 @@ internal static class ResponseLags
 
         bool Matches(RowCursor other, int lag, Func<int, int, double> expected)
         {
-            var (changes, misses) = (0, 0);
+            // Two columns that are mostly zero agree in most rows, so a match counts only where both have moved.
+            var (changes, misses, latest) = (0, 0, double.PositiveInfinity);
             foreach (var (row, earlier) in Pairs(lag))
             {
                 if (Math.Abs(other[row] - expected(row, earlier)) is var gap && gap > tolerance)
                     misses++;
-                else if (gap <= tolerance && Math.Abs(values[row] - values[earlier]) > 2 * tolerance)
-                    changes++;
+                else if (gap <= tolerance && Math.Abs(values[row] - values[earlier]) > 2 * tolerance && other[row] != latest)
+                    (changes, latest) = (changes + 1, other[row]);
                 if (misses > 3 + (changes / 10))
                     return false;
             }

@@ -43,7 +43,11 @@ internal static class RestartingIds
             if (!(shared < 3))
                 continue;
             var signs = new GroupSigns(cells, Partition.OfRows(values.Length), isNumbers: false);
-            var ofCells = open.FindAll(other => signs.Describes(other.Column, ids) && !groups.Fixes(other.Column));
+
+            // A label for each cell says only that the cells are units, as the runs of an animal are.
+            var ofCells = open.FindAll(other =>
+                signs.Describes(other.Column, ids) && !groups.Fixes(other.Column) && other.Column.Categories?.Count != cells.Count
+            );
 
             // In a few cells, even much that the left and the right side of each subject share gives only a low score.
             var (hasProperty, areAlike) = (

@@ -38,7 +38,7 @@ internal static class TimeSearch
         return periods >= 3 && periods <= 1.5 * most && clusters.Count >= 3 && (ones >= 0.7 * steps || periods >= 6);
     }
 
-    public static FoundTime? Find(List<SurveyedColumn> open, double[] response, Partition clusters)
+    public static FoundTime? Find(List<SurveyedColumn> all, List<SurveyedColumn> open, double[] response, Partition clusters)
     {
         var suspects = new List<(SurveyedColumn Column, double[] Times, string Sign, int Rank)>();
         foreach (var column in open)
@@ -63,23 +63,25 @@ internal static class TimeSearch
         }
 
         var (best, values, why, score) = suspects.MaxBy(suspect => suspect.Rank);
-        var moves = Moves(values, response, clusters);
+        var (moves, periods) = (Moves(values, response, clusters), ColumnKinds.DistinctNumbers(values, int.MaxValue).Count);
 
-        // A count of rows that means nothing, such as a pupil's place on the register, has clusters of any size and no trend.
-        var periods = ColumnKinds.DistinctNumbers(values, int.MaxValue).Count;
-        if (score % 10 == 0 && !moves && clusters.Filled < 0.8 * periods * clusters.Count)
-            return null;
-
-        if (score % 10 == 0 && periods < ManyPeriods && NumbersCells(best, open))
-            return null;
+        // A pupil's place on the register counts through the rows too, but has no trend. So do a few doses, which have one.
+        var isBare = score % 10 == 0 && !ColumnNames.MentionsTime(best.Name);
+        var isUnsure = isBare && periods < ManyPeriods;
         var isAllowedFor =
             best.Role == Role.Adjust
-            || (!best.IsInModel && open.Exists(other => other.IsInModel && KeepsStep(other, values, clusters)));
-        return new FoundTime(
-            isAllowedFor ? null : new Finding(best, new Remark(Concern.Time, $"it looks like time, since {why}")),
-            values,
-            moves
-        );
+            || (isBare && !moves)
+            || (isUnsure && best.Profile.Most - best.Profile.Least + 1 != periods)
+            || (
+                best.IsInModel
+                    ? periods < ManyPeriods && TimeScale.Of(best.Typed) is null
+                    : all.Exists(other => other is { IsInModel: true, IsFree: true } && Carries(other, best, values, clusters))
+            );
+        var found = new Remark(Concern.Time, $"it {(isUnsure ? "may be" : "looks like")} time, since {why}")
+        {
+            IsUnsure = isUnsure,
+        };
+        return new FoundTime(isAllowedFor ? null : new Finding(best, found), values, moves);
     }
 
     /// <summary>Without clusters: dates or periods by which the file is sorted, or that could be no predictor.</summary>
@@ -119,8 +121,14 @@ internal static class TimeSearch
             return ("each of its labels has a year", 2);
         if (ColumnNames.IsTime(column.Name))
             return ("its name says so and it changes within clusters", 1);
-        if (column.Plan.Type == DeclaredType.Numeric || ColumnNames.IsPandasIndex(column.Name))
+        if (
+            column.Plan.Type == DeclaredType.Numeric
+            || ColumnNames.IsPandasIndex(column.Name)
+            || ColumnNames.IsIndividual(column.Name)
+        )
+        {
             return null;
+        }
 
         // Such as "Welle 3" and "FY2019". A few may as well be the conditions of an experiment, and as a factor have an effect each.
         var counts =
@@ -159,8 +167,8 @@ internal static class TimeSearch
             ) && TimeScale.Of(column.Typed) is { IsCalendar: true }
         );
 
-    // Such as "März 2010" and "2010H2", in whatever language.
-    private static bool HasYear(string label) =>
+    /// <summary>Such as "März 2010" and "2010H2", in whatever language.</summary>
+    public static bool HasYear(string label) =>
         new string([.. label.Select(letter => char.IsAsciiDigit(letter) ? letter : ' ')])
             .Split(' ')
             .Any(digits => digits is ['1', '9', _, _] or ['2', '0', _, _]);
@@ -172,17 +180,6 @@ internal static class TimeSearch
 
     private static bool AreYears(SurveyedColumn column) =>
         column is { Column.Categories: null, Profile: { Least: >= 1900, Most: <= 2060, AllWhole: true } };
-
-    // The cells of an experiment are told apart by its factors, which an effect for each would hide.
-    private static bool NumbersCells(SurveyedColumn count, List<SurveyedColumn> open)
-    {
-        var cells = Partition.Of(count.Column.Values);
-        return open.Count(other =>
-                other is { IsInModel: true, Plan.IsPredictor: true }
-                && cells.Fixes(other.Column)
-                && other.Profile.Distinct(cells.Count) <= cells.Count / 2
-            ) >= 2;
-    }
 
     // Years of birth are years too, but do not run through a cluster's rows.
     private static bool IsInOrder(double[] values, Partition clusters)
@@ -198,10 +195,15 @@ internal static class TimeSearch
             || (clusters.Cross(Partition.Of(values)).Count == clusters.Filled && clusters.Filled >= 3 * clusters.Count);
     }
 
-    // Experience or age that goes up with the year puts a trend in the model.
-    private static bool KeepsStep(SurveyedColumn column, double[] times, Partition clusters) =>
-        column.Column.Categories is null
-        && clusters.Fixes(column.Column.Values.Select((value, row) => Math.Round(value - times[row], 6)).ToArray());
+    // A factor with a level for each period; age, or the time in other units; or a function of it, as log(day) is.
+    private static bool Carries(SurveyedColumn column, SurveyedColumn time, double[] times, Partition clusters)
+    {
+        var values = column.Column.Values;
+        if (column.Column.Categories is not null)
+            return Partition.Of(values).Fixes(times);
+        return Pairing.Of(Moments.Centred(clusters, times), Moments.Centred(clusters, values)).Unexplained < 1e-3
+            || (ColumnNames.Holds(column.Name, time.Name) && Partition.Of(times).Fixes(values));
+    }
 
     // A trend, or means that differ between periods.
     private static bool Moves(double[] times, double[] response, Partition clusters)

@@ -65,10 +65,20 @@ internal static class OrdinalResponse
         static double Leading(string label) =>
             NumberText.ValueOf(label) ?? NumberText.ValueOf(string.Concat(label.TakeWhile(char.IsAsciiDigit))) ?? double.NaN;
         double[] ranks = [.. labels.Select(Leading)];
-        if (typed.IsSettled || labels.Count <= 2)
+        if ((typed.IsSettled && !(typed.IsOrdered == false && typed.IsAlphabetical)) || labels.Count <= 2)
             return typed.Column;
         if (!ranks.Any(double.IsNaN) && ranks.Distinct().Count() == ranks.Length)
             return Sort(typed.Column, ranks);
+        if (typed.IsSettled)
+        {
+            var name = CellText.Show(typed.Column.Name);
+            sheet.Doubt(
+                $"the steps of {name} are taken in alphabetical order, which may not be theirs",
+                $"The categories of {name} have no declared order, and are taken as {CellText.ShowSome(labels, 10)}. List them under 'order', lowest first."
+            );
+            return typed.Column;
+        }
+
         sheet.Refuse(
             typed.Column,
             $"the order of {CellText.ShowSome(labels, 10)} cannot be told. List them under 'order', lowest first."

@@ -15,7 +15,7 @@ internal static class DesignColumns
         foreach (var crossed in nested.Count > 0 ? sheet.With(Role.Crossed) : [])
             CheckCrossed(sheet, crossed.Column, nested[0].Column, nested[^1].Column);
         foreach (var time in sheet.With(Role.Time))
-            FitTime(sheet, time);
+            FitTime(sheet, time, sheet.With(Role.Crossed).Count == 0 ? nested.LastOrDefault()?.Column : null);
         foreach (var weights in sheet.With(Role.RowWeights).Concat(sheet.With(Role.ClusterWeights)))
             FitWeights(sheet, weights, weights.Plan.Role == Role.ClusterWeights ? nested.LastOrDefault()?.Column : null);
     }
@@ -82,11 +82,13 @@ internal static class DesignColumns
         }
     }
 
-    private static void FitTime(Sheet sheet, TypedColumn time)
+    private static void FitTime(Sheet sheet, TypedColumn time, Column? cluster)
     {
         if (TimeScale.Of(time) is { } scale)
         {
             sheet.Replace(time, scale.Column);
+            if (cluster is not null)
+                CheckRepeats(sheet, scale.Column, cluster);
             return;
         }
 
@@ -94,6 +96,21 @@ internal static class DesignColumns
             time.Column,
             $"the order in time of {CellText.ShowSome(time.Column.Categories!)} cannot be told. Write them all as numbers, dates, months (2010-01) "
                 + "or quarters (2010 Q1); or list the column under 'adjust' instead, for an effect of each."
+        );
+    }
+
+    // In a panel with a row for each unit and period, a few more are the trace of a merge.
+    private static void CheckRepeats(Sheet sheet, Column time, Column cluster)
+    {
+        var (units, periods) = (Partition.Of(cluster.Values), Partition.Of(time.Values));
+        var cells = units.Cross(periods);
+        var repeated = cells.Sizes.Count(size => size > 1);
+        if (repeated == 0 || 4L * repeated > cells.Count || 2.0 * cells.Count < (double)units.Count * periods.Count)
+            return;
+        var row = cells.FirstRows[Array.FindIndex(cells.Sizes, size => size > 1)];
+        sheet.Warnings.Add(
+            $"Of the {cells.Count:N0} pairs of {CellText.Show(cluster.Name)} and {CellText.Show(time.Name)}, {repeated:N0} are repeated in more than one row, such as "
+                + $"{CellText.Show(Sheet.TextOf(cluster, cluster.Values[row]))} in {(time.Spell ?? NumberText.Format)(time.Values[row])}. Each row counts. If a merge has left them, keep one of each."
         );
     }
 

@@ -8,7 +8,10 @@ internal static partial class IdColumns
     // A spreadsheet keeps 15 digits of a number.
     private const int DigitsKept = 15;
 
-    public static void Mend(Sheet sheet)
+    /// <summary>Whether a code for a gap, such as 99, is as likely to be the 99th id.</summary>
+    public static bool CouldBeId(string code) => NumberText.ValueOf(code.Trim()) >= 0;
+
+    public static void Mend(Sheet sheet, LoadSettings load)
     {
         Partition? outer = null;
         foreach (var ids in sheet.With(Role.Cluster))
@@ -33,15 +36,39 @@ internal static partial class IdColumns
 
         foreach (var ids in sheet.Columns.Where(column => column.Plan.IsGrouping))
         {
-            if (Rounded(ids.Column.Categories!) is not { } example)
-                continue;
-            var name = CellText.Show(ids.Column.Name);
-            sheet.Warnings.Add(
-                $"A spreadsheet seems to have rounded the ids in {name}, such as {CellText.Show(example)}, so different units may count as one. "
-                    + "Export the data again from their source, with the ids as text."
-            );
-            sheet.Doubts.Add($"the ids in {name} seem to be rounded, which merges different units");
+            var (name, labels) = (CellText.Show(ids.Column.Name), ids.Column.Categories!);
+            if (load.MissingCodes.Where(CouldBeId).FirstOrDefault(labels.Contains) is { } code)
+            {
+                sheet.Warnings.Add(
+                    $"The id {CellText.Show(code)} in {name} is kept, though it is among the 'missing-codes'. If it is a gap there too, give the codes column by column."
+                );
+            }
+
+            var example = Rounded(labels);
+            if ((example ?? InSinglePrecision(labels)) is { } rounded)
+            {
+                sheet.Doubt(
+                    $"the ids in {name} seem to be rounded, which merges different units",
+                    $"{(example is null ? "Storage in single precision" : "A spreadsheet")} seems to have rounded the ids in {name}, such as {CellText.Show(rounded)}, "
+                        + "so different units may count as one. Export the data again from their source, with the ids as text."
+                );
+            }
         }
+    }
+
+    // Beyond 2^24 a float holds only every second, fourth, eighth whole number. Ids that are all such, some next to each other, were more.
+    private static string? InSinglePrecision(IReadOnlyList<string> labels)
+    {
+        var stored = new HashSet<float>();
+        foreach (var label in labels.Reverse())
+        {
+            if (NumberText.ValueOf(label) is not (> 1 << 24 and var id))
+                break;
+            if (((float)id != id && NumberText.ValueOf(CellText.Of((float)id)) != id) || !stored.Add((float)id))
+                return null;
+        }
+
+        return stored.Count >= 4 && stored.Any(id => stored.Contains(MathF.BitIncrement(id))) ? labels[^1] : null;
     }
 
     // Ids that all differ would be no clusters, unless the blank rows below each belong to it.

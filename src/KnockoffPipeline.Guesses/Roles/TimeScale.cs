@@ -9,7 +9,7 @@ internal sealed record TimeScale(Column Column, bool IsCalendar)
 
     /// <summary>Null for labels whose order cannot be told.</summary>
     public static TimeScale? Of(TypedColumn typed) =>
-        typed.Column.Categories is not null ? OfLabels(typed.Column, typed.IsSettled)
+        typed.Column.Categories is not null ? InDeclaredOrder(typed) ?? OfLabels(typed.Column, typed.IsSettled)
         : typed.Kind == ColumnKind.Dates ? OfDates(typed.Column)
         : OfNumbers(typed.Column);
 
@@ -30,6 +30,28 @@ internal sealed record TimeScale(Column Column, bool IsCalendar)
             ?? All(labels, Periods.MonthName)
             ?? (isOrdered || labels.Count <= 2 ? [.. labels.Select((_, index) => (double)index)] : null);
         return counted is null ? null : new TimeScale(Recode(column, counted, labels), IsCalendar: false);
+    }
+
+    // A school year starts in September, and a scale that the file declares may run against its labels' numbers.
+    private static TimeScale? InDeclaredOrder(TypedColumn typed)
+    {
+        var labels = typed.Column.Categories!;
+        if (!typed.IsSettled || typed.IsAlphabetical)
+            return null;
+        if (All(labels, Periods.MonthName) is { } months)
+        {
+            double[] onward = [.. months.Select(month => month < months[0] ? month + 12 : month)];
+            if (onward.SequenceEqual(onward.Order()))
+                return new TimeScale(Recode(typed.Column, onward, labels), IsCalendar: false);
+        }
+
+        double[] places = [.. labels.Select((_, index) => (double)index)];
+        return
+            typed.IsOrdered == true
+            && OfLabels(new Column("", places, labels), isOrdered: true) is { IsCalendar: false, Column.Values: var read }
+            && !read.SequenceEqual(read.Order())
+            ? new TimeScale(Recode(typed.Column, places, labels), IsCalendar: false)
+            : null;
     }
 
     private static TimeScale OfNumbers(Column column)

@@ -26,6 +26,8 @@ internal static class Offers
         {
             yield return new(weights.Find(Concern.Weight)!.Clause, ("sampling-weights", weights.Name));
         }
+        if (With(Concern.Time) is [var time, ..] && time.Find(Concern.Time)!.IsUnsure)
+            yield return new("if it is time, and no dose or condition", ("time", time.Name));
         foreach (var offer in Families(survey).Concat(survey.ReadingOffers))
             yield return offer;
         if (With(Concern.Labels) is [_, ..] labels)

@@ -34,13 +34,32 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
         return new Proposal(WithFamily(WithoutEchoes(survey)), reasons);
     }
 
+    /// <summary>Names the columns that a guess has taken out of the selection; null if there are none.</summary>
+    public string? Warning()
+    {
+        List<(SurveyedColumn, string)> taken =
+        [
+            .. Survey
+                .Columns.Where(column => Reasons.ContainsKey(column.Name))
+                .Select(column => (column, $"under '{YamlText.Value(column.Role)}'")),
+        ];
+        return taken.Count == 0
+            ? null
+            : $"Found to be part of the design, and so not up for selection: {SurveyWarnings.List(taken)}. "
+                + "To judge such a column instead, take it out of that key in the pipeline, and list an amount under 'numeric'.";
+    }
+
     private static List<Finding> Adoptable(TableSurvey survey) =>
         [
             .. survey
                 .Columns.Where(column => column.Role == Role.Candidate)
                 .SelectMany(column => column.Remarks.Select(remark => new Finding(column, remark)))
                 .Where(finding =>
-                    finding.Remark.Concern is Concern.Nested or Concern.Restart or Concern.Time
+                    finding.Remark.Concern is Concern.Nested or Concern.Restart
+                    || (
+                        finding is
+                        { Remark: { Concern: Concern.Time, IsUnsure: false }, Column.Plan.Type: not DeclaredType.Numeric }
+                    )
                     || (finding.Remark.Concern == Concern.Crossed && Estimators.Allow(survey.Load.Family, Feature.Crossed))
                     || (finding.Remark.Concern == Concern.Start && survey.Load.Event is not null)
                 ),

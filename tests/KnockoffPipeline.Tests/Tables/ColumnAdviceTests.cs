@@ -21,7 +21,7 @@ public class ColumnAdviceTests
         ["income"] = row => 20_000 + (row * 137),
         ["lipid"] = row => 100 + (row / 20),
         ["size"] = row => 300 + (row / 8 * 13),
-        ["school"] = row => 6 + (row / 32),
+        ["school"] = row => 6 + (row / 4 * 7 % 13),
         ["ethn"] = row => $"group {row / 140}",
         ["industry"] = row => $"trade {row % 12}",
         ["union"] = row => row % 2,
@@ -29,7 +29,7 @@ public class ColumnAdviceTests
         ["change"] = row => (row % 19) - 9,
         ["year"] = row => 1980 + (row % 4),
         ["den"] = row => 1 + (row / 100),
-        ["area"] = row => $"0{row % 30}",
+        ["band"] = row => $"0{row % 30}",
         ["height"] = row => row % 50 == 0 ? -99 : 50 + (row % 160),
         ["weight"] = row => $"{50 + (row % 40)} kg",
         ["sector"] = row => row % 3 == 0 ? "Trade" : "Trade.",
@@ -75,7 +75,7 @@ public class ColumnAdviceTests
     [Theory]
     [InlineData("year", "'year' looks like time")]
     [InlineData("den", "'den' (it holds only the numbers 1 to 4)")]
-    [InlineData("area", "'area' (it has numbers such as 00)")]
+    [InlineData("band", "'band' (it has numbers such as 00)")]
     [InlineData("height", "'-99' may be a code for a missing value")]
     [InlineData("weight", "it has 40 categories")]
     [InlineData("sector", "'Trade', 'Trade.' count as different categories")]

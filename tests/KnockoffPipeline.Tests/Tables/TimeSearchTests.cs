@@ -34,8 +34,12 @@ public class TimeSearchTests
     {
         var data = new MadeUp(480);
         data.With("id", row => row * stride % 480 / 12).With("m", row => row * stride % 12);
+        var noise = data.Noise();
 
-        Assert.Equal("m", data.With("y", data.Noise()).With("x", data.Noise()).Init().Load.Time?.Name);
+        Assert.Equal(
+            "m",
+            data.With("y", row => noise(row) + (row * stride % 12 / 5.0)).With("x", data.Noise()).Init().Load.Time?.Name
+        );
     }
 
     [Fact]

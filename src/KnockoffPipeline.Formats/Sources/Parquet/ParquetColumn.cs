@@ -11,6 +11,7 @@ internal sealed class ParquetColumn(
     ParquetSharp.ColumnReader reader,
     long rows,
     CellBuffer buffer,
+    ParquetCategories? categories,
     CancellationToken cancellation
 )
 {
@@ -104,7 +105,11 @@ internal sealed class ParquetColumn(
     {
         if (letters.Length < utf8.Length)
             letters = new char[utf8.Length];
-        buffer.AddText(letters.AsSpan(0, Encodings.MendedUtf8.GetChars(utf8, letters)));
+        var text = letters.AsSpan(0, Encodings.MendedUtf8.GetChars(utf8, letters));
+        if (categories is null)
+            buffer.AddText(text);
+        else
+            buffer.AddNumber(text.IsEmpty ? double.NaN : categories.IndexOf(text));
     }
 
     private ReadOnlySpan<byte> Copy(IntPtr from, int length)

@@ -6,6 +6,7 @@ namespace KnockoffPipeline.Formats;
 internal sealed class ParquetSource : BinarySource
 {
     private readonly List<Part> parts = [];
+    private readonly Dictionary<string, ParquetCategories> categories = [];
 
     private ParquetSource(string path, List<ParquetPart> files)
         : base(path, "Parquet", "Write it again, or as CSV.")
@@ -17,7 +18,7 @@ internal sealed class ParquetSource : BinarySource
             CheckAlike(first, part);
         Headers = [.. first.Fields.Select(field => field.Name.Trim())];
         for (var column = 0; column < Headers.Length; column++)
-            Declare(column, first.Fields[column].IsDate ? Settled.Dates : null, null);
+            Declare(column, Settle(first.Fields[column]), null);
         LikelyRows = parts.Sum(part => part.Rows);
         Description =
             first.File.Relative.Length == 0
@@ -30,7 +31,11 @@ internal sealed class ParquetSource : BinarySource
     /// <param name="Leaf">Its place among the file's columns; null if it is nested, or a partition key.</param>
     /// <param name="IsDate">It holds dates or timestamps.</param>
     /// <param name="Constant">The value of a partition key.</param>
-    private sealed record Field(string Name, int? Leaf, bool IsDate = false, string? Constant = null);
+    private sealed record Field(string Name, int? Leaf, bool IsDate = false, string? Constant = null)
+    {
+        /// <summary>Null unless its writer calls it categories.</summary>
+        public (bool IsOrdered, bool IsText)? Categories { get; init; }
+    }
 
     private sealed record Part(ParquetPart File, List<Field> Fields, long Rows);
 
@@ -72,6 +77,8 @@ internal sealed class ParquetSource : BinarySource
                     {
                         if (buffers[column] is { } buffer)
                         {
+                            if (index == 0 && fields[column] is { Leaf: { } leaf, Name: var name })
+                                Plainly("", () => categories.GetValueOrDefault(name)?.ReadOrder(part.File.Path, leaf));
                             Plainly($"column {CellText.Show(fields[column].Name)}: ", () =>
                                 ReadColumn(group, fields[column], buffer, cancellation)
                             );
@@ -99,6 +106,23 @@ internal sealed class ParquetSource : BinarySource
         {
             throw new InvalidDataException(place + failure.Message.Split("(message: '", 2)[^1].TrimEnd(')', '\''), failure);
         }
+    }
+
+    private Settled? Settle(Field field)
+    {
+        if (
+            field.IsDate
+            || field.Categories is not var (isOrdered, isText)
+            || !parts.TrueForAll(part =>
+                part.Fields.Exists(other => other.Name == field.Name && other.Categories == field.Categories)
+            )
+        )
+        {
+            return field.IsDate ? Settled.Dates : null;
+        }
+
+        var settled = isText ? (categories[field.Name] = new ParquetCategories()).Settled : Settled.Coded(NumberText.Format);
+        return settled with { IsOrdered = isOrdered };
     }
 
     private string NameOf(ParquetPart file) => file.Relative.Length == 0 ? Name : $"{Name}/{file.Relative}";
@@ -135,14 +159,16 @@ internal sealed class ParquetSource : BinarySource
     private Part Look(ParquetPart file, ParquetFileReader reader)
     {
         var metadata = reader.FileMetaData;
-        var fields = new List<Field>();
+        var (fields, declared) = (new List<Field>(), ParquetCategories.Declared(metadata));
         for (var leaf = 0; leaf < metadata.NumColumns; leaf++)
         {
             var column = metadata.Schema.Column(leaf);
             using var path = column.Path;
             var names = path.ToDotVector();
+            var isText = column.PhysicalType == PhysicalType.ByteArray;
+            (bool, bool)? kind = declared.TryGetValue(names[0], out var given) && given.IsText == isText ? given : null;
             if (names.Length == 1 && column.MaxRepetitionLevel == 0)
-                fields.Add(new Field(names[0], leaf, ParquetColumn.IsDate(column)));
+                fields.Add(new Field(names[0], leaf, ParquetColumn.IsDate(column)) { Categories = kind });
             else if (fields is not [.., { Leaf: null } last] || last.Name != names[0])
                 fields.Add(new Field(names[0], null));
         }
@@ -207,7 +233,10 @@ internal sealed class ParquetSource : BinarySource
         }
 
         using var reader = field.Leaf is { } leaf ? group.Column(leaf) : null;
-        if (reader is null || !new ParquetColumn(reader, rows, buffer, cancellation).TryRead())
+        if (
+            reader is null
+            || !new ParquetColumn(reader, rows, buffer, categories.GetValueOrDefault(field.Name), cancellation).TryRead()
+        )
         {
             throw new InputException(
                 $"{Name}, column {CellText.Show(field.Name)}: holds something other than numbers, text or dates, such as lists. List it under 'exclude'."

@@ -13,7 +13,7 @@ internal sealed class SasSource : StatisticsSource
         + "B8601DT B8601DN B8601DZ B8601DX IS8601DT IS8601DN IS8601DZ"
     ).Split(' ');
     private static readonly string[] Days =
-        "DATE YYMM MMDDYY DDMMYY MMYY MONYY YYMON YYQ WEEKDAT WORDDAT JULIAN NLDATE EURDFD E8601DA B8601DA IS8601DA".Split(' ');
+        "DATE YYMM MMDDYY DDMMYY MMYY MONYY YYMON YYQ WEEKDAT WORDDAT JULIAN NLDATE E8601DA B8601DA IS8601DA".Split(' ');
     private readonly List<Variable> variables = [];
     private long dataAt;
     private int rowBytes;
@@ -72,8 +72,13 @@ internal sealed class SasSource : StatisticsSource
     private static double? UnitsPerDay(string format)
     {
         bool Among(string[] starts) => starts.Any(start => format.StartsWith(start, StringComparison.OrdinalIgnoreCase));
-        return Among(Moments) ? SecondsADay
-            : Among(Days) ? 1
+
+        // The European formats start with EUR or a language, as in EURDFDT and DEUDFMY.
+        var european = format.ToUpperInvariant() is [_, _, _, 'D', 'F', .. var kind]
+            ? kind.TrimEnd("0123456789.".ToCharArray())
+            : "";
+        return Among(Moments) || european == "DT" ? SecondsADay
+            : Among(Days) || european is "DD" or "DE" or "MY" or "WDX" or "WKX" ? 1
             : null;
     }
 

@@ -25,7 +25,7 @@ internal sealed class BinaryWorkbook : IWorkbook
         Turn(sheet);
         for (var line = 1; reader.Read(); line++)
         {
-            if (SheetRow.Of(line, [.. Enumerable.Range(0, reader.FieldCount).Select(reader.GetValue)]) is { } row)
+            if (SheetRow.Of(line, [.. Enumerable.Range(0, reader.FieldCount).Select(Value)]) is { } row)
                 yield return row;
         }
     }
@@ -40,6 +40,18 @@ internal sealed class BinaryWorkbook : IWorkbook
         ));
         return (reader.RowCount, [.. merges]);
     }
+
+    // The library makes a date of a time of day, too. As in xlsx, that stays a fraction of a day.
+    private object? Value(int column) =>
+        reader.GetValue(column) switch
+        {
+            DateTime time when reader.GetNumberFormatString(column) is { } format && !XlsxValues.ShowsDate(format) => time.Year
+                < 1900
+            || time.Date == new DateTime(1904, 1, 1)
+                ? time.TimeOfDay.TotalDays
+                : time.ToOADate(),
+            var other => other,
+        };
 
     private void Turn(int sheet)
     {

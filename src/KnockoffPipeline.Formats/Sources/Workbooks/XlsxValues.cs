@@ -89,8 +89,8 @@ internal sealed partial class XlsxValues
         ];
     }
 
-    // An m is a month unless hours or seconds stand beside it. Times alone stay fractions of a day.
-    private static bool ShowsDate(string code)
+    /// <summary>An m is a month unless hours or seconds stand beside it. Times alone stay fractions of a day.</summary>
+    public static bool ShowsDate(string code)
     {
         var plain = Literals().Replace(code, "").ToLowerInvariant().AsSpan();
         return plain.ContainsAny('y', 'd') || (plain.Contains('m') && !plain.ContainsAny("hs0#:"));

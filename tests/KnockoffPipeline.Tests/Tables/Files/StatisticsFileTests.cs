@@ -49,15 +49,13 @@ public class StatisticsFileTests
     }
 
     [Fact]
-    public void A_column_with_some_labels_stays_numeric_and_a_label_for_a_gap_is_pointed_out()
+    public void A_column_with_some_labels_stays_numeric_and_a_label_for_a_gap_is_no_amount()
     {
         var load = Visits with { Predictors = Names("pain") };
-        Assert.Contains(Load("haven-14.dta", load).Warnings, warning =>
-            warning.Contains("In 'pain', 'Refused' may be a code for a missing value")
-        );
-        var mended = Load("haven-14.dta", load with { MissingCodes = ["refused"] });
-        Assert.Equal("pain [] 0 1 2 10 NaN NaN", Show(mended.Table.Predictors));
-        Assert.DoesNotContain(mended.Warnings, warning => warning.Contains("may be a code"));
+        var (read, kept) = (Load("haven-14.dta", load), Load("haven-14.dta", load with { NotMissing = ["refused"] }));
+        Assert.Equal("pain [] 0 1 2 10 NaN NaN", Show(read.Table.Predictors));
+        Assert.Contains(read.Warnings, warning => warning.Contains("In 'pain', 'Refused' is read as missing"));
+        Assert.Equal(5, kept.Table.Predictors[0].Values.Count(double.IsFinite));
         Assert.Equal(
             ["none", "1", "2", "worst", "Refused"],
             Load("haven-14.dta", load with { Categorical = Names("pain") }).Table.Predictors[0].Categories
