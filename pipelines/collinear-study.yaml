@@ -1,7 +1,7 @@
 # The default beside a plain t-test where two predictors nearly repeat each other. docs/error-rates.md has the results.
 format: 1
-seed: 1
-replicates: 2000
+seed: 25
+replicates: 600
 
 simulate:
   clusters: 200

@@ -1,8 +1,8 @@
 # Nested, crossed, sampled and serial designs, each analysed with its design and without. docs/error-rates.md has the results.
 # Predictors are correlated only within clusters, so that a null stays exactly null when a grouping is ignored.
 format: 1
-seed: 1
-replicates: 400
+seed: 25
+replicates: 300
 
 simulate:
   within: {count: 8, correlation: {rho: 0.3, decay: true}}

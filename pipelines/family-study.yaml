@@ -1,7 +1,7 @@
 # Yes/no, count, ordered and survival responses. docs/responses.md has the results.
 format: 1
-seed: 1
-replicates: 600
+seed: 25
+replicates: 400
 
 # Cox's model is marginal, so its nulls are exactly null only where correlated predictors are jointly normal.
 # The binary and skewed ones are therefore independent of the rest.

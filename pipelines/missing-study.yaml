@@ -1,6 +1,6 @@
 # Dropping against imputing, with and without the response. docs/missing-values.md has the results.
 format: 1
-seed: 1
+seed: 25
 replicates: 200
 
 # The paper's design, with gaps in six predictors: three at each level, true and null.

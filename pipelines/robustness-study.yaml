@@ -1,7 +1,7 @@
 # The default beside a plain t-test, on data that break the usual assumptions. docs/error-rates.md has the results.
 format: 1
-seed: 1
-replicates: 2000
+seed: 25
+replicates: 600
 
 # The paper's design, which each scenario changes.
 simulate:
@@ -83,6 +83,28 @@ scenarios:
   - {<<: *panel, name: shared-slope-50x20, clusters: 50, size: 20, errors: {cluster-variance: 1, shared-slope-sd: 0.1}}
   - {<<: *panel, name: independent-10x100, clusters: 10, size: 100, effects: {between: {}, scale: 0.25}}
   - {<<: *panel, name: independent-5x200, clusters: 5, size: 200, effects: {between: {}, scale: 0.25}}
+
+  # These three played no part in choosing any constant.
+  - <<: *panel
+    name: walk-40-unequal
+    clusters: 40
+    size: {log-mean: 2.5, log-sd: 0.6, min: 2, max: 60}
+    within: {count: 10, correlation: {rho: 0.5, decay: true}, trend: 0, serial: 0.9}
+    effects: {within: {X1: 0.25, X7: 0.25}, between: {}}
+    errors: {cluster-variance: 1, variance: 0.5, random-walk: 0.2}
+  - <<: *panel
+    name: slopes-120-unequal
+    clusters: 120
+    size: {min: 2, max: 40}
+    errors: {cluster-variance: 1, slope-sd: 0.2, t: 5}
+  - <<: *panel
+    name: average-30x15
+    clusters: 30
+    size: 15
+    within: {count: 8, correlation: {rho: 0.4}, trend: 0, serial: 0.7}
+    skewed: [X5-X8]
+    effects: {within: {X1: 0.3, X2: 0.2}, between: {}}
+    errors: {cluster-variance: 1, moving-average: 5}
 
   # Thirty independent null predictors whose errors all go one way: y = 0.5 u (x1 + ... + x30) + noise.
   - name: shared-slope-no-effect

@@ -1,7 +1,7 @@
 # Effect modifiers, interactions, contextual effects, groups and curves. docs/error-rates.md has the results.
 format: 1
-seed: 1
-replicates: 400
+seed: 25
+replicates: 300
 
 # Correlated predictors have the same correlations at both levels, so that a null is exactly null.
 simulate:

@@ -44,6 +44,13 @@ type internal Impasse =
     /// The completed data sets could not be given one model.
     | UnevenlyImputed
 
+/// What pairing the sampling weights does not correct.
+[<RequireQualifiedAccess>]
+type internal Uncorrected =
+    | ClusterWeights
+    | Products
+    | PooledMeans
+
 /// Many rows were dropped for missing values, with the gaps of each column.
 type internal Loss =
     {
@@ -77,6 +84,7 @@ type internal Finding =
     /// The model of some histories has one risk for all their periods.
     | NoBaseline
     | MatchedSets
+    | InformativeWeights of Uncorrected
     | CentredCategories of terms: string list
     | MeansOmitted
     /// Sets of terms, with whether all are plain columns.

@@ -21,6 +21,9 @@ internal enum Correction
 {
     Cr2,
     Jackknife,
+
+    /// <summary>The jackknife, with half its correction for the columns of whole clusters.</summary>
+    HalvedJackknife,
 }
 
 internal enum Stop

@@ -78,6 +78,9 @@ internal sealed record DataSummary
     /// <summary>The column of the clusters' sampling weights.</summary>
     public string? ClusterWeights { get; init; }
 
+    /// <summary>Whether comparisons inside clusters weighted pairs of rows.</summary>
+    public bool PairedWeights { get; init; }
+
     public Family Family { get; init; }
 
     /// <summary>For a binomial or Cox model, what is counted as an event.</summary>

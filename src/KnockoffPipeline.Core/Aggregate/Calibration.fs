@@ -15,6 +15,9 @@ let private trusted (fit: Fit) : float =
 let private weight (p: int) (trust: float) (budget: float) : float =
     0.75 * trust * min (max 0.0 budget) (min 1.0 (8.0 / float p)) + 0.25 / float p
 
+/// At a PFER of 1 or less, nothing is selected that AIC would drop.
+let mostPlain: float = 0.157
+
 /// A reader is shown no digits of an adjusted p-value below this.
 let private leastShown = 1e-4
 
@@ -37,15 +40,20 @@ let private affordable (areQuick: bool) (samples: int) : int =
 /// with no samples has the floor for its weight, so that its adjusted p-value is an upper bound.
 type private Standing = { Low: float[]; Point: float[]; High: float[] }
 
-let private standing (control: Control) (budgets: Budgets) (trust: float) (tails: float[]) (samples: int[]) : Standing =
+let private standing
+    (control: Control)
+    (budgets: Budgets)
+    (trust: float)
+    (least: int -> float -> float)
+    (samples: int[])
+    : Standing =
     let p = samples.Length
-    let share = weight p trust
 
     let bounds (place: int) =
-        let own = tails[place]
+        let at = weight p trust >> least place
 
         if samples[place] = 0 then
-            own / share 1.0, own / share 0.0, own / share 0.0
+            at 1.0, at 0.0, at 0.0
         else
             let found = budgets.Of(place, samples[place])
             // Three standard errors, since each doubling is another look.
@@ -53,7 +61,7 @@ let private standing (control: Control) (budgets: Budgets) (trust: float) (tails
             // Samples with too few hits understate their error as well as the budget. So, as in a score interval for a
             // count, the upper end allows for about four more hits of the usual weight.
             let missed = 48.0 / float (samples[place] * p)
-            own / share (found.Mean + reach + missed), own / share found.Mean, own / share (found.Mean - reach)
+            at (found.Mean + reach + missed), at found.Mean, at (found.Mean - reach)
 
     let low, point, high = Array.init p bounds |> Array.unzip3
 
@@ -82,21 +90,20 @@ let rec private refine
 
 /// For each of a fit's variables, its adjusted p-value and whether it is borderline.
 let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : (float * bool)[] =
-    let plain =
-        PValues.plain
-            { fit with
-                Degrees = (fit.Degrees, fit.DegreesLeft) ||> Array.map2 (fun all left -> max 1.0 (all * left))
-            }
-
+    let plain = PValues.plain fit
     let p, most = plain.Length, mostSamples explain fit.Estimates.Length
 
     let tails =
         plain
         |> Array.mapi (fun place value ->
-            if fit.Variables[place].Width = 1 then
-                PValues.tilted (budgets.Tilt place) value
-            else
-                value)
+            fit.Excess[place]
+            * if fit.Variables[place].Width = 1 then
+                  PValues.tilted (budgets.Tilt place) value
+              else
+                  value)
+
+    let least (place: int) (share: float) =
+        max (tails[place] / share) (if plain[place] > mostPlain then plain[place] / mostPlain else 0.0)
 
     let isOpen (now: Standing) (target: float) (place: int) =
         now.Low[place] <= target && target < now.High[place]
@@ -121,5 +128,5 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
         else
             doubled shownSamples
 
-    let last = refine budgets (standing control budgets (trusted fit) tails) next (Array.zeroCreate p)
+    let last = refine budgets (standing control budgets (trusted fit) least) next (Array.zeroCreate p)
     Array.zip last.Point (Array.init p (isOpen last control.Target))

@@ -5,11 +5,6 @@ open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
-let private mostColumns = 3
-
-/// The spline whose knots come from these values.
-let ofValues (values: float[]) : NaturalSpline = NaturalSpline.For(values, mostColumns)
-
 /// The label of one of a curve's columns, counted from 0.
 let label (name: string) (place: int) : string =
     Words.fill "{0}: spline {1}" [ name; place + 1 ]
@@ -21,7 +16,7 @@ let spline (name: ColumnName) (column: Recipe) : NaturalSpline =
     if column.Given <> VariableKind.Numeric || (Columns.fewValues (ValueStore.Of values)).IsSome then
         Recipes.refuse name ("a curve needs numbers with at least three values, which '" + column.Name + "' is not.")
 
-    ofValues values
+    Columns.spline values
 
 let bend (spline: NaturalSpline) (column: Recipe) : Recipe =
     { column with

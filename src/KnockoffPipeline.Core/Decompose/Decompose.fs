@@ -132,6 +132,29 @@ let private single
         |> Layers.assemble context data layer (Layers.response data layer)
     | _ -> build context data Part.Whole recipes layer
 
+/// Links the clusters to their rows, and says where pairing the weights may not be enough.
+let private paired (settings: PipelineSettings) (data: Dataset) (strata: StratumData list) : StratumData list =
+    let rows = strata.Head
+
+    let gap =
+        match data.Pairs with
+        | None -> None
+        | Some _ when rows.Stratum.Level = Level.Pooled ->
+            if (settings.For Level.Pooled).Means then Some Uncorrected.PooledMeans else None
+        | Some pairs when pairs.IsGuessed -> Some Uncorrected.ClusterWeights
+        | Some _ when rows.Adjust |> Array.exists _.Purpose.IsCarrier -> Some Uncorrected.Products
+        | Some _ -> None
+
+    let findings =
+        gap |> Option.filter (fun _ -> Weights.areInformative data rows) |> Option.map Finding.InformativeWeights
+
+    strata
+    |> List.mapi (fun place stratum ->
+        if place > 1 || data.Pairs.IsNone then
+            stratum
+        else
+            noting (Option.toList findings) { stratum with Inside = if place = 1 then Some rows else None })
+
 /// Each completed data set by stratum. The first decides for all what `groups: auto` joins.
 let run (context: RunContext) (settings: PipelineSettings) (loaded: Loaded) : Decomposed list =
     let termsOf = Terms.build settings.Load.Terms loaded.Datasets.Head
@@ -146,6 +169,7 @@ let run (context: RunContext) (settings: PipelineSettings) (loaded: Loaded) : De
                 match Partitions.levels settings.ByLevel loaded.Tables.Head with
                 | [ only ] -> [ single context settings only data terms ]
                 | _ -> byLevel context settings data terms
+                |> paired settings data
         }
 
     match List.map one loaded.Datasets with

@@ -214,6 +214,7 @@ module internal Layers =
             Dimension = layer.Dimension
             Blocks = layer.Blocks
             Sums = null
+            Inside = None
             LeftOut = leftOut
             AtLimit = layer.AtLimit()
             Findings =

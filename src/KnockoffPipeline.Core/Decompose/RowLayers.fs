@@ -34,7 +34,7 @@ module internal RowLayers =
         let all = data.Nesting.Head :: crossed
 
         let solver =
-            lazy (CrossedEffects([| for partition in all -> partition.OfRows |], Option.toObj (Weights.ofRows data)))
+            lazy (CrossedEffects([| for partition in all -> partition.OfRows |], Option.toObj (Weights.within data)))
 
         let known =
             [
@@ -142,7 +142,7 @@ module internal RowLayers =
             Piece = fun values -> { Whole = lazy (sorted data values); Local = (split.Split values).Rest }
             Presence = fun _ -> Presence.Absent
             Weights =
-                Weights.ofRows data
+                (if level = Level.Within then Weights.within data else Weights.ofRows data)
                 |> Option.bind (fun weights -> Weights.normalised ((sorted data (ColumnView.Of weights)).Whole()))
             Absorb = absorb
             Dimension = dimension

@@ -74,6 +74,8 @@ type internal StratumData =
         Blocks: Blocks list
         /// The sums of the constant if there is one, the adjusters, the terms and the response, in that order.
         Sums: Lazy<RowProblem>
+        /// For the clusters of data with paired weights, the stratum of their rows.
+        Inside: StratumData option
         LeftOut: (string * Omission) list
         AtLimit: Solver list
         Findings: Finding list

@@ -32,7 +32,8 @@ module internal UnitLayers =
             IsBalanced = units.Sizes |> Array.forall (fun size -> size = units.Sizes[0])
             SamplingWeights =
                 match data.ClusterWeights with
-                | Some key when place = 0 -> Some(Matrices.Pick(data.Values key, units.FirstRows()))
+                | Some key when place = 0 && data.Pairs.IsNone ->
+                    Some(Matrices.Pick(data.Values key, units.FirstRows()))
                 | _ -> Weights.ofRows data |> Option.map units.Sums
         }
 

@@ -17,6 +17,29 @@ let normalised (weights: float[]) : float[] option =
 let ofRows (data: Dataset) : float[] option =
     data.SamplingWeights |> Option.map data.Values
 
+/// Their weights among deviations from cluster means.
+let within (data: Dataset) : float[] option =
+    data.Pairs |> Option.map _.Within |> Option.orElse (ofRows data)
+
+/// Whether the weights seem to depend on the errors of a stratum of rows, alone or together with one of its columns.
+let areInformative (data: Dataset) (rows: StratumData) : bool =
+    let sums, clusters = rows.Sums.Value, data.Nesting.Head.OfRows
+    let k, sorted = sums.Columns.Length - 1, clusters.OfRows clusters.Order
+    let slopes = Cholesky(Matrices.Block(sums.Gram, 0, k)).Solve(Array.sub sums.Gram[k] 0 k)
+    let weights = clusters.Sort (ofRows data).Value
+    let means = sorted.Means weights
+
+    let products =
+        sums.Combine(Array.append slopes [| -1.0 |])
+        |> Array.mapi (fun i residual -> residual * (weights[i] / means[sorted.OfRow[i]] - 1.0))
+
+    let differs (column: ColumnView) =
+        let parts = sorted.Sums(ClusteredDesign.Times(products, column.Whole()))
+        let ratio = pown (Array.sum parts) 2 / Array.sumBy (fun part -> part * part) parts
+        ratio > 0.0 && Tails.F(ratio, 1.0, infinity) < 0.01 / float (k + 1)
+
+    differs (ColumnView.Constant(sums.Rows, 1.0)) || Array.exists differs sums.Columns[.. k - 1]
+
 /// Whether some unit's rows differ in their sampling weights by more than rounding.
 let varyWithin (data: Dataset) (units: Partition) : bool =
     ofRows data

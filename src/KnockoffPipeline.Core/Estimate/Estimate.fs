@@ -33,7 +33,13 @@ module internal Estimate =
             before @ [ lazy (Screen.run data |> prune |> Choices.settle (settingsFor before.Length)) ]
 
         let settled = List.fold settle [] decomposed.Strata
-        let models = Levels.fit context decomposed.Data [ for found in settled -> lazy found.Value.Regression ]
+
+        let halves =
+            settled.Length > 1
+            && List.forall (fun place -> (settingsFor place).Rule = Rule.Calibrated) [ 1 .. settled.Length - 1 ]
+
+        let models =
+            Levels.fit context (decomposed.Data, halves) [ for found in settled -> lazy found.Value.Regression ]
 
         let moments (place: int) (choice: Choice) (model: Fit, findings: Finding list) =
             if model.Stratum.Contextual && model.Terms |> Array.exists _.IsMean then

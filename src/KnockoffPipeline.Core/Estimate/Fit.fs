@@ -55,8 +55,8 @@ type internal Fit =
         Noise: Noise
         /// For each variable, the degrees of freedom of its part of V.
         Degrees: float[]
-        /// The part of those that is left if dependence within units gives the large ones more weight.
-        DegreesLeft: float[]
+        /// How many times too often its test may reject, since the sandwich knows nothing of dependence within units.
+        Excess: float[]
         IsRobust: bool
         /// Their sum is the robust covariance.
         Sandwiches: RobustVariance list
@@ -183,7 +183,7 @@ module internal Fits =
             Variables = variables terms
             Noise = Known
             Degrees = Matrices.Pick(fit.Degrees, places)
-            DegreesLeft = Matrices.Pick(fit.DegreesLeft, places)
+            Excess = Matrices.Pick(fit.Excess, places)
             Sandwiches = []
         }
         |> withMoments (Matrices.Pick(fit.Estimates, columns)) (Matrices.Submatrix(fit.Covariance.Value, columns))

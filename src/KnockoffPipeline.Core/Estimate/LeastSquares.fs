@@ -85,6 +85,61 @@ let residuals (part: Regression) : float[] =
     let rows = rowsOf part
     Cr2(rows.Sums, part.Data.Blocks.Head.Clusters, Fits.groups part.Variables, rows.AreSampled).Residuals()
 
+/// The clusters' estimates and sandwiches under paired weights, from a regression of the rows on both parts.
+let private paired
+    (context: RunContext)
+    (data: Dataset)
+    (inside: StratumData)
+    (part: Regression)
+    (plain: Solved)
+    : Solved =
+    let inner, own, column = Screen.run inside, part.Data, Paired.columns data inside
+    let ofRow = data.Nesting.Head.OfRows.OfRows(data.Nesting.Head.OfRows.Order).OfRow
+    let others = if inner.ResidualFreedom > 0 then inner.Data.Keys[.. inner.Data.Keys.Length - 2] else [||]
+
+    let all =
+        [|
+            ColumnView.Constant(ofRow.Length, 1.0)
+            yield! Array.map (column inside) others
+            yield! Array.map (column own) own.Keys
+        |]
+
+    let sums, outer = RowProblem.Of(all, Paired.weights data, true, context.Parallel), rowsOf part
+    let first = all.Length - 1 - part.Width
+
+    let rows =
+        { outer with
+            Sums = sums
+            AreSampled = true
+            Independent =
+                [
+                    for name, blocks in outer.Independent ->
+                        name, { blocks with Clusters = blocks.Clusters.OfRows ofRow }
+                ]
+        }
+
+    let joint =
+        [| yield! Array.create first 1; yield! part.Variables |> Array.map _.Width |]
+        |> Fits.ofWidths
+        |> withIntercept context rows sums.Shifts
+        |> Models.pick
+            plain.Intercepts
+            (Array.append (Array.zeroCreate plain.Intercepts) (Array.init part.Variables.Length ((+) first)))
+
+    // The rows know nothing of how few the clusters are.
+    let bounded (ofRows: RobustVariance) (ofMeans: RobustVariance) =
+        let covariance () =
+            let found = ofRows.Covariance.Value
+            RobustCovariance(found.Matrix, Array.map2 min found.Freedom ofMeans.Covariance.Value.Freedom)
+
+        { ofRows with Covariance = lazy (covariance ()) }
+
+    { plain with
+        Record = joint.Record
+        Estimates = joint.Estimates
+        Sandwiches = List.map2 bounded joint.Sandwiches plain.Sandwiches
+    }
+
 /// Separate regressions on orthogonal parts of the data as one solution, with any intercept first.
 let private join (parts: Solved list) : Solved =
     let variables = parts |> List.map (_.Variables >> Array.map _.Width) |> Array.concat |> Fits.ofWidths
@@ -127,6 +182,7 @@ let fit (context: RunContext) (model: Model) : Result<Solved, Unfit> =
                 (Models.variables 1 { model with Parts = [ part ] })
         else
             ofTerms context part
+        |> Option.foldBack (fun inside -> paired context model.Data inside part) part.Data.Inside
 
     let isPerfect (part: Regression) =
         part.ResidualSquares <= Cholesky.AliasTolerance * part.Problem.ResponseSquares

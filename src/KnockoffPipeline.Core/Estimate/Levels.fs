@@ -36,7 +36,7 @@ let private ofSolved (regression: Regression) (solved: Solved) : Fit =
         Scale = regression.ResidualSquares / float regression.ResidualFreedom
         Noise = Estimated(regression.ResidualSquares, regression.Freedom)
         Degrees = solved.Degrees
-        DegreesLeft = Vectors.Filled(solved.Degrees.Length, 1.0)
+        Excess = Vectors.Filled(solved.Degrees.Length, 1.0)
         IsRobust = false
         Sandwiches = solved.Sandwiches
         Cautious = Set.empty
@@ -91,7 +91,7 @@ let private affordable (regression: Regression) : Regression =
 /// One model of all strata, with what every level should be told of it.
 let private whole
     (context: RunContext)
-    (data: Dataset)
+    (data: Dataset, halves: bool)
     (parts: Regression list)
     : Result<Solved * Finding list, Impasse> =
     let events =
@@ -104,7 +104,7 @@ let private whole
     if events <= width then
         Error(Impasse.TooFewEvents(events, width))
     else
-        Estimator.fit context (Models.withRandom (Models.ofParts data parts))
+        Estimator.fit context (Models.withRandom { Models.ofParts data parts with Halves = halves })
         |> Result.mapError (impasse parts.Head)
         |> Result.map (fun solved ->
             solved, (if events < eventsPerColumn * width then [ Finding.FewEvents(events, width) ] else []))
@@ -113,11 +113,11 @@ let private whole
 /// the stratum has residual degrees of freedom. A model of all strata is fitted when the first is asked for.
 let fit
     (context: RunContext)
-    (data: Dataset)
+    (data: Dataset, halves: bool)
     (strata: Lazy<Regression> list)
     : Lazy<Result<Fit * Finding list, Impasse>> list =
     let parts = lazy [ for stratum in strata -> affordable stratum.Value ]
-    let model = lazy (whole context data parts.Value)
+    let model = lazy (whole context (data, halves) parts.Value)
 
     let at (place: int) (regression: Regression) =
         let alone = Models.ofParts data [ regression ]

@@ -45,13 +45,21 @@ let private problem (model: Model) (random: Partition option) : LikelihoodProble
 
     let own (key: string option) = sorted (Option.map data.Values key)
 
+    let byRow, byCluster, weights =
+        match ofClusters |> List.tryPick _.Inside with
+        | Some rows -> columns (Paired.columns data rows) (ofRows @ ofClusters), [||], Paired.weights data
+        | None ->
+            columns Models.own ofRows,
+            columns (fun part -> Models.byUnit clusters.Value part) ofClusters,
+            sorted (Weights.ofRows data)
+
     LikelihoodProblem(
         (match (Families.rules data.Family).Likelihood.Value with
          | LikelihoodKind.Logit when data.ClusterKind = ClusterKind.MatchedSet -> LikelihoodKind.Conditional
          | kind -> kind),
         sorted (Some(data.ResponseView.Whole())),
-        columns Models.own ofRows,
-        columns (fun part -> Models.byUnit clusters.Value part) ofClusters,
+        byRow,
+        byCluster,
         clusters |> Option.map _.OfRows.Starts |> Option.toObj,
         UnitStarts = (Option.map2 unitStarts clusters (List.tryHead (Independence.ofData data)) |> Option.toObj),
         Offset = own data.Offset,
@@ -59,7 +67,8 @@ let private problem (model: Model) (random: Partition option) : LikelihoodProble
         Entries = own data.Start,
         Strata = own data.Strata,
         Trials = own data.Trials,
-        Weights = sorted (Weights.ofRows data),
+        Weights = weights,
+        Halves = model.Halves,
         RandomIntercept = random.IsSome
     )
 
@@ -85,7 +94,7 @@ let private record
 
     FitRecord(
         method,
-        Correction.Jackknife,
+        (if found.IsHalved then Correction.HalvedJackknife else Correction.Jackknife),
         Random = fitted,
         Dropped = List.toArray (failed @ dropped),
         AtLimit =

@@ -17,6 +17,8 @@ type internal Model =
         Rows: Partition option
         /// Whether estimates of the intercepts are wanted too.
         Intercepts: bool
+        /// Whether a likelihood's jackknife is halved above the rows. The calibrated rule asks for it, and holds back a margin.
+        Halves: bool
     }
 
 /// What an estimator returns: any intercepts, and then the terms of each part in turn.
@@ -56,7 +58,14 @@ module internal Models =
 
     /// The model of some strata that absorb the groupings' effects.
     let ofParts (data: Dataset) (parts: Regression list) : Model =
-        { Data = data; Parts = parts; Random = None; Rows = None; Intercepts = false }
+        {
+            Data = data
+            Parts = parts
+            Random = None
+            Rows = None
+            Intercepts = false
+            Halves = false
+        }
 
     /// With a random intercept for each nested grouping that has a level, if some estimator can fit that.
     let withRandom (model: Model) : Model =

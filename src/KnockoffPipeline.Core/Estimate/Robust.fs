@@ -15,6 +15,22 @@ let isConcentrated (errors: ErrorModel) (rule: Rule) (units: int) (degrees: floa
     elif errors = ErrorModel.Auto then degrees < float enoughUnits
     else degrees < min (float enoughUnits) (float units / 2.0)
 
+/// CR2 and its degrees of freedom are exact for independent errors. Where dependence inside the units raises a variance by a
+/// design effect, the test rejects too often, and the more so the more columns there are for each unit. The constants are
+/// from simulations of unequal clusters with serial correlation or random slopes. The whole jackknife errs the other way.
+let private excess (fit: Fit) (designEffect: float) : float =
+    let isWhole =
+        match fit.Record.Sandwich with
+        | Correction.Cr2 -> false
+        | Correction.Jackknife -> true
+        | Correction.HalvedJackknife -> fit.Stratum.Level = Level.Within
+
+    if isWhole || not fit.Stratum.IsClustered then
+        1.0
+    else
+        let crowding = float (fit.Estimates.Length + 5) / float fit.Stratum.Units
+        1.0 + min 0.5 (1.2 * crowding * (1.0 - 1.0 / max 1.0 designEffect))
+
 /// The residuals of a category or a cluster that has no events are all small, so yes/no responses and factors are cautious.
 let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
     let model, found = fit.Covariance.Value, Sandwich.total fit.Variables fit.Sandwiches
@@ -38,11 +54,6 @@ let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
     let effects = ratios |> Array.map (Matrices.Diagonal >> Array.average)
     let usual = OrderStatistics.At(Array.copy effects, effects.Length / 2)
 
-    let left =
-        effects
-        |> Array.mapi (fun place own ->
-            if fit.Stratum.IsClustered then found.Left.Invoke(place, max own usual) else 1.0)
-
     let typical = OrderStatistics.At(Array.copy found.Freedom, found.Freedom.Length / 2)
 
     let correlations =
@@ -50,5 +61,10 @@ let apply (errors: ErrorModel) (rule: Rule) (fit: Fit) : Fit =
         | null -> modelled
         | kept -> Covariance.correlations fit.Variables kept
 
-    { fit with Noise = Known; Degrees = found.Freedom; DegreesLeft = left; IsRobust = true }
+    { fit with
+        Noise = Known
+        Degrees = found.Freedom
+        Excess = effects |> Array.map (max usual >> excess fit)
+        IsRobust = true
+    }
     |> Fits.withMoments fit.Estimates (Covariance.assemble fit.Variables model correlations ratios)

@@ -74,4 +74,4 @@ let pool (fits: Fit list) : Fit option =
             (mean _.Degrees, pooled.Variables, Fits.blocks pooled.Variables pooled.Covariance.Value)
             |||> Array.map3 (fun complete variable -> degrees fits.Length complete added[identify variable])
 
-        Some { pooled with Degrees = each; DegreesLeft = mean _.DegreesLeft }
+        Some { pooled with Degrees = each; Excess = mean _.Excess }

@@ -28,7 +28,7 @@ let ofRows
 
     let covariance () =
         let found = kernel.Value.Covariance context.Parallel
-        RobustCovariance(scaled blocks.Inflation found.Matrix, found.Freedom, Left = found.Left)
+        RobustCovariance(scaled blocks.Inflation found.Matrix, found.Freedom)
 
     {
         By = by

@@ -100,6 +100,8 @@ let noIntercept (effect: DroppedEffect) (isMarginal: bool) : string =
 let doubt (finding: Finding) : string option =
     match finding with
     | Finding.AtLimit solver when solver <> Solver.Weights -> Some(search solver)
+    | Finding.InformativeWeights _ ->
+        Some "the sampling weights seem to depend on the response, which biases small clusters' means"
     | Finding.NoBaseline -> Some "the model takes the risk of the event to be the same in every period"
     | _ -> None
 
@@ -216,6 +218,15 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
         "this method takes imputed values for observed ones, so its error rate rises with their share. The default method allows for them."
     | Finding.PooledAsIndependent ->
         "rows of one cluster are treated as independent, so the error rate is not under control. Use this only for comparison."
+    | Finding.InformativeWeights gap ->
+        "the sampling weights seem to depend on the response, and the clusters are small. "
+        + match gap with
+          | Uncorrected.ClusterWeights ->
+              "To correct for that, the clusters' own weights must be known: 'sampling-weights: {rows: w, clusters: v}'."
+          | Uncorrected.Products ->
+              "No exact correction is known for a product of two columns that vary within clusters."
+          | Uncorrected.PooledMeans ->
+              "Only an analysis by level corrects for that. Use 'by: level', or 'means: false'."
     | Finding.Histories ->
         "a cluster's rows follow each other in time, and its events decide how many there are. A mean over them would know the future, so the data are not split by level: the clusters are only the units of the robust variances."
     | Finding.NoBaseline ->

@@ -79,6 +79,7 @@ let ofData (read: LoadedTable) (loaded: Loaded) (decomposed: Decomposed) : DataS
         Time = (data.Time |> Option.map time |> Option.toObj),
         RowWeights = nameOf used.RowWeights,
         ClusterWeights = nameOf used.ClusterWeights,
+        PairedWeights = (decomposed.Strata |> List.exists _.Inside.IsSome),
         Family = used.Family,
         Event = event used,
         Exposure = nameOf used.Exposure,

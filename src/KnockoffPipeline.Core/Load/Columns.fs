@@ -43,6 +43,9 @@ let expand (categories: float[] option) (values: float[]) : float[][] =
     | Some all when all.Length > 1 -> all[1..] |> Array.map (fun value -> indicator value values)
     | _ -> [| values |]
 
+/// The spline of a curve, whose knots come from these values.
+let spline (values: float[]) : NaturalSpline = NaturalSpline.For(values, 3)
+
 /// A value of a column as the user wrote it.
 let spell (column: Column) (value: float) : string =
     if isNull column.Categories then Words.number value else column.Categories[int value]
@@ -79,6 +82,24 @@ let ofDesign (table: Table) : Column[] =
 
 let withValues (values: float[]) (categories: IReadOnlyList<string>) (column: Column) : Column =
     Column(column.Name, column.Store.Beside values, categories, Label = column.Label, Spell = column.Spell)
+
+/// The numbers of a column, each joined with another column's.
+let combined (join: float -> float -> float) (other: Column) (column: Column) : Column =
+    withValues (Array.map2 join column.Values other.Values) null column
+
+/// The offset with the logarithm of the exposure; null if there is neither.
+let offset (table: Table) : Column =
+    match table.Exposure, table.Offset with
+    | null, given -> given
+    | exposure, null -> withValues (Array.map log exposure.Values) null exposure
+    | exposure, given -> combined (fun own size -> own + log size) exposure given
+
+/// A number for each combination of the strata; null if there are none.
+let strata (table: Table) : Column =
+    let cross (sum: Column) (column: Column) =
+        combined (fun before code -> before * float column.Categories.Count + code) column sum
+
+    if table.Strata.Count = 0 then null else Seq.reduce cross table.Strata
 
 /// The table with other candidates.
 let withPredictors (predictors: Column[]) (table: Table) : Table =

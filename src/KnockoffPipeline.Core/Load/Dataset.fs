@@ -69,6 +69,8 @@ type internal Dataset =
         /// The keys of the sampling weights, and of a family's own columns.
         RowWeights: string option
         ClusterWeights: string option
+        /// Where the weights differ enough inside the clusters, and those are split.
+        Pairs: Pairing option
         Event: string option
         Start: string option
         /// A number for each combination of the strata.

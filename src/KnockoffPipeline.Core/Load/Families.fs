@@ -1,6 +1,5 @@
 namespace KnockoffPipeline.Core
 
-open System
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
@@ -20,8 +19,7 @@ type internal FamilyRules =
         /// From the response and any column of events or of trials to the rows that limit what a model can learn, and their name.
         Informative: float[] -> float[] option -> int
         Counted: int -> string
-        /// The response on the scales on which predictors act on it, as further covariates for imputation.
-        Covariates: Table -> float[] list
+        ByRow: Table -> Prediction -> int -> float -> RowFit
         /// What a guarantee assumes.
         Assumption: string
     }
@@ -39,7 +37,7 @@ module internal Families =
             Event = fun _ -> None
             Informative = fun response _ -> response.Length
             Counted = fun rows -> Words.count rows "row"
-            Covariates = fun _ -> []
+            ByRow = RowLikelihoods.gaussian
             Assumption = "the model is linear"
         }
 
@@ -48,6 +46,7 @@ module internal Families =
             Likelihood = Some LikelihoodKind.Logit
             CodesTwoValues = true
             IsRanked = true
+            ByRow = RowLikelihoods.logit
             Informative =
                 fun response _ -> response.Length - (response |> Array.countBy id |> Array.map snd |> Array.max)
             Counted = fun rows -> Words.count rows "row" + " outside the commonest category"
@@ -69,12 +68,6 @@ module internal Families =
                         Array.sum response, trials |> Option.fold (fun _ -> Array.sum) (float response.Length)
 
                     int (min 1e9 (min successes (all - successes)))
-            Covariates =
-                fun table ->
-                    [
-                        for trials in Option.toList (Option.ofObj table.Trials) ->
-                            Array.map2 (/) table.Response.Values trials.Values
-                    ]
             Counted = fun rows -> Words.count rows "row" + " with the rarer response"
             Assumption = "the logistic model holds"
         }
@@ -84,14 +77,9 @@ module internal Families =
             Likelihood = Some LikelihoodKind.Poisson
             Informative = fun response _ -> positive response
             Counted = fun rows -> Words.count rows "row" + " with a count above 0"
-            Covariates = fun table -> [ table.Response.Values |> Array.map (fun count -> log (count + 0.5)) ]
+            ByRow = RowLikelihoods.counts
             Assumption = "the log-linear model holds"
         }
-
-    /// A time enters imputation as the cumulative hazard does, by its rank.
-    let private hazards (times: float[]) : float[] =
-        let sorted = Array.sort times
-        times |> Array.map (fun time -> -log(1.0 - float (Array.BinarySearch(sorted, time)) / float sorted.Length))
 
     let private cox =
         { gaussian with
@@ -100,7 +88,7 @@ module internal Families =
             Event = fun table -> Some(table.Event, 1.0)
             Informative = fun times events -> events |> Option.fold (fun _ -> positive) times.Length
             Counted = fun events -> Words.count events "event"
-            Covariates = fun table -> [ table.Event.Values; hazards table.Response.Values ]
+            ByRow = RowLikelihoods.times
             Assumption = "the hazards are proportional, censoring says nothing of the risk"
         }
 
@@ -113,3 +101,24 @@ module internal Families =
         | Family.Cox -> cox
 
     let isLinear (family: Family) : bool = (rules family).Likelihood.IsNone
+
+    /// A complete table's response on a scale on which effects are about linear: each row's score in a model without
+    /// predictors, which for a time is its martingale residual; or, for a count, its logarithm less the offset.
+    let working (table: Table) : float[] =
+        let y = table.Response.Values
+
+        let offset =
+            Option.ofObj (Columns.offset table) |> Option.fold (fun _ given -> given.Values) (Array.zeroCreate y.Length)
+
+        match (rules table.Family).Likelihood with
+        | None -> Array.map2 (-) y offset
+        | Some LikelihoodKind.Poisson -> (y, offset) ||> Array.map2 (fun count shift -> log (1.0 + count) - shift)
+        | Some _ ->
+            let fit =
+                (rules table.Family).ByRow
+                    table
+                    { Eta = offset; Weights = Vectors.Filled(y.Length, 1.0); Freedom = float y.Length }
+
+            offset
+            |> Array.mapi (fun row eta ->
+                (fit row eta).Score / (if isNull table.Trials then 1.0 else table.Trials.Values[row]))

@@ -20,8 +20,22 @@ let private strongest (gram: float[][]) (freedom: int) : int[] =
     |> Array.sortByDescending (fun j -> abs (gram[last][j] * scales[j]))
     |> Array.truncate (max 0 (freedom / 3))
 
-/// Draws the regression of y on the columns. With weights, they are inverse variances and the scale is known.
-let private regress (rng: Rng) (freedom: int) (weights: float[]) (columns: float[][]) (y: float[]) : Equation =
+/// Weights with mean 1, and the factor by which they raise a standard error.
+let private normalised (weights: float[]) : float[] * float =
+    let mean = Array.average weights
+    let scaled = weights |> Array.map (fun weight -> weight / mean)
+    scaled, sqrt (Array.averageBy (fun weight -> weight * weight) scaled)
+
+/// Draws the regression of y on the columns, under any sampling weights. With precisions, the scale is known.
+let private regress
+    (rng: Rng)
+    (freedom: int)
+    (sampled: float[] option, precisions: float[])
+    (columns: float[][])
+    (y: float[])
+    : Equation =
+    let own, inflation = sampled |> Option.fold (fun _ -> normalised) (null, 1.0)
+    let weights = if isNull own then precisions else ClusteredDesign.Times(own, precisions)
     let all = Array.append columns [| y |]
     let means = all |> Array.map (fun column -> Vectors.Mean(column, weights))
     let gram = CrossProducts.Gram(all, weights, means)
@@ -32,11 +46,11 @@ let private regress (rng: Rng) (freedom: int) (weights: float[]) (columns: float
     let squares = max 0.0 (gram[columns.Length][columns.Length] - Array.sumBy (fun z -> z * z) drawn)
 
     let deviation, total =
-        match weights with
+        match precisions with
         | null -> sqrt (squares / rng.NextChiSquare(float (max 1 (freedom - factor.Rank)))), float y.Length
         | _ -> 1.0, Array.sum weights
 
-    drawn |> Array.iteri (fun k z -> drawn[k] <- z + deviation * rng.NextNormal())
+    drawn |> Array.iteri (fun k z -> drawn[k] <- z + inflation * deviation * rng.NextNormal())
     factor.SolveUpper(drawn.AsSpan())
     let slopes = Array.zeroCreate columns.Length
     chosen |> Array.iteri (fun k j -> slopes[j] <- drawn[k])
@@ -44,7 +58,7 @@ let private regress (rng: Rng) (freedom: int) (weights: float[]) (columns: float
 
     {
         Slopes = slopes
-        Intercept = Array.last means - explained + deviation * rng.NextNormal() / sqrt total
+        Intercept = Array.last means - explained + inflation * deviation * rng.NextNormal() / sqrt total
         Deviation = deviation
     }
 
@@ -56,16 +70,36 @@ let private combine (slopes: float[]) (columns: float[][]) (length: int) : float
 let private pick (rows: int[]) (columns: float[][]) : float[][] =
     columns |> Array.map (fun column -> Matrices.Pick(column, rows))
 
+let private among (rows: int[]) (weights: float[] option) : float[] option =
+    weights |> Option.map (fun all -> Matrices.Pick(all, rows))
+
 /// For a column with one value a unit, from covariates of those units.
-let predictUnit (rng: Rng) (target: Gaps) (between: float[][]) (y: float[]) : float[] * float =
+let predictUnit
+    (rng: Rng)
+    (target: Gaps)
+    (weights: float[] option)
+    (between: float[][])
+    (y: float[])
+    : float[] * float =
     let equation =
-        regress rng (target.Observed.Length - 1) null (pick target.Observed between) (Matrices.Pick(y, target.Observed))
+        regress
+            rng
+            (target.Observed.Length - 1)
+            (among target.Observed weights, null)
+            (pick target.Observed between)
+            (Matrices.Pick(y, target.Observed))
 
     let expected = combine equation.Slopes (pick target.Absent between) target.Absent.Length
     Array.map ((+) equation.Intercept) expected, equation.Deviation
 
 /// Draws each cluster's intercept, given its observed rows' mean residual with variance σ²/n (infinite if it has none).
-let private drawIntercepts (rng: Rng) (between: float[][]) (residuals: float[]) (noise: float[]) : float[] =
+let private drawIntercepts
+    (rng: Rng)
+    (weights: float[] option)
+    (between: float[][])
+    (residuals: float[])
+    (noise: float[])
+    : float[] =
     let seen = Array.init noise.Length id |> Array.filter (fun j -> Double.IsFinite noise[j])
     let y, seenNoise = Matrices.Pick(residuals, seen), Matrices.Pick(noise, seen)
     let all = Array.append (pick seen between) [| y |]
@@ -80,7 +114,8 @@ let private drawIntercepts (rng: Rng) (between: float[][]) (residuals: float[]) 
             System.Threading.Tasks.ParallelOptions(MaxDegreeOfParallelism = 1)
         )
 
-    let equation = regress rng (seen.Length - 1) (ClusterVariance.Weights(variance, seenNoise)) columns y
+    let equation =
+        regress rng (seen.Length - 1) (among seen weights, ClusterVariance.Weights(variance, seenNoise)) columns y
 
     combine equation.Slopes (chosen |> Array.map (fun j -> between[j])) noise.Length
     |> Array.mapi (fun j explained ->
@@ -94,22 +129,31 @@ let predictRow
     (rng: Rng)
     (clusters: Clustering)
     (target: Gaps)
+    (weights: float[] option)
     (between: float[][])
     (within: float[][])
     (y: float[])
     : float[] * float =
     let seen = Clustering(target.Observed |> Array.map (fun row -> clusters.OfRow[row]), clusters.Count)
     let observed = pick target.Observed (Array.append within [| y |])
-    let means = observed |> Array.map seen.Means
+    let sampled = among target.Observed weights
+    let means = observed |> Array.map (fun column -> seen.Means(column, Option.toObj sampled))
+
+    // Deviations count by pairs of rows, as they do in the analysis.
+    let paired =
+        sampled
+        |> Option.map (fun own ->
+            Pairings.make seen own None |> Option.fold (fun _ pairs -> pairs.Within) own |> seen.Sort)
+
     let deviations = Array.map2 (fun column centres -> seen.Deviations(column, centres).Whole()) observed means
     let freedom = seen.Sizes |> Array.sumBy (fun size -> max 0 (size - 1))
-    let equation = regress rng freedom null deviations[.. within.Length - 1] (Array.last deviations)
+    let equation = regress rng freedom (paired, null) deviations[.. within.Length - 1] (Array.last deviations)
 
     let residuals = combine (Array.append (Array.map (~-) equation.Slopes) [| 1.0 |]) means clusters.Count
     // The floor keeps weights finite for a column that the others determine exactly.
     let floor = 1e-12 * Array.sumBy (fun value -> value * value) (Array.last deviations) / float freedom + 1e-100
     let noise = seen.Sizes |> Array.map (fun size -> max floor (pown equation.Deviation 2) / float size)
-    let intercepts = drawIntercepts rng between residuals noise
+    let intercepts = drawIntercepts rng (Option.map clusters.Means weights) between residuals noise
 
     combine equation.Slopes (pick target.Absent within) target.Absent.Length
     |> Array.mapi (fun k explained -> explained + intercepts[clusters.OfRow[target.Absent[k]]]),

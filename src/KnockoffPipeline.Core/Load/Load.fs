@@ -60,21 +60,6 @@ type private Coder() =
 
     member _.Columns: (string * ColumnView)[] = columns.ToArray()
 
-let private combined (join: float -> float -> float) (other: Column) (column: Column) : Column =
-    Columns.withValues (Array.map2 join column.Values other.Values) null column
-
-let private offset (table: Table) : Column =
-    match table.Exposure, table.Offset with
-    | null, given -> if Families.isLinear table.Family then null else given
-    | exposure, null -> Columns.withValues (Array.map log exposure.Values) null exposure
-    | exposure, given -> combined (fun own size -> own + log size) exposure given
-
-let private strata (table: Table) : Column =
-    let cross (sum: Column) (column: Column) =
-        combined (fun before code -> before * float column.Categories.Count + code) column sum
-
-    if table.Strata.Count = 0 then null else Seq.reduce cross table.Strata
-
 let private response (coder: Coder) (table: Table) : Source =
     let family = Families.rules table.Family
 
@@ -82,7 +67,7 @@ let private response (coder: Coder) (table: Table) : Source =
         if family.Likelihood.IsSome || isNull table.Offset then
             table.Response
         else
-            combined (-) table.Offset table.Response
+            Columns.combined (-) table.Offset table.Response
 
     let numbers () =
         coder.Numbers(column.Name, [| Storage.view column |])
@@ -125,6 +110,12 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
     let nesting, kind = Partitions.nesting tables.Head, ClusterKinds.ofTable tables.Head
     let hasBaseline = kind <> ClusterKind.History || ClusterKinds.hasBaseline tables.Head
 
+    let pairs =
+        match nesting, tables.Head.RowWeights with
+        | clusters :: _, given when not (isNull given) && kind = ClusterKind.Sample ->
+            Pairings.make clusters.OfRows given.Values (Option.ofObj tables.Head.ClusterWeights |> Option.map _.Values)
+        | _ -> None
+
     let crossed =
         [
             yield! Partitions.crossed tables.Head
@@ -147,8 +138,9 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
             [| for one in table.Predictors -> coder.Source one |], [| for one in table.Adjust -> coder.Source one |]
 
         let timing = time |> Option.map (timeline coder table.Time)
+        let offset = if Families.isLinear table.Family then null else Columns.offset table
         let weights = Array.map coder.Key [| table.RowWeights; table.ClusterWeights |]
-        let own = Array.map coder.Key [| table.Event; table.Start; strata table; table.Trials; offset table |]
+        let own = Array.map coder.Key [| table.Event; table.Start; Columns.strata table; table.Trials; offset |]
 
         {
             Frame = Frames.ofColumns places coder.Columns
@@ -161,6 +153,7 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
             Time = timing
             RowWeights = weights[0]
             ClusterWeights = weights[1]
+            Pairs = pairs
             Event = own[0]
             Start = own[1]
             Strata = own[2]
@@ -185,7 +178,7 @@ let run (context: RunContext) (settings: PipelineSettings) (table: Table) : Load
     let tables =
         if isImputed then
             let time = calendar settings kept.Table |> Option.fold (fun _ known -> Periods.covariates known) [||]
-            Impute.complete context missing time kept.Table
+            Impute.complete context settings.Load time kept.Table
         else
             [ kept.Table ]
 

@@ -20,7 +20,7 @@ let private beside (model: PooledModel) (other: ModelTerm) (label: string) : Mod
 /// The curve that starts with a term's column, from the 2.5% to the 97.5% quantile. It needs all its coefficients.
 let private curve (model: PooledModel) (source: Source) (first: ModelTerm) : RefitCurve option =
     let values = model.First.Data.Values source.Columns[0].Key
-    let spline = Curves.ofValues values
+    let spline = Columns.spline values
     let terms = Array.init spline.Width (Curves.label source.Name >> beside model first)
 
     let low, median, high =
@@ -91,7 +91,7 @@ let private modifier (data: Dataset) (factor: Recipe) (source: Source, column: C
 
         let labels, basis, middle =
             if factor.Columns |> Array.exists (fun (own, _) -> own.Label = Curves.label source.Name 0) then
-                let spline = Curves.ofValues values
+                let spline = Columns.spline values
                 Array.init spline.Width (Curves.label source.Name), spline.At >> Array.concat, [ shown[1], " (median)" ]
             else
                 labels, id, []

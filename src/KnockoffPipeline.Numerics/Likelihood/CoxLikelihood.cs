@@ -80,6 +80,9 @@ internal sealed class CoxLikelihood : ILikelihood
 
     public double[]? Weights { get; }
 
+    /// <summary>Each row's expected events at the last θ, from Breslow's baseline with Efron's ties.</summary>
+    public double[] ExpectedEvents => Matrices.Pick(expected, places);
+
     public double[] Start() => new double[Design.Width];
 
     public double Evaluate(double[] theta)
@@ -101,7 +104,7 @@ internal sealed class CoxLikelihood : ILikelihood
     {
         var residuals = (double[])events.Clone();
         Vectors.AddScaled(residuals, -1, expected);
-        var information = new Curvature(Design, Matrices.Pick(expected, places), []).Weighted(Weights).Total(parallel);
+        var information = new Curvature(Design, ExpectedEvents, []).Weighted(Weights).Total(parallel);
         FindMeans();
         var lost = means.Length == 0 ? [] : CrossProducts.Gram(means, stepWeights, null, parallel);
         for (var k = 0; k < means.Length; k++)
@@ -140,7 +143,7 @@ internal sealed class CoxLikelihood : ILikelihood
 
             (scores[k], deviations[k]) = (Sums(score, Weights, rowStarts), deviation);
         });
-        var byRow = Matrices.Pick(expected, places);
+        var byRow = ExpectedEvents;
         return new(scores, new Curvature(new(deviations, [], Design.Starts), byRow, []), byRow);
     }
 

@@ -48,6 +48,9 @@ internal sealed record LikelihoodFit
 
     public required bool FoundInfluences { get; init; }
 
+    /// <summary>See <see cref="LikelihoodProblem.Halves"/>.</summary>
+    public required bool IsHalved { get; init; }
+
     /// <summary>
     /// Coefficients that would be infinite, and were given a weak prior. Their influences understate their variance, so take
     /// the larger of the robust variance and the model's.

@@ -13,7 +13,14 @@ internal sealed class LikelihoodInference
     private readonly int units;
 
     /// <summary>The model must last have been evaluated at the optimum. The shifts were taken off the columns after the intercepts.</summary>
-    public LikelihoodInference(ILikelihood model, Optimum optimum, double[] shifts, int[] unitStarts, ParallelOptions parallel)
+    public LikelihoodInference(
+        ILikelihood model,
+        Optimum optimum,
+        double[] shifts,
+        int[] unitStarts,
+        bool halves,
+        ParallelOptions parallel
+    )
     {
         (intercepts, this.shifts, units) = (model.Intercepts, shifts, unitStarts.Length - 1);
         var width = model.Design.Width;
@@ -25,7 +32,16 @@ internal sealed class LikelihoodInference
         shares = new UnitShares(parts, variances, unitStarts);
 
         Influences = parts.Scores[..width];
+        var first = model.Design.RowColumns.Length;
+        var plain = halves && model.Weights is null && first < width ? MatrixProduct.Multiply(Influences, inverse[first..]) : [];
         FoundInfluences = UnitInfluence.Replace(Influences, curvature, inverse, unitStarts, parallel);
+        IsHalved = plain.Length > 0;
+        for (var k = 0; k < plain.Length; k++)
+        {
+            Vectors.AddScaled(Influences[first + k], 1, plain[k]);
+            Vectors.Scale(Influences[first + k], 0.5);
+        }
+
         var covariance = Matrices.Copy(inverse);
         if (model.Weights is not null && width > 0)
         {
@@ -55,6 +71,8 @@ internal sealed class LikelihoodInference
     public double[][] Influences { get; }
 
     public bool FoundInfluences { get; }
+
+    public bool IsHalved { get; }
 
     // Aliases have no variance to be unsure of, so they are passed over.
     public double[] Freedom(int[][] blocks)

@@ -49,7 +49,7 @@ internal static class LikelihoodModel
 
         model.Evaluate(optimum.Theta);
         var unitStarts = problem.UnitStarts ?? [.. Enumerable.Range(0, starts.Length)];
-        var inference = new LikelihoodInference(model, optimum, shifts, unitStarts, parallel);
+        var inference = new LikelihoodInference(model, optimum, shifts, unitStarts, problem.Halves, parallel);
         return new LikelihoodFit
         {
             Stop = optimum.Stop,
@@ -62,6 +62,7 @@ internal static class LikelihoodModel
             InterceptSd = optimum.Theta.Length > precisions.Length ? optimum.Theta[^1] : 0,
             FoundModes = model.IsSettled,
             FoundInfluences = inference.FoundInfluences,
+            IsHalved = inference.IsHalved,
             Stabilised = [.. Enumerable.Range(0, precisions.Length).Where(k => precisions[k] > 0).Except(aliased)],
             Aliased = aliased,
         };

@@ -50,6 +50,12 @@ internal sealed record LikelihoodProblem(
     /// <summary>Each row's whole sampling weight, its cluster's included, on any scale.</summary>
     public double[]? Weights { get; init; }
 
+    /// <summary>
+    /// Whether, without weights, the cluster columns' influences are to be midway between the jackknife's and H⁻¹g. Their leverages
+    /// are large, and the jackknife overstates a variance by about as much as H⁻¹g understates it. Midway is CR2's to first order.
+    /// </summary>
+    public bool Halves { get; init; }
+
     /// <summary>Whether each cluster has one. Not for times, and a cluster's rows must then share one weight.</summary>
     public bool RandomIntercept { get; init; }
 }

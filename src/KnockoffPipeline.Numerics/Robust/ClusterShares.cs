@@ -16,9 +16,6 @@ internal sealed class ClusterShares(ColumnGroup[] blocks)
         own = new double[blocks.Length],
         inflated = new double[blocks.Length];
 
-    // For each block, the sums of the second to fourth powers of the shares of clusters with several rows.
-    private readonly double[] powers = new double[3 * blocks.Length];
-
     /// <summary>Adds a cluster, given its rows of Y, their mean leverage, and their sampling weights if they have any.</summary>
     public void Add(double[][] y, int start, int n, double leverage, ReadOnlySpan<double> weights)
     {
@@ -67,7 +64,6 @@ internal sealed class ClusterShares(ColumnGroup[] blocks)
         Vectors.AddScaled(totals, 1, other.totals);
         Vectors.AddScaled(own, 1, other.own);
         Vectors.AddScaled(inflated, 1, other.inflated);
-        Vectors.AddScaled(powers, 1, other.powers);
     }
 
     /// <summary>η, at least 1, from the sum of the terms with i ≠ j if that is known.</summary>
@@ -98,26 +94,9 @@ internal sealed class ClusterShares(ColumnGroup[] blocks)
         var sum = squares + trace * trace;
         totals[b] += trace;
         own[b] += sum;
-        powers[3 * b] += trace * trace;
-        powers[3 * b + 1] += trace * trace * trace;
-        powers[3 * b + 2] += trace * trace * trace * trace;
         // The terms with i ≠ j add about the leverage's share, and exactly that for clusters that are all alike.
         var along = weights.IsEmpty ? double.MaxNative(leverage, trace / width) : leverage;
         inflated[b] += sum / (1 - double.MinNative(MostLeverage, along));
-    }
-
-    /// <summary>
-    /// η supposes that a cluster's influence has a variance in proportion to its share h. If errors that go together in a
-    /// cluster make the variance some times the model's, it is nearer to h + τh², as under a random slope, and large clusters
-    /// count for more. This is the part of η that is then left (after Imbens and Kolesár, 2016).
-    /// </summary>
-    public double Left(int block, double designEffect)
-    {
-        var (first, second, third, fourth) = (totals[block], powers[3 * block], powers[3 * block + 1], powers[3 * block + 2]);
-        if (!(designEffect > 1 && second > 0))
-            return 1;
-        var tau = (designEffect - 1) * first / second;
-        return Math.Min(1, designEffect * designEffect * second / (second + 2 * tau * third + tau * tau * fourth));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -5,11 +5,7 @@ namespace KnockoffPipeline.Numerics;
 /// <summary>A robust covariance of some coefficients.</summary>
 /// <param name="Matrix">p × p: the Gram matrix of the independent units' influences.</param>
 /// <param name="Freedom">For each block of coefficients, the degrees of freedom of its part of the matrix.</param>
-internal sealed record RobustCovariance(double[][] Matrix, double[] Freedom)
-{
-    /// <summary>From a block and its design effect to the part of its degrees of freedom that is left; see <see cref="ClusterShares.Left"/>.</summary>
-    public Func<int, double, double> Left { get; init; } = static (_, _) => 1;
-}
+internal sealed record RobustCovariance(double[][] Matrix, double[] Freedom);
 
 /// <summary>
 /// The bias-reduced sandwich of Bell and McCaffrey (2002): cluster j has the influence (X'X)⁻¹Xⱼ'(I − Hⱼⱼ)^(−1/2)eⱼ, with a
@@ -104,7 +100,7 @@ internal sealed class Cr2
         Matrices.MirrorLower(sums[0]);
         var freedom = new double[problem.Blocks.Length];
         Parallel.For(0, freedom.Length, parallel, b => freedom[b] = shares[0].Freedom(b, pairs?.Sum(problem.Blocks[b])));
-        return new RobustCovariance(Matrices.Congruence(sums[0], toCoefficients), freedom) { Left = shares[0].Left };
+        return new RobustCovariance(Matrices.Congruence(sums[0], toCoefficients), freedom);
     }
 
     /// <summary>A column for each coefficient, with a row for each cluster.</summary>

@@ -67,6 +67,8 @@ internal static class DataWording
             yield return $"Rows had the sampling weights {rows}{(data.ClusterWeights is { } own ? $", and clusters {own}" : "")}.";
         else if (data.ClusterWeights is { } clusters)
             yield return $"Clusters had the sampling weights {clusters}.";
+        if (data.PairedWeights)
+            yield return "As the weights differed inside small clusters, each pair of a cluster's rows counted by the product of its weights.";
     }
 
     /// <summary>Sentences on dropped rows and imputed values.</summary>

@@ -42,6 +42,7 @@ internal static class FitWording
             Correction.Cr2 =>
                 $"{scope}, with the bias reduction {(by.Count == 0 ? "HC2" : "CR2")}{references.Cite(References.Cr2)} "
                     + $"and small-sample degrees of freedom{references.Cite(References.SmallSample)}",
+            Correction.HalvedJackknife => $"{scope}, from a one-step jackknife whose correction was halved above the rows' level",
             Correction.Jackknife => $"{scope}, from {(fit.Method == Fitting.LeastSquares ? "the" : "a one-step")} jackknife",
         };
     }

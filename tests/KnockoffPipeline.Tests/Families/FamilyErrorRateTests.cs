@@ -18,9 +18,26 @@ public class FamilyErrorRateTests
             "outer: {school: {units: 20, variance: 0.2, slope-sd: 0.4}}, clusters: 20, size: 5, within: {count: 8}, "
             + $"effects: {{within: {{X1: 0.8}}}}, errors: {{cluster-variance: 0.2}}, response: {response}";
 
-        var rates = Stages.Rates(scenario, 40, "within", Plain, $"{Plain}, load: {{ignore: school}}");
+        var rates = Stages.Rates(scenario, 40, "within", "decompose: {by: level}", "load: {ignore: school}");
 
         AssertHolds(rates[0].Pfer, 1, rates[0].Tpr, 0.9);
+        AssertBreaks(rates[1].Pfer, 1);
+    }
+
+    [Theory]
+    [InlineData("{family: binomial, events: 0.2}")]
+    [InlineData("{family: poisson, overdispersion: 1}")]
+    [InlineData("ordinal")]
+    [InlineData("{family: cox, censoring: 0.5}")]
+    public void The_default_keeps_its_PFER_between_clusters(string response)
+    {
+        var scenario =
+            "clusters: 80, size: {min: 2, max: 8}, between: {count: 10}, skewed: [Z9, Z10], "
+            + $"effects: {{between: {{Z1: 0.6}}}}, response: {response}";
+
+        var rates = Stages.Rates(scenario, 150, "between", "select: {control: {pfer: 1}}", "select: {control: {pfer: 3}}", Plain);
+
+        AssertHolds(rates[0].Pfer, 1, rates[0].Tpr, Math.Max(0.75, rates[2].Tpr!.Mean));
         AssertBreaks(rates[1].Pfer, 1);
     }
 

@@ -46,29 +46,37 @@ public class RefitDesignTests
     [Fact]
     public void Sampling_weights_match_svyglm_and_the_jackknife()
     {
-        var table = Data("x", "z") with { RowWeights = Read("w") };
-
-        AssertMatches("sampled", Fit(table, Selection).Terms, 1e-6);
-        AssertMatches("sampled_rows", Fit(table with { Cluster = null }, Pooled("x", "z")).Terms, 1e-6);
-        AssertMatches(
-            "sampled_nested",
-            Fit(table with { Outer = [Units("school")] }, [.. Selection, At("school", "x", "z")]).Terms,
-            1e-6
-        );
+        var table = Data("x", "z") with { RowWeights = Read("cw") };
+        var nested = Fit(table with { Outer = [Units("school")] }, [.. Selection, At("school", "x", "z")]);
         var ofClusters = Fit(table with { ClusterWeights = Read("cw") }, Selection).Terms;
-        AssertMatches("sampled_clusters", [.. ofClusters.Where(term => term.Level == Level.Between)], 1e-6);
+
+        AssertMatches("sampled", Fit(table, Selection).Terms, 1e-6, "weights");
+        AssertMatches(
+            "rows",
+            Fit(table with { Cluster = null, RowWeights = Read("w") }, Pooled("x", "z")).Terms,
+            1e-6,
+            "weights"
+        );
+        AssertMatches("nested", nested.Terms, 1e-6, "weights");
+        AssertMatches("clusters", [.. ofClusters.Where(term => term.Level == Level.Between)], 1e-6, "weights");
     }
 
-    [Theory]
-    [InlineData("sampled", "within", "between")]
-    [InlineData("sampled_nested", "within", "between", "school")]
-    public void The_selections_own_estimates_match_svyglm(string name, params string[] levels)
+    [Fact]
+    public void Weights_that_differ_inside_clusters_match_regressions_on_all_pairs_of_rows()
     {
-        var table = Data("x", "z") with { RowWeights = Read("w"), Outer = [.. levels.Skip(2).Select(Units)] };
+        var table = Data("x", "z") with { RowWeights = Read("w"), ClusterWeights = Read("cw") };
+        static IEnumerable<double> Judged(Table data) =>
+            new[] { Level.Within, Level.Between }.SelectMany(level =>
+                Stages.Fitted(data, level, "aggregate: {rule: t-test}").First.Fit.Value.Estimates
+            );
 
-        var estimates = levels.SelectMany(level => Stages.Regression(table, new Level(level)).Estimates.Value);
-
-        AssertClose(Fixture("designs", name, "estimate").Skip(1), estimates, 1e-8);
+        AssertMatches("paired", [.. Fit(table, Selection).Terms.Skip(1)], 1e-6, "weights");
+        AssertClose(Fixture("weights", "paired", "estimate"), Judged(table), 1e-8);
+        AssertClose(
+            Fixture("weights", "paired_logit", "estimate"),
+            Judged(table with { Response = Read("yes"), Family = Family.Binomial }),
+            1e-5
+        );
     }
 
     [Fact]
@@ -244,10 +252,10 @@ public class RefitDesignTests
 
     private static LevelResult At(string level, params string[] columns) => Selecting(new Level(level), Part.Between, columns);
 
-    private static void AssertMatches(string name, IReadOnlyList<RefitTerm> terms, double tolerance)
+    private static void AssertMatches(string name, IReadOnlyList<RefitTerm> terms, double tolerance, string file = "designs")
     {
-        AssertClose(Fixture("designs", name, "se"), terms.Select(term => term.Se), tolerance);
-        Assert.All(Fixture("designs", name, "estimate").Zip(terms), pair =>
+        AssertClose(Fixture(file, name, "se"), terms.Select(term => term.Se), tolerance);
+        Assert.All(Fixture(file, name, "estimate").Zip(terms), pair =>
             Assert.Equal(pair.First, pair.Second.Estimate, tolerance * Math.Max(Math.Abs(pair.First), pair.Second.Se))
         );
     }

@@ -83,7 +83,7 @@ public partial class MethodsParagraphTests
                 || data.Groupings.All(own => said.Contains($"each {own.Name}") == fit.Random.Any(one => one.Name == own.Name))
             );
         Assert.Contains(models, said => Describes(said.Value));
-        Assert.Contains(variances, said => said.Value.Contains("jackknife") == (fit.Sandwich == Correction.Jackknife));
+        Assert.Contains(variances, said => said.Value.Contains("jackknife") == (fit.Sandwich != Correction.Cr2));
     }
 
     private static RunResult Run(string family, string design)

@@ -47,15 +47,33 @@ public class CalibratedRuleTests
     }
 
     [Theory]
-    [InlineData("", 0.85, 1)]
-    [InlineData("slope-sd: 1", 0.3, 0.7)]
-    public void Dependence_in_unequal_clusters_costs_degrees_of_freedom(string errors, double least, double most)
+    [InlineData("", "", 1, 1.05)]
+    [InlineData("slope-sd: 1", "", 1.15, 1.25)]
+    [InlineData("slope-sd: 1", "crossed: {item: {units: 60}},", 1.15, 1.25)]
+    public void Dependence_in_clusters_costs_about_a_fifth(string errors, string design, double least, double most)
     {
         var table = Stages.Simulate(
-            $"clusters: 200, size: {{log-mean: 2, log-sd: 0.8, max: 80}}, within: {{count: 6}}, errors: {{{errors}}}"
+            $"clusters: 60, size: {{min: 8, max: 30}}, {design} within: {{count: 6}}, errors: {{{errors}}}"
         );
 
-        Assert.InRange(Stages.Fitted(table, Level.Within).First.Fit.Value.DegreesLeft.Average(), least, most);
+        Assert.InRange(Stages.Fitted(table, Level.Within).First.Fit.Value.Excess.Average(), least, most);
+    }
+
+    [Fact]
+    public void What_AIC_would_drop_is_not_selected_at_a_PFER_of_1()
+    {
+        static List<VariableResult> Weak(string stages) =>
+            [
+                .. Enumerable
+                    .Range(1, 60)
+                    .SelectMany(number =>
+                        Stages.Select(Stages.Simulate("clusters: 40, within: {count: 2}", number), stages)[0].Variables
+                    )
+                    .Where(variable => variable.PValue > 0.157),
+            ];
+
+        Assert.All(Weak("knockoffs: {draws: 1}"), variable => Assert.True(variable is { Selected: false, AdjustedP: > 1 }));
+        Assert.Contains(Weak("aggregate: {rule: t-test}"), variable => variable.Selected);
     }
 
     [Fact]
@@ -183,7 +201,7 @@ public class CalibratedRuleTests
     public void Unlucky_first_samples_do_not_settle_a_verdict(int replicate)
     {
         using var file = Hosting.StudyFile.Open(Repository.PathOf("pipelines/robustness-study.yaml"), []);
-        var table = Study.data(file.Settings, file.Settings.Scenarios[0], replicate).Table;
+        var table = Study.data(file.Settings with { Seed = 1 }, file.Settings.Scenarios[0], replicate).Table;
 
         var (one, other) = (Stages.Select(table, seed: 1)[1], Stages.Select(table, seed: 2)[1]);
 

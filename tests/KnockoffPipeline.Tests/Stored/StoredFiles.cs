@@ -61,8 +61,8 @@ internal static class StoredFiles
         AssertHolds(JsonNode.Parse(text), JsonNode.Parse(StudyJson.Write(StudyJson.Read(path))), except: []);
     }
 
-    /// <summary>A study of four replicates, cut after the first, goes on to the stored figures.</summary>
-    public static void AssertCheckpointGoesOn(string folder, Scratch scratch)
+    /// <summary>A study of four replicates, cut after the first, goes on to the stored figures, but for a method that was corrected.</summary>
+    public static void AssertCheckpointGoesOn(string folder, Scratch scratch, string? corrected = null)
     {
         var begun = File.ReadLines(Path.Combine(folder, "shard-1-of-1.jsonl")).Take(2);
         scratch.Write("out/checkpoints/shard-1-of-1.jsonl", string.Join('\n', begun) + "\n");
@@ -70,9 +70,17 @@ internal static class StoredFiles
         var outcome = Tool.Run(scratch.Folder, "study", Path.Combine(folder, "study.yaml"), "--out", "out").Succeeded();
 
         Assert.Contains("1 of 4 replicates came", outcome.Errors);
+        JsonNode Figures(string text)
+        {
+            var study = JsonNode.Parse(text)!;
+            foreach (var rows in study.AsObject().Select(field => field.Value).OfType<JsonArray>())
+                rows.RemoveAll(row => corrected is not null && row is JsonObject && (string?)row["method"] == corrected);
+            return study;
+        }
+
         AssertHolds(
-            JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "study.json"))),
-            JsonNode.Parse(scratch.Read("out/study.json")),
+            Figures(File.ReadAllText(Path.Combine(folder, "study.json"))),
+            Figures(scratch.Read("out/study.json")),
             [.. Prose, "seconds"]
         );
     }

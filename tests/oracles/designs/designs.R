@@ -49,7 +49,7 @@ write_json(list(
     contextual = robust(mundlak, class, c(paste0(rows, ".mean"), "z")),
     crossed = plain(lm(y ~ x + skew + f2 + f3 + factor(class) + factor(item), d)),
     time = plain(lm(y ~ x + skew + f2 + f3 + factor(class) + factor(time), d)),
-    weighted = plain(lm(y ~ x + skew + f2 + f3 + factor(class), d, weights = weight)),
+    weighted = plain(lm(y ~ x + skew + f2 + f3 + factor(class), d, weights = weight * ave(weight, class, FUN = sum))),
     serial = c(plain(serial), list(rho = unbox(unname(coef(serial$modelStruct$corStruct, FALSE)))))
   )
 ), "designs.json", digits = 12)
