@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using KnockoffPipeline.Formats;
 
@@ -26,7 +25,7 @@ internal sealed class SavedPipeline(string folder, string dataPath)
     private static string Stamp(string pipeline)
     {
         var body = pipeline[(pipeline.IndexOf('\n') + 1)..];
-        var checksum = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(body)))[..8];
+        var checksum = Convert.ToHexStringLower(Sha256.Of(Encoding.UTF8.GetBytes(body)))[..8];
         return $"# Edit this file and give it to 'knockoff run'. Once edited, it is never replaced (checksum {checksum}).\n{body}";
     }
 

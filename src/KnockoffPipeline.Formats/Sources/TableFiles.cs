@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 
 namespace KnockoffPipeline.Formats;
@@ -60,17 +59,17 @@ internal static class TableFiles
     /// <summary>Of a folder, the hash covers the path and the bytes of each part.</summary>
     public static string Sha256(string path, CancellationToken cancellation)
     {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        using var hash = new Sha256();
         var chunk = new byte[ChunkBytes];
         foreach (var part in Directory.Exists(path) ? ParquetParts.In(path) : [new ParquetPart(path, "")])
         {
             using var stream = OpenRead(part.Path);
-            hash.AppendData(Encoding.UTF8.GetBytes(part.Relative));
-            for (int length; (length = stream.Read(chunk)) > 0; hash.AppendData(chunk, 0, length))
+            hash.Add(Encoding.UTF8.GetBytes(part.Relative));
+            for (int length; (length = stream.Read(chunk)) > 0; hash.Add(chunk.AsSpan(0, length)))
                 cancellation.ThrowIfCancellationRequested();
         }
 
-        return Convert.ToHexStringLower(hash.GetHashAndReset());
+        return Convert.ToHexStringLower(hash.Finish());
     }
 
     private static string NearestFile(string path)

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using System.Text;
 using KnockoffPipeline.Abstractions;
 using KnockoffPipeline.Core;
@@ -68,5 +67,5 @@ internal sealed record StudyFile(YamlDocument Document, StudySettings Settings, 
     private static IEnumerable<string> Files(IPlugin? plugin, OptionValues? values) =>
         (plugin?.Info.Options ?? []).Where(option => option.Kind == OptionKind.File).Select(option => values!.Text(option.Name));
 
-    private static string Hash(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));
+    private static string Hash(byte[] bytes) => Convert.ToHexStringLower(Sha256.Of(bytes));
 }
