@@ -48,7 +48,7 @@ internal static class TableLoader
         Problems problems
     )
     {
-        using var source = new MemorySource(columns);
+        using var source = Bounded(new MemorySource(columns));
         var room = new Room { Obstacle = "a table that a program hands over" };
         return Survey(source, load, problems, room, 1, CancellationToken.None).ToTable(null);
     }
@@ -64,11 +64,22 @@ internal static class TableLoader
     }
 
     /// <summary>Reads a file as <see cref="Load"/> does, and keeps what was found out about each column. A wide one is made long.</summary>
-    public static TableSurvey Survey(LoadSettings load, CancellationToken cancellation)
+    /// <param name="load">What the user said.</param>
+    /// <param name="cancellation">Ends the reading.</param>
+    /// <param name="features">The features, if an earlier survey has read them.</param>
+    public static TableSurvey Survey(LoadSettings load, CancellationToken cancellation, FeatureTable? features = null)
     {
         var problems = new Problems();
         using var source = Open(load, problems, cancellation);
-        return Survey(source, WideTable.Adopt(source, load), problems, new Room(), Environment.ProcessorCount, cancellation);
+        return Survey(
+            source,
+            WideTable.Adopt(source, load),
+            problems,
+            new Room(),
+            Environment.ProcessorCount,
+            cancellation,
+            features
+        );
     }
 
     private static TableSource Open(LoadSettings load, Problems problems, CancellationToken cancellation)
@@ -76,7 +87,7 @@ internal static class TableLoader
         try
         {
             if (load.File is not null)
-                return TableFiles.Open(load.File, load, cancellation);
+                return Bounded(TableFiles.Open(load.File, load, cancellation));
         }
         catch (InputException failure)
         {
@@ -92,36 +103,69 @@ internal static class TableLoader
         throw new InputException("The pipeline names no data. Set 'file' under 'load'.");
     }
 
+    private static TableSource Bounded(TableSource source)
+    {
+        if (source.Headers.Length <= DataLimits.Columns)
+            return source;
+        source.Dispose();
+        throw new InputException($"{source.HeaderPlace}: there are more columns than the limit of {DataLimits.Columns:N0}.");
+    }
+
     private static TableSurvey Survey(
         TableSource source,
         LoadSettings load,
         Problems problems,
         Room room,
         int threads,
-        CancellationToken cancellation
+        CancellationToken cancellation,
+        FeatureTable? joined = null
     )
     {
-        if (source.Headers.Length > DataLimits.Columns)
+        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
+        var header = new Header(source, source.Headers);
+        if (load.Features is { File: not null } && joined is null)
         {
-            problems.Add(source.HeaderPlace, $"there are more columns than the limit of {DataLimits.Columns:N0}.");
-            problems.ThrowIfAny();
+            var cells = FeatureReader.Settings(load);
+            using var file = Open(cells, problems, cancellation);
+            joined = new FeatureReader(file, cells, problems, parallel).Read(source, header, load);
+            room.Reserve(joined.Source, source.LikelyRows, source.Headers.Length + joined.Columns.Count, "a table of 'features'");
         }
 
-        var header = new Header(source, source.Headers);
+        header = joined is null
+            ? header
+            : new Header(source, [.. source.Headers, .. joined.Columns.Select(column => column.Name)]);
         var wide = load.Wide.Count > 0 ? WideTable.Of(source, header, load, problems, room) : null;
         var plans = new ColumnPlanner(wide?.Header ?? header, load, problems).Plan();
         problems.ThrowIfAny();
         if (load.Response is null)
             throw new InputException("The pipeline names no response. Set 'response' under 'load'.");
 
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
+        // The samples' ids are no predictor, and need no warning to say so.
+        var ofFeatures = plans.FindAll(plan => joined is not null && plan.Index >= source.Headers.Length);
+        plans.RemoveAll(plan =>
+            joined is not null
+            && (
+                plan.Index >= source.Headers.Length
+                || (plan.Index == joined.IdIndex && plan.Role is Role.Candidate or Role.Unused)
+            )
+        );
         var reader = new ColumnReader(source, load, problems, parallel, room);
         List<TypedColumn> Read(bool inUse, Func<List<ColumnPlan>, List<TypedColumn>> read) =>
             plans.FindAll(plan => plan.IsInUse == inUse) is var some && wide is null ? read(some) : wide!.Read(some, read);
         var typed = Read(inUse: true, reader.Read);
         typed.AddRange(Read(inUse: false, new Bystanders(source, load, reader.DecimalMark, parallel, room.Spill).Read));
+        typed = joined is null ? typed : typed.ConvertAll(joined.Restrict);
+        var features = joined is null
+            ? null
+            : new FeatureColumns(joined, ofFeatures, load, typed.Find(column => column.Plan.Role == Role.Response)?.Column);
+        typed.AddRange(features?.Typed ?? []);
 
-        var sheet = new Sheet(source.Name, typed, row => source.PlaceOfRow(row / (wide?.Periods ?? 1)), problems);
+        var sheet = new Sheet(
+            source.Name,
+            typed,
+            row => source.PlaceOfRow(joined?.Rows[row] ?? row / (wide?.Periods ?? 1)),
+            problems
+        );
         SummaryRows.Refuse(sheet);
         IdColumns.Mend(sheet, load);
         GapLabels.Blank(sheet, load);
@@ -139,7 +183,7 @@ internal static class TableLoader
         );
         columns.RemoveAll(column => column is { Typed.Plan: { Unnamed: true, Role: Role.Candidate }, Profile.Filled: 0 });
         var design = DesignSearch.Run(columns, nesting, load, cancellation);
-        if (wide is null && nesting.All(level => level.Count == level.Filled))
+        if (wide is null && joined is null && nesting.All(level => level.Count == level.Filled))
         {
             sheet.Warnings.AddRange(
                 WideNames.Warning(header.Names, design.Columns.First(column => column.Role == Role.Response).Name)
@@ -147,9 +191,12 @@ internal static class TableLoader
         }
 
         var mark = source.PresumesPoint && reader.DecimalMark == '.' ? load.DecimalMark : reader.DecimalMark;
+        if (joined is not null)
+            load = load with { Features = load.Features! with { Id = new ColumnName(header.Names[joined.IdIndex]) } };
         var survey = new TableSurvey(source.Name, source.Description, mark, load, design)
         {
-            ReadingWarnings = [.. source.Warnings, .. sheet.Warnings],
+            ReadingWarnings = [.. source.Warnings, .. sheet.Warnings, .. features?.Warnings ?? []],
+            Features = features,
             ReadingDoubts = sheet.Doubts,
             ReadingOffers = sheet.Offers,
             Slopes = slopes,

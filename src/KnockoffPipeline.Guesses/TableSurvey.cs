@@ -46,6 +46,8 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
 
     public required IReadOnlyList<RandomSlopes> Slopes { get; init; }
 
+    public FeatureColumns? Features { get; init; }
+
     /// <summary>Those in use, those set aside, and as many of the others as were looked at.</summary>
     public IReadOnlyList<SurveyedColumn> Columns => Design.Columns;
 
@@ -92,11 +94,19 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
             Offset = With(Role.Offset).FirstOrDefault(),
             Slopes = Slopes,
         };
+        var shares = Composition.Find([.. Kept.Where(column => column.Plan.IsPredictor)], table, Features?.Summary);
+        table = table with { Predictors = shares.Aggregate(table.Predictors, (predictors, set) => set.Arrange(predictors)) };
         var setAside = Columns
             .Where(column => !column.IsInModel)
             .Select(column => ReasonToExclude(column) is { } reason ? new LeftOut(column.Name, reason) : null);
-        return new LoadedTable(table, sha256, [.. setAside.OfType<LeftOut>()], new SurveyWarnings(this).All())
+        return new LoadedTable(
+            table,
+            sha256,
+            [.. setAside.OfType<LeftOut>(), .. shares.Select(set => set.LeftOut), .. Features?.SetAside ?? []],
+            [.. new SurveyWarnings(this).All(), .. shares.Select(set => set.Warning)]
+        )
         {
+            Features = Features?.Summary,
             Doubts = [.. ReadingDoubts, .. new DesignWarnings(this).Doubts()],
         };
     }
@@ -130,7 +140,9 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
         bool IsLabelOfOthers(SurveyedColumn column) =>
             (column.Find(Concern.Labels) is not null || (column.Role == Role.Candidate && ColumnNames.IsId(column.Name)))
             && Partition.Of(column.Column.Values) is var groups
-            && all.Exists(other => other != column && other.Profile.Varies && groups.Fixes(other.Column));
+            && all.Exists(other =>
+                !other.Column.IsFeature && other != column && other.Profile.Varies && groups.Fixes(other.Column)
+            );
         return [.. all.OrderBy(IsLabelOfOthers).Select(column => column.Column)];
     }
 

@@ -89,12 +89,18 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
             PipelineWriter.Write(settings, loaded.Table, levels)
         );
         return new RunResult(
-            Summary.ofData(loaded, analysed.Loaded, decomposed),
+            Summary.ofData(loaded, analysed.Loaded, decomposed) with
+            {
+                Features = loaded.Features,
+            },
             levels,
             Refit.run(context, analysed),
             [.. Warnings, .. FindingWording.ofLoading(analysed.Loaded), .. levels.SelectMany(level => level.Warnings)],
             provenance
-        );
+        )
+        {
+            Pictures = FindingPictures.Of(loaded.Table, levels),
+        };
     }
 
     /// <summary>What the pipeline and the file give cause for, before any analysis.</summary>

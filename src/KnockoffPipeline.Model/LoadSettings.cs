@@ -33,6 +33,11 @@ internal sealed record LoadSettings
 
     public string? FilePlace { get; init; }
 
+    public FeatureSettings? Features { get; init; }
+
+    /// <summary>These are the settings for reading a table of features, whose rows mostly start with a name that has no header.</summary>
+    public bool IsOfFeatures { get; init; }
+
     /// <summary><c>wide</c>: the variables that have a column for each period, and become one column each.</summary>
     public IReadOnlyList<WideVariable> Wide { get; init; } = [];
 

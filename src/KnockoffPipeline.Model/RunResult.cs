@@ -14,7 +14,11 @@ internal sealed record RunResult(
     RefitResult? Refit,
     IReadOnlyList<string> Warnings,
     Provenance Provenance
-);
+)
+{
+    /// <summary>Of the strongest findings, where there are many candidates.</summary>
+    public IReadOnlyList<FindingPicture> Pictures { get; init; } = [];
+}
 
 /// <summary>What it takes to repeat a run or a study.</summary>
 /// <param name="Version">The tool's version.</param>
@@ -71,6 +75,8 @@ internal sealed record DataSummary
     public IReadOnlyList<GroupingSummary> Groupings { get; init; } = [];
 
     public TimeSummary? Time { get; init; }
+
+    public FeatureSummary? Features { get; init; }
 
     /// <summary>The column of the rows' sampling weights.</summary>
     public string? RowWeights { get; init; }

@@ -24,6 +24,9 @@ internal sealed record Column(string Name, ValueStore Store, IReadOnlyList<strin
     /// <summary>The variable's label, if its file gives one.</summary>
     public string? Label { get; init; }
 
+    /// <summary>Whether it comes from the table of features.</summary>
+    public bool IsFeature { get; init; }
+
     /// <summary>For a column of times: how the file writes a value, such as 2010-01. Null if it is the number itself.</summary>
     public Func<double, string>? Spell { get; init; }
 }
@@ -137,4 +140,6 @@ internal sealed record LoadedTable(Table Table, string? Sha256, IReadOnlyList<Le
     /// "because", such as "the clusters are nested in 'school', which the pipeline ignores". The warnings say what to do.
     /// </summary>
     public IReadOnlyList<string> Doubts { get; init; } = [];
+
+    public FeatureSummary? Features { get; init; }
 }

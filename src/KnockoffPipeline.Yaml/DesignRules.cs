@@ -39,6 +39,11 @@ internal sealed class DesignRules(Mapping root, LoadSettings load, Problems prob
             "'wide' needs a name for the column of periods. Set 'time: wave'."
         );
         Refuse(
+            load is { Wide.Count: > 0, Features: not null },
+            "features",
+            "'features' are joined by sample, and a row of a 'wide' table holds several. Give the data with a row for each sample."
+        );
+        Refuse(
             load is { Crossed.Count: > 0, Cluster: null },
             "crossed",
             "'crossed' needs a 'cluster' to be crossed with. Name one of the groupings under 'cluster'."

@@ -17,7 +17,7 @@ internal static class LoadOptions
 
         var load = LoadKeys
             .Block(needsFile: false)
-            .Read(new LoadSettings(), new Mapping("", entries), Reading.OfOptions(problems));
+            .Read(new LoadSettings(), FeatureKeys.Gather(new Mapping("", entries), problems), Reading.OfOptions(problems));
         var implied = entries.Select(entry => FamilyKeys.Owner(entry.Key)).FirstOrDefault(family => family is not null);
         load = load.IsFamilyGiven || implied is null ? load : load with { Family = implied.Value };
         FamilyKeys.Check(entries, load.Family, problems);

@@ -24,13 +24,17 @@ internal static class PipelineWriter
     {
         static ColumnName[] Names(IEnumerable<Column?> columns) =>
             [.. columns.OfType<Column>().Select(column => new ColumnName(column.Name))];
+
+        // Thousands of features are not listed. The same ones are chosen again, unless the pipeline has named some.
+        var named = (load.Predictors ?? []).Select(column => column.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var namesFeatures = table.Predictors.Any(column => column.IsFeature && named.Contains(column.Name));
         return load.NestedIn(Names([.. table.Outer, table.Cluster])) with
         {
             Crossed = Names(table.Crossed),
             Response = new ColumnName(table.Response.Name),
-            Predictors = Names(table.Predictors),
+            Predictors = namesFeatures ? load.Predictors : Names(table.Predictors.Where(column => !column.IsFeature)),
             Adjust = Names(table.Adjust),
-            Exclude = [],
+            Exclude = load.Features is null ? [] : load.Exclude,
         };
     }
 

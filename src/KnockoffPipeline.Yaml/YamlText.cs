@@ -8,6 +8,9 @@ internal static class YamlText
 {
     private static readonly string[] Reserved = ["true", "false", "yes", "no", "on", "off", "y", "n", "null"];
 
+    /// <summary>An empty list that is written, where leaving its key out would mean something else.</summary>
+    public static object None { get; } = new StringBuilder("[]");
+
     public static string Value(object value) =>
         value switch
         {

@@ -20,7 +20,11 @@ internal static class ColumnTable
                 )
             )
             .ToList();
-        foreach (var column in survey.Columns.Where(column => column.Plan.IsInUse).OrderBy(column => column.Plan.Index))
+        foreach (
+            var column in survey
+                .Columns.Where(column => column.Plan.IsInUse && !(column.Column.IsFeature && column.Plan.IsPredictor))
+                .OrderBy(column => column.Plan.Index)
+        )
         {
             var (level, share) = Spread(column, survey.Cluster, groupings);
             table.Add(column.Column.Name, Kind(column), level, share, $"{column.Missing:N0}", Use(column, proposal));

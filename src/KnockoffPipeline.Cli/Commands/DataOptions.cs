@@ -6,7 +6,11 @@ namespace KnockoffPipeline.Cli;
 /// <summary>The options that describe a data file in place of a pipeline: one for each key of <c>load</c>.</summary>
 internal sealed class DataOptions
 {
-    private readonly Key[] keys = Array.FindAll(LoadKeys.Block(needsFile: false).Keys, key => key.Name != "file");
+    private readonly Key[] keys =
+    [
+        .. LoadKeys.Block(needsFile: false).Keys.Where(key => key.Name != "file"),
+        .. FeatureKeys.Options,
+    ];
 
     public DataOptions() => All = Array.ConvertAll(keys, OptionFor);
 

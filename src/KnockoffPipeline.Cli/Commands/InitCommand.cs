@@ -20,7 +20,7 @@ internal static class InitCommand
             (parsed, cancellation) =>
             {
                 var proposal = Propose(options.Read(parsed, parsed.GetRequiredValue(data)), cancellation);
-                foreach (var warning in new SurveyWarnings(proposal.Survey).All().Prepend(proposal.Warning()).OfType<string>())
+                foreach (var warning in proposal.Survey.ToTable(null).Warnings.Prepend(proposal.Warning()).OfType<string>())
                     Terminal.Warn(warning);
                 Console.Out.Write(StarterPipeline.Write(proposal));
                 return ExitStatus.Done;
@@ -34,6 +34,13 @@ internal static class InitCommand
         var proposal = Proposal.For(load, cancellation);
         var survey = proposal.Survey;
         Terminal.Note($"{Path.GetFileName(load.File)} is read as {survey.Description}.");
+        if (survey.Features?.Table is { } features)
+        {
+            Terminal.Note(
+                $"{features.Source} is read as {features.Description}{(proposal.FeatureReason is { } reason ? $": {reason}" : "")}."
+            );
+        }
+
         Console.Error.Write($"\n{ColumnTable.Of(proposal)}\n");
 
         // A censored time has a warning of its own.

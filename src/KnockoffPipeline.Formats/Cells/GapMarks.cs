@@ -35,5 +35,22 @@ internal static class GapMarks
     /// <summary>Some offices write a dash for nothing at all, that is zero, and others for a gap.</summary>
     public static bool IsDash(string text) => text is "-" or "--" or "–" or "—" or "−";
 
+    /// <summary>What laboratories write for a value too small to measure: &lt;LOD, &lt;0.05, BDL, ND.</summary>
+    public static bool IsBelowLimit(string text) =>
+        (text[0] is '<' or '≤' && text != "<NA>")
+        || text.Replace(".", "").ToUpperInvariant()
+            is "LOD"
+                or "LOQ"
+                or "LLOQ"
+                or "BDL"
+                or "BLD"
+                or "BLQ"
+                or "BLOD"
+                or "BLOQ"
+                or "BQL"
+                or "ND"
+                or "NOT DETECTED"
+                or "BELOW LOD";
+
     public static bool MayBeGap(string text) => IsUsual(text) || IsMark(text) || IsMarkAmongNumbers(text) || IsDash(text);
 }

@@ -7,12 +7,14 @@ internal sealed class TableLayout
     private const int FewestNumbers = 3;
     private readonly List<SampleRow> titles;
     private readonly List<SampleRow> labelRows;
+    private readonly bool isOfFeatures;
 
     public TableLayout(IReadOnlyList<SampleRow> sample, SampleRow header, LoadSettings load)
     {
+        isOfFeatures = load.IsOfFeatures;
         titles = [.. sample.Where(row => row.Line < header.Line && row.Filled > 0)];
         var below = sample.Where(row => row.Line > header.Line && row.Filled > 0).ToList();
-        var count = below.FindIndex(0, Math.Min(below.Count, MostLabelRows), IsQualtricsIds) + 1;
+        var count = below.FindIndex(0, Math.Min(below.Count, MostLabelRows), row => IsQualtricsIds(row) || IsQiimeTypes(row)) + 1;
         while (count < Math.Min(below.Count, MostLabelRows) && Describes(below, count, load))
             count++;
         labelRows = below[..count];
@@ -26,8 +28,20 @@ internal sealed class TableLayout
     public string LabelOf(int column) =>
         string.Join(
             ", ",
-            labelRows.Where(row => !IsQualtricsIds(row)).Select(row => row.At(column)).Where(text => !IsRule(text))
+            labelRows
+                .Where(row => !IsQualtricsIds(row) && !IsQiimeTypes(row))
+                .Select(row => row.At(column))
+                .Where(text => !IsRule(text))
         );
+
+    /// <summary>What QIIME's row of types says that a column holds; null if nothing does.</summary>
+    public ColumnKind? KindOf(int column) =>
+        labelRows.Find(IsQiimeTypes)?.At(column).ToLowerInvariant() switch
+        {
+            "categorical" => ColumnKind.Labels,
+            "numeric" => ColumnKind.Numbers,
+            _ => null,
+        };
 
     /// <summary>One sentence about all that is skipped; null if nothing is.</summary>
     /// <param name="source">What messages call the table.</param>
@@ -44,14 +58,17 @@ internal sealed class TableLayout
             clauses.Add($"{what} ({lines}: {CellText.Show(rows[0].Cells.First(cell => cell.Length > 0))})");
         }
 
-        Add(titles, "the text above the header");
-        Add(labelRows, "the labels or units under the header");
+        // What a program writes there by its own rules needs no word.
+        Add(titles.FindAll(row => !isOfFeatures || !row.At(0).StartsWith('#')), "the text above the header");
+        Add(labelRows.FindAll(row => !IsQiimeTypes(row)), "the labels or units under the header");
         Add(notes, "the notes below the table");
         return clauses.Count == 0 ? null : $"Skipped in {source}, as no observations: {string.Join("; ", clauses)}.";
     }
 
     private static bool IsQualtricsIds(SampleRow row) =>
         row.Cells.Count(cell => cell.StartsWith('{') && cell.Contains("ImportId", StringComparison.Ordinal)) * 2 > row.Filled;
+
+    private static bool IsQiimeTypes(SampleRow row) => row.At(0).Equals("#q2:types", StringComparison.OrdinalIgnoreCase);
 
     // Nothing, a dash for "no unit", or the line that database tools draw under a name.
     private static bool IsRule(string cell) => !cell.AsSpan().ContainsAnyExcept("-–—=");
@@ -65,8 +82,15 @@ internal sealed class TableLayout
     private static bool Describes(List<SampleRow> below, int index, LoadSettings load)
     {
         var row = below[index];
-        if (row.Cells.All(IsRule) || NumbersColumns(row))
+        if (
+            row.Cells.All(IsRule)
+            || NumbersColumns(row)
+            || (row.At(0).StartsWith('#') && row.Filled == 1 && row.At(0).Contains(' '))
+        )
+        {
             return true;
+        }
+
         if (row.Cells.Any(cell => cell.Length > 0 && (NumberText.ValueOf(cell) is not null || DateText.IsDate(cell))))
             return false;
         var body = below[Math.Min(below.Count, index + 1)..];

@@ -7,6 +7,7 @@ internal abstract class TableSource(string name) : IDisposable
     // Where the distance between a row and its line changes: after blank rows and cells with line breaks.
     private readonly List<Jump> jumps = [];
     private readonly Dictionary<int, Declaration> declarations = [];
+    private TableLayout? stated;
 
     public string Name { get; protected set; } = name;
 
@@ -40,6 +41,9 @@ internal abstract class TableSource(string name) : IDisposable
 
     /// <summary>What a column is known to hold; null where its cells must tell.</summary>
     public Settled? SettledAt(int column) => declarations.GetValueOrDefault(column)?.Settled;
+
+    /// <summary>What a row under the header says that a column's cells are; null if none does.</summary>
+    public ColumnKind? StatedAt(int column) => stated?.KindOf(column);
 
     /// <summary>The variable label of a column, if it has one.</summary>
     public string? LabelAt(int column) => declarations.GetValueOrDefault(column)?.Label;
@@ -75,6 +79,7 @@ internal abstract class TableSource(string name) : IDisposable
     /// <summary>Takes the rows under the header for variable labels.</summary>
     protected void DeclareLabels(TableLayout layout)
     {
+        stated = layout;
         for (var column = 0; layout.LastHeadLine != HeaderLine && column < Headers.Length; column++)
             Declare(column, null, layout.LabelOf(column) is var label && label != Headers[column] ? label : null);
     }

@@ -20,6 +20,8 @@ internal sealed class ColumnAdvice(TypedColumn typed, Partition? clusters)
 
     private List<Remark> Remarks()
     {
+        if (typed.Column.IsFeature)
+            return [];
         if ((plan.IsPredictor || !plan.IsInUse) && NoPredictor() is { } unfit)
             return [Remark.NoPredictor(unfit)];
         var remarks = new List<Remark>();

@@ -51,6 +51,12 @@ internal sealed record ColumnPlan(
     /// <summary>The second role of a nested grouping whose ids are also a predictor, an adjuster or strata.</summary>
     public Role? Also { get; init; }
 
+    /// <summary>The file says that its cells are labels. Unlike the pipeline's word, that does not make it a predictor.</summary>
+    public bool IsText { get; init; }
+
+    /// <summary>Whether a cell such as &lt;LOD is read as minus infinity, for the table of features to replace.</summary>
+    public bool MarksBelowLimit { get; init; }
+
     public bool IsInUse => Role is not (Role.Excluded or Role.Unused);
 
     public bool IsGrouping => Role is Role.Cluster or Role.Crossed;

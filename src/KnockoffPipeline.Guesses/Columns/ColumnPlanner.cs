@@ -35,12 +35,16 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
         }
 
         var (types, codes) = (DeclaredTypes(), OwnCodes());
+        ColumnKind? Stated(Assignment one) =>
+            one.Role != Role.Cluster && TypeOf(one.Role) is null && types[one.Index] == DeclaredType.None
+                ? header.StatedAt(one.Index)
+                : null;
         var plans = roles.ConvertAll(one => new ColumnPlan(
             one.Index,
             header.Names[one.Index],
             header.IsUnnamed(one.Index),
             one.Role,
-            TypeOf(one.Role) ?? types[one.Index],
+            TypeOf(one.Role) ?? (Stated(one) == ColumnKind.Numbers ? DeclaredType.Numeric : types[one.Index]),
             [
                 .. load.MissingCodes.Where(code => one.Role is not (Role.Cluster or Role.Crossed) || !IdColumns.CouldBeId(code)),
                 .. codes[one.Index] ?? [],
@@ -48,6 +52,7 @@ internal sealed class ColumnPlanner(Header header, LoadSettings load, Problems p
         )
         {
             Also = one.Also,
+            IsText = Stated(one) == ColumnKind.Labels,
         });
         CheckNames(plans.FindAll(plan => plan.IsInUse));
         return plans;

@@ -44,6 +44,8 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
 
     public List<TypedColumn> Read(List<ColumnPlan> plans)
     {
+        if (plans.Count == 0)
+            return [];
         room.Reserve(source.Name, source.LikelyRows, plans.Count);
         var buffers = ReadCells(plans, plan => NeedsLabels(plan) && source.SettledAt(plan.Index) is null);
         if (buffers[0].Rows == 0)
@@ -73,7 +75,8 @@ internal sealed class ColumnReader(TableSource source, LoadSettings load, Proble
     }
 
     /// <summary>Whether the pipeline makes a column categorical, whatever it holds.</summary>
-    public static bool NeedsLabels(ColumnPlan plan) => plan.Role == Role.Cluster || plan.Type == DeclaredType.Categorical;
+    public static bool NeedsLabels(ColumnPlan plan) =>
+        plan.Role == Role.Cluster || plan.Type == DeclaredType.Categorical || plan.IsText;
 
     // The first pass takes whatever looks like a number at face value. The few columns where that was wrong are
     // read again, which spares all the others from keeping their text.

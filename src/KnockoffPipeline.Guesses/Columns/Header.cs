@@ -34,6 +34,9 @@ internal sealed class Header
         columns.Find(column => column.Name == given.Name || column.Name == CellText.Tidy(given.Name))
         ?? columns.Find(column => CellText.Alike(column.Name, given.Name));
 
+    public ColumnKind? StatedAt(int index) =>
+        source.Headers.ElementAtOrDefault(index) == cells[index] ? source.StatedAt(index) : null;
+
     public bool IsUnnamed(int index) => cells[index].Length == 0;
 
     public bool Has(string name) => alike.ContainsKey(CellText.Tidy(name));

@@ -4,6 +4,7 @@ namespace KnockoffPipeline.Guesses;
 internal sealed class RawColumn
 {
     private readonly TableSource source;
+    private readonly List<Word> belowLimit = [];
 
     public RawColumn(ColumnPlan plan, CellBuffer cells, TableSource source, LoadSettings load)
     {
@@ -16,6 +17,8 @@ internal sealed class RawColumn
         {
             if (plan.MissingCodes.Count > 0 && IsCode(word.Text))
                 Missing.Add(word);
+            else if (plan.MarksBelowLimit && GapMarks.IsBelowLimit(word.Text))
+                belowLimit.Add(word);
             else if (GapMarks.IsUsual(word.Text) && !IsKept(word))
                 usual.Add(word);
             else
@@ -79,7 +82,13 @@ internal sealed class RawColumn
             return;
         var byIndex = new double[Cells.Words.Count];
         for (int index = 0, next = 0; index < byIndex.Length; index++)
-            byIndex[index] = next < Words.Count && Words[next] == Cells.Words[index] ? meanings[next++] : double.NaN;
+        {
+            byIndex[index] =
+                next < Words.Count && Words[next] == Cells.Words[index] ? meanings[next++]
+                : belowLimit.Contains(Cells.Words[index]) ? double.NegativeInfinity
+                : double.NaN;
+        }
+
         Store.Edit(values =>
         {
             foreach (ref var value in values.AsSpan())

@@ -44,6 +44,8 @@ internal static class StrayWords
             return $"{shown} is infinite{extent}. Correct it, or list it under 'missing-codes'.";
         if (GapMarks.IsDash(text))
             return $"{shown} is not a number, and could mean zero or a gap{extent}. For a gap, list it under 'missing-codes'; otherwise write 0.";
+        if (GapMarks.IsBelowLimit(text))
+            return $"{shown} is not a number{extent}, and says that a value is too small to measure. That is no gap: write a number for it, such as half the column's least value.";
         if (NumberText.ValueOf(text) is not null)
             return $"{shown} does not fit the 'decimal' mark, or the unit of the column's other numbers{extent}. Write them all alike.";
         return $"{shown} is not a number{extent}. Correct it, or list it under 'missing-codes'; "

@@ -29,6 +29,14 @@ internal static class DesignSearch
         CancellationToken cancellation
     )
     {
+        // Features are measurements, and no part of the design.
+        static bool IsFeature(SurveyedColumn column) => column.Column.IsFeature && column.Plan.IsPredictor;
+        if (columns.Exists(IsFeature))
+        {
+            var design = Run(columns.FindAll(column => !IsFeature(column)), nesting, load, cancellation);
+            return design with { Columns = [.. design.Columns, .. columns.Where(IsFeature)], RepeatedRows = 0 };
+        }
+
         var response = columns.First(column => column.Role == Role.Response);
         var (names, clusters) = (
             columns.FindAll(column => column.Role == Role.Cluster).ConvertAll(column => column.Name),

@@ -10,6 +10,9 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
     // Ids that start again hide the groupings, and those hide the time.
     private const int MostRounds = 3;
 
+    /// <summary>Why the features have a transform or a filter that the user did not give.</summary>
+    public string? FeatureReason { get; private init; }
+
     public static Proposal For(LoadSettings given, CancellationToken cancellation)
     {
         var problems = new Problems();
@@ -17,11 +20,16 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
         new DesignRules(new Mapping("", []), given with { Wide = [] }, problems).CheckRoles();
         problems.ThrowIfAny();
         var (survey, reasons) = (TableLoader.Survey(given, cancellation), new Dictionary<string, string>());
+        var features = survey.Features?.Table;
+        var advice = features is null ? null : FeatureAdvice.For(features, survey.Load.Features!);
+        survey = advice is null
+            ? survey
+            : TableLoader.Survey(survey.Load with { Features = advice.Settings }, cancellation, features);
         for (var round = 0; round < MostRounds && Adoptable(survey) is { Count: > 0 } found; round++)
         {
             try
             {
-                survey = TableLoader.Survey(Adopt(survey, found), cancellation);
+                survey = TableLoader.Survey(Adopt(survey, found), cancellation, features);
                 found.ForEach(finding => reasons[finding.Column.Name] = finding.Remark.Clause);
             }
             catch (InputException)
@@ -31,7 +39,7 @@ internal sealed record Proposal(TableSurvey Survey, IReadOnlyDictionary<string, 
             }
         }
 
-        return new Proposal(WithFamily(WithoutEchoes(survey)), reasons);
+        return new Proposal(WithFamily(WithoutEchoes(survey)), reasons) { FeatureReason = advice?.Reason };
     }
 
     /// <summary>Names the columns that a guess has taken out of the selection; null if there are none.</summary>

@@ -12,9 +12,15 @@ internal sealed class StarterPipeline
     private readonly TableSurvey survey;
     private readonly LoadSettings load;
     private readonly IReadOnlyDictionary<string, string> reasons;
+    private readonly string? featureReason;
 
     private StarterPipeline(Proposal proposal) =>
-        (survey, load, reasons) = (proposal.Survey, proposal.Survey.Load, proposal.Reasons);
+        (survey, load, reasons, featureReason) = (
+            proposal.Survey,
+            proposal.Survey.Load,
+            proposal.Reasons,
+            proposal.FeatureReason
+        );
 
     public static string Write(Proposal proposal)
     {
@@ -46,6 +52,12 @@ internal sealed class StarterPipeline
             if (key == "exclude" && load.Predictors is null)
             {
                 WriteExcluded(offers);
+            }
+            else if (key == "features" && values.GetValueOrDefault(key) is Dictionary<string, object> features)
+            {
+                Line("  features:", featureReason);
+                foreach (var (name, setting) in features)
+                    Line($"    {name}: {YamlText.Value(setting)}", name == "transform" ? "none, log, clr or rank" : null);
             }
             else if (values.GetValueOrDefault(key) is { } value)
             {

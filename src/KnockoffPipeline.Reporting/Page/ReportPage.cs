@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace KnockoffPipeline.Reporting;
 
 /// <summary>A report under construction: one page that needs nothing else, and its plots as files.</summary>
@@ -7,6 +9,7 @@ internal sealed class ReportPage(string title)
     private const double WidestUnbroken = 125;
     private readonly Markup body = new();
     private readonly List<(string Name, string Text)> plots = [];
+    private string scripts = "";
 
     public void Add(Markup.Template template) => body.Add(template).AddConstant("\n");
 
@@ -33,10 +36,11 @@ internal sealed class ReportPage(string title)
         IReadOnlyList<T> rows,
         IEnumerable<TableColumn<T>> candidates,
         Func<T, string>? rowStyle = null,
-        Func<T, string>? groupOf = null
+        Func<T, string>? groupOf = null,
+        bool keepsEmpty = false
     )
     {
-        var columns = candidates.Where(column => rows.Any(row => column.Cell(row) != "")).ToList();
+        var columns = candidates.Where(column => keepsEmpty || rows.Any(row => column.Cell(row) != "")).ToList();
         body.AddConstant("<div class=\"table\"><table><thead><tr>");
         foreach (var column in columns)
             body.Add($"<th class=\"{(column.IsNumber ? "number" : "text")}\">{column.Heading}</th>");
@@ -66,6 +70,14 @@ internal sealed class ReportPage(string title)
         Table(rows, columns, rowStyle);
         if (folded)
             Add($"</details>");
+    }
+
+    /// <summary>Adds the page's one script, which its policy then allows by its hash.</summary>
+    public void Script(string name)
+    {
+        var text = Resource(name);
+        scripts = $"; script-src 'sha256-{Convert.ToBase64String(Sha256.Of(Encoding.UTF8.GetBytes(text)))}'";
+        Add($"<script>{new Markup().AddConstant(text)}</script>");
     }
 
     /// <summary>Shows a plot, and keeps it as plots/NAME.svg.</summary>
@@ -113,12 +125,12 @@ internal sealed class ReportPage(string title)
             <html lang="en">
             <head>
             <meta charset="utf-8">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:{scripts}">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <link rel="icon" href="data:,">
             <title>{title}</title>
             <style>
-            {StyleSheet()}</style>
+            {new Markup().AddConstant(Resource("report.css"))}</style>
             </head>
             <body>
             <h1>{title}</h1>
@@ -144,9 +156,9 @@ internal sealed class ReportPage(string title)
         Add($"</tr>");
     }
 
-    private static Markup StyleSheet()
+    private static string Resource(string name)
     {
-        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
-        return new Markup().AddConstant(reader.ReadToEnd());
+        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd().ReplaceLineEndings("\n");
     }
 }

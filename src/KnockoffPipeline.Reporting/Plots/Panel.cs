@@ -86,6 +86,9 @@ internal sealed class Panel
 
     public void HorizontalTarget(double y) => Dashed(new(across.Least, y), new(across.Greatest, y));
 
+    /// <summary>Where a point lies, once the plot is drawn.</summary>
+    public ScreenPoint Place(double x, double y) => model.Axes[0].Transform(x, y, model.Axes[1]);
+
     /// <summary>Draws the plot in an area, and its axes outside.</summary>
     public void Draw(SvgCanvas canvas, OxyRect area)
     {

@@ -42,6 +42,15 @@ internal sealed class SvgCanvas : ClippingRenderContext
         toolTip = null;
     }
 
+    /// <summary>Many small marks as one shape. Those that would hide each other are drawn once.</summary>
+    public void Dots(IEnumerable<ScreenPoint> points, OxyColor colour)
+    {
+        shapes.AddConstant("<path d=\"");
+        foreach (var (x, y) in points.Select(point => (2 * Math.Round(point.X / 2), 2 * Math.Round(point.Y / 2))).Distinct())
+            shapes.Add($"M{x} {y}h0");
+        shapes.Add($"\"{Paint(OxyColors.Undefined, colour, 3)} stroke-linecap=\"round\"/>\n");
+    }
+
     public override void DrawLine(
         IList<ScreenPoint> points,
         OxyColor stroke,

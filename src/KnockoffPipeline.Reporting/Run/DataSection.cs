@@ -4,6 +4,7 @@ namespace KnockoffPipeline.Reporting;
 internal static class DataSection
 {
     private const int MostBars = 60;
+    private const int MostNamed = 30;
     private const int MostCategoriesNamed = 6;
 
     public static void Write(ReportPage page, RunResult run)
@@ -19,11 +20,28 @@ internal static class DataSection
         page.Paragraph(string.Join(' ', sentences));
         if (data.ClusterSizes.Count > 1)
             page.Figure(SizePlot(data.ClusterSizes), null);
-        page.FoldedTable($"All {Numbers.Count(data.Columns.Count, "column")}", data.Columns, Columns(data));
-        page.List("Columns set aside", RunWording.LeftOut(data.SetAside));
+
+        // Many plain candidates are in the table of all.
+        var listed = CandidatesSection.IsNeeded(run)
+            ?
+            [
+                .. data
+                    .Columns.Where(column => column is not { Role: ColumnRole.Predictor, Categories: null, Missing: 0 })
+                    .Take(FindingPicture.FewCandidates),
+            ]
+            : data.Columns;
+        page.FoldedTable(
+            $"{(listed == data.Columns ? "All " : "")}{Numbers.Count(listed.Count, "column")}",
+            listed,
+            Columns(data)
+        );
+        page.List("Columns set aside", RunWording.LeftOut(data.SetAside, MostNamed));
         foreach (var level in run.Levels)
         {
-            page.List($"Not up for selection: {LevelWording.Place(level.Name, data)}", RunWording.LeftOut(level.LeftOut));
+            page.List(
+                $"Not up for selection: {LevelWording.Place(level.Name, data)}",
+                RunWording.LeftOut(level.LeftOut, MostNamed)
+            );
         }
     }
 

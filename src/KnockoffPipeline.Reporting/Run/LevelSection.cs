@@ -9,14 +9,23 @@ internal static class LevelSection
         page.Add($"<h2>{LevelWording.Title(level.Name, run.Data)}</h2>");
         var weights = method.Weights is { } weighting ? $", {RunWording.Word(weighting)} weights" : "";
         page.Paragraph($"Method: {RunWording.Method(level, method)}{weights}. {method.Reason}".TrimEnd(), "aside");
-        var ranked = Evidence.Ranked(level);
+        var (ranked, isShownAbove) = (Evidence.Ranked(level), CandidatesSection.IsNeeded(run));
         if (method.Generator is not null || Evidence.HasAdjustedP(level))
-            WriteFigures(page, LevelWording.FileStem(level.Name, run), level, ranked);
-        page.FoldedTable($"All {Numbers.Count(ranked.Count, "variable")}", ranked, Columns(level, run.Data), variable =>
-            Evidence.IsTentative(variable) ? "tentative"
-            : variable.Selected ? "selected"
-            : ""
-        );
+            WriteFigures(page, LevelWording.FileStem(level.Name, run), level, ranked, isShownAbove);
+        var listed = isShownAbove ? ranked.FindAll(variable => variable.Selected) : ranked;
+        if (listed.Count > 0)
+        {
+            page.FoldedTable(
+                $"All {Numbers.Count(listed.Count, isShownAbove ? "selected variable" : "variable")}",
+                listed,
+                Columns(level, run.Data),
+                variable =>
+                    Evidence.IsTentative(variable) ? "tentative"
+                    : variable.Selected ? "selected"
+                    : ""
+            );
+        }
+
         if (run.Refit is { } refit)
             new EffectsSection(page, run, refit, level).Write();
     }
@@ -39,11 +48,17 @@ internal static class LevelSection
         return columns;
     }
 
-    private static void WriteFigures(ReportPage page, string stem, LevelResult level, List<VariableResult> ranked)
+    private static void WriteFigures(
+        ReportPage page,
+        string stem,
+        LevelResult level,
+        List<VariableResult> ranked,
+        bool isShownAbove
+    )
     {
         var wanted = Math.Max(RowChart.MostRows, ranked.Count(variable => variable.Selected) + Evidence.RunnersUp);
         var shown = ranked.GetRange(0, Math.Min(wanted, ranked.Count));
-        if (shown.Count < ranked.Count)
+        if (shown.Count < ranked.Count && !isShownAbove)
         {
             page.Figure(
                 SelectionPlots.All($"{stem}-selection-all", level, ranked),

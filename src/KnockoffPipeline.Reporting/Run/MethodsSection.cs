@@ -3,6 +3,7 @@ namespace KnockoffPipeline.Reporting;
 /// <summary>A paragraph to paste into a paper. It describes what ran, and takes its guarantees from the levels as they stand.</summary>
 internal sealed class MethodsSection(RunResult run)
 {
+    private const int MostGroupsNamed = 20;
     private readonly References references = new();
     private readonly List<VariableResult> variables = [.. run.Levels.SelectMany(level => level.Variables)];
 
@@ -100,7 +101,7 @@ internal sealed class MethodsSection(RunResult run)
             [.. variables.Where(variable => variable.Kind == kind).DistinctBy(variable => variable.Name)];
 
         if (Of(TermKind.Group) is { Count: > 0 } groups)
-            yield return $"Each of these groups was judged as one: {string.Join("; ", groups.Select(group => $"{group.Name} ({string.Join(", ", group.Members)})"))}.";
+            yield return $"Each of these groups was judged as one: {string.Join("; ", groups.Take(MostGroupsNamed).Select(group => $"{group.Name} ({string.Join(", ", group.Members)})"))}{(groups.Count > MostGroupsNamed ? $"; and {Numbers.Whole(groups.Count - MostGroupsNamed)} more" : "")}.";
         if (Of(TermKind.Curve) is { Count: > 0 } curves)
             yield return $"A natural cubic spline, judged as a whole, stood for {RunWording.Series(curves.ConvertAll(curve => curve.Name))}.";
         if (Of(TermKind.Product).Count > 0)

@@ -8,6 +8,8 @@ internal static class RunReport
     {
         var page = new ReportPage($"Predictors of {DataWording.Response(run.Data)}");
         AnswerSection.Write(page, run);
+        if (CandidatesSection.IsNeeded(run))
+            CandidatesSection.Write(page, run);
         foreach (var level in run.Levels.Where(RunWording.WasAnalysed))
             LevelSection.Write(page, run, level);
         if (run.Refit is not null)

@@ -142,7 +142,7 @@ internal static class SelectionPlots
         return panel.Alone(name, $"{measure.Scale.Title} of all variables", Height);
     }
 
-    private static Symbol SymbolOf(VariableResult variable) =>
+    public static Symbol SymbolOf(VariableResult variable) =>
         variable.Borderline ? new Symbol(Palette.Vermilion, MarkerType.Diamond, variable.Selected)
         : Evidence.IsTentative(variable) ? Palette.Tentative
         : variable.Selected ? Palette.Selected

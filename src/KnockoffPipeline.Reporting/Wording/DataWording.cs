@@ -43,6 +43,8 @@ internal static class DataWording
     /// <summary>Sentences on the event, the exposure, groupings without a level, time and sampling weights.</summary>
     public static IEnumerable<string> Design(DataSummary data)
     {
+        if (data.Features is { } features)
+            yield return Features(features);
         if (FamilyWording.Of(data).Remark is { } remark)
             yield return remark;
         if (data.Exposure is { } exposure)
@@ -84,6 +86,23 @@ internal static class DataWording
 
         if (data.Imputations > 0)
             yield return $"Missing predictor values were imputed by chained equations, giving {Numbers.Count(data.Imputations, "completed data set")}.";
+    }
+
+    private static string Features(FeatureSummary features)
+    {
+        const string Zeros = ", with half its least positive value in place of a zero.";
+        var filter =
+            features.MinPrevalence > 0
+                ? $", each other than zero in at least {Numbers.Short(100 * features.MinPrevalence)}% of the samples"
+                : "";
+        return $"Of the {Numbers.Count(features.Read, "feature")} in {features.File}, {Numbers.Whole(features.Kept)} were used{filter}."
+            + features.Transform switch
+            {
+                Transform.None => "",
+                Transform.Log => $" Each was replaced by its logarithm{Zeros}",
+                Transform.Clr => $" Each was replaced by its centred log-ratio{Zeros}",
+                Transform.Rank => " Each was replaced by its ranks, as shares of the samples.",
+            };
     }
 
     public static ColumnSummary? ResponseColumn(DataSummary data) =>

@@ -10,17 +10,23 @@ internal static class RunWording
     /// <summary>False for a direct selector.</summary>
     public static bool IsControlled(LevelResult level) => level.Method is { Generator: not null } or { Rule: Rule.TTest };
 
-    /// <summary>One line for each reason.</summary>
-    public static List<string> LeftOut(IEnumerable<LeftOut> leftOut, int mostNamed = int.MaxValue) =>
+    /// <summary>One line for each reason, as many as names on a line.</summary>
+    public static List<string> LeftOut(IEnumerable<LeftOut> leftOut, int mostNamed)
+    {
+        var reasons = leftOut.GroupBy(item => item.Reason, item => item.Name).ToList();
+        var rest = reasons.Skip(mostNamed).Sum(names => names.Count());
+        return
         [
-            .. leftOut
-                .GroupBy(item => item.Reason, item => item.Name)
+            .. reasons
+                .Take(mostNamed)
                 .Select(names =>
                     string.Join(", ", names.Take(mostNamed))
                     + (names.Count() > mostNamed ? $" and {Numbers.Whole(names.Count() - mostNamed)} more" : "")
                     + $": {(names.Count() > 1 ? "each " : "")}{names.Key.TrimEnd('.')}."
                 ),
+            .. rest > 0 ? [$"{Numbers.Whole(rest)} more, for the reasons in result.json."] : Array.Empty<string>(),
         ];
+    }
 
     public static string RateName(Control control) =>
         control.Kind switch

@@ -3,10 +3,6 @@ namespace KnockoffPipeline.Yaml;
 /// <summary>The keys under <c>load</c>.</summary>
 internal static class LoadKeys
 {
-    private static readonly Takes<ColumnName> FilePath = new(new TextShape("one path"), (node, reading) =>
-        new ColumnName(reading.Document.Resolve(node.Text()), node.Place)
-    );
-
     // Left blank, it would turn a clustered analysis into one of independent rows without a word.
     private static readonly Takes<ColumnName[]> Nesting = Takes.Columns with
     {
@@ -44,7 +40,7 @@ internal static class LoadKeys
     private static Block<LoadSettings> OfFile(this Block<LoadSettings> keys, bool needsFile) =>
         keys.Key(
                 "file",
-                FilePath,
+                Takes.Path,
                 "The data file, relative to this one.",
                 (load, file) => load with { File = file.Name, FilePlace = file.Place },
                 load => load.File,
@@ -73,12 +69,9 @@ internal static class LoadKeys
             )
             .Key(
                 "decimal",
-                Takes.Text with
-                {
-                    Shape = new ChoiceShape(".", ",", "point", "comma"),
-                },
+                Takes.DecimalMark,
                 "The decimal mark.",
-                (load, mark) => load with { DecimalMark = mark is "." or "point" ? '.' : ',' },
+                (load, mark) => load with { DecimalMark = mark },
                 load => load.DecimalMark?.ToString()
             )
             .Key(
@@ -214,11 +207,18 @@ internal static class LoadKeys
 
     private static Block<LoadSettings> OfPredictors(this Block<LoadSettings> keys) =>
         keys.Key(
+                "features",
+                FeatureKeys.Value,
+                "A second table, whose columns or rows are further candidates, such as genes or taxa.",
+                (load, features) => load with { Features = features },
+                load => FeatureKeys.Write(load.Features)
+            )
+            .Key(
                 "predictors",
                 Takes.Columns,
                 "The candidates. Default: every other column.",
                 (load, columns) => load with { Predictors = columns },
-                load => load.Predictors
+                load => load.Predictors is [] ? YamlText.None : load.Predictors
             )
             .Key(
                 "exclude",

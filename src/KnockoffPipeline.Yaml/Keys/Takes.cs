@@ -21,6 +21,13 @@ internal static class Takes
 
     public static Takes<ColumnName[]> Columns { get; } = ListOf(Column);
 
+    /// <summary>As a full path, with the place of its mention.</summary>
+    public static Takes<ColumnName> Path { get; } =
+        new(new TextShape("one path"), (node, reading) => new ColumnName(reading.Document.Resolve(node.Text()), node.Place));
+
+    public static Takes<char> DecimalMark { get; } =
+        new(new ChoiceShape(".", ",", "point", "comma"), (node, _) => node.Text() is "." or "point" ? '.' : ',');
+
     public static Takes<bool> Flag { get; } = new(new FlagShape(), (node, _) => FlagShape.Parse(node.Text())!.Value);
 
     /// <summary>A mapping, or else whatever it stands beside, as it is.</summary>

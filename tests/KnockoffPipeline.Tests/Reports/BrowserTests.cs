@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using KnockoffPipeline.Formats;
+using KnockoffPipeline.Model;
 using KnockoffPipeline.Reporting;
 using PuppeteerSharp;
 using PuppeteerSharp.Media;
@@ -19,9 +20,11 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
           for (const block of document.querySelectorAll('html, .table, pre, p, li, dd, h1, h2'))
             if (block.scrollWidth > block.clientWidth + 1) faults.push(`overflows: ${block.textContent.slice(0, 60)}`);
           for (const svg of document.querySelectorAll('svg')) {
+          {
             const frame = svg.getBoundingClientRect();
             const texts = [];
             for (const shape of svg.children) {
+            {
               const box = shape.getBoundingClientRect();
               if (box.left < frame.left - 1 || box.right > frame.right + 1 || box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
                 faults.push(`leaves ${svg.id}: ${shape.outerHTML}`);
@@ -30,6 +33,8 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
                 faults.push(`overlaps in ${svg.id}: ${shape.textContent}`);
               texts.push(box);
             }
+            }
+          }
           }
           return faults;
         }
@@ -90,6 +95,33 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
     }
 
     [Fact]
+    public async Task Twenty_thousand_candidates_are_searched_and_sorted_in_a_small_file()
+    {
+        const string Names = "[...document.querySelectorAll('#searched tbody tr')].map(row => row.cells[0].textContent)";
+        await using var page = await browser.NewPage();
+        var address = await Open(page, "run-wide");
+        async Task<string[]> Search(string words)
+        {
+            await page.EvaluateExpressionAsync("document.querySelector('#searched input').value = ''");
+            await page.TypeAsync("#searched input", words);
+            return await page.EvaluateExpressionAsync<string[]>(Names);
+        }
+
+        Assert.InRange(new FileInfo(new Uri(address).LocalPath).Length, 0, 5_000_000);
+        Assert.Empty(await page.EvaluateFunctionAsync<string[]>(FindClipped));
+        Assert.Equal(["gene 19876"], await Search("19876 within"));
+        Assert.Equal([SampleResults.HostileNames[0]], (await Search("window.ran")).Distinct());
+        Assert.True(await page.EvaluateExpressionAsync<bool>("window.ran === undefined"));
+
+        await Search("gene");
+        await page.ClickAsync("#searched th button");
+        await page.ClickAsync("#searched th button");
+        await page.ClickAsync("#searched .more");
+        var sorted = await page.EvaluateExpressionAsync<string[]>(Names);
+        Assert.Equal(("gene 19999", 125), (sorted[0], sorted.Length));
+    }
+
+    [Fact]
     public async Task The_check_for_clipping_notices_a_label_that_leaves_its_figure()
     {
         await using var page = await browser.NewPage();
@@ -110,6 +142,36 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
         return address;
     }
 
+    // Each has a label of its own, as long as a taxonomy.
+    private static RunResult Wide()
+    {
+        var run = SampleResults.Run([
+            SampleResults.HostileNames[0],
+            .. Enumerable.Range(1, 19_999).Select(number => $"gene {number:00000}"),
+        ]);
+        static string Label(int number) =>
+            string.Concat(Enumerable.Repeat($"rank {(char)('a' + (number % 26))}{number:x}x; ", 14));
+        PictureBin[] bins = [new(-1, 0.2, 0.1), new(0, 0.5, 0.1), new(2, 0.6, 0)];
+        return run with
+        {
+            Data = run.Data with { Columns = [.. run.Data.Columns.Select((column, at) => column with { Label = Label(at) })] },
+            Levels =
+            [
+                .. run.Levels.Select(level =>
+                    level with
+                    {
+                        Variables =
+                        [
+                            .. level.Variables.Select((variable, at) => variable with { Selected = at < 8, Borderline = false }),
+                        ],
+                    }
+                ),
+            ],
+            Refit = null,
+            Pictures = [new(SampleResults.HostileNames[0], "Response", bins, bins)],
+        };
+    }
+
     private static IEnumerable<(string Name, string Text)> Files(string name) =>
         name switch
         {
@@ -128,6 +190,7 @@ public class BrowserTests(Browser browser) : IClassFixture<Browser>
                 )
             ),
             "run-500" => RunReport.Render(SampleResults.Run(SampleResults.Numbered(500))),
+            "run-wide" => RunReport.Render(Wide()),
             "run-long" => RunReport.Render(SampleResults.Run(SampleResults.LongNames)),
             "run-hostile" => RunReport.Render(SampleResults.Run(SampleResults.HostileNames)),
             "study-large" => StudyReport.Render(

@@ -31,7 +31,8 @@ internal sealed class DelimitedSource : TableSource
 
         // With commas, a cell too many in each row is more often a decimal comma, unless the rows start with R's quotes.
         var hasRowNames =
-            (dialect.Delimiter != ',' || head.Contains("\n\"", StringComparison.Ordinal)) && HasRowNames(header, sample);
+            (dialect.Delimiter != ',' || load.IsOfFeatures || head.Contains("\n\"", StringComparison.Ordinal))
+            && HasRowNames(header, sample);
         Headers = hasRowNames ? ["", .. header.Cells] : header.Cells;
         HeaderLine = header.Line;
         shape = new RowShape(Name, Headers, header.Line, header.Reach + (hasRowNames ? 1 : 0), dialect);

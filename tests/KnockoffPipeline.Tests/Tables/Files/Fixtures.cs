@@ -13,7 +13,7 @@ internal static class Fixtures
 
     public static List<Column> Columns(string path, params string[] except)
     {
-        var load = new LoadSettings();
+        var load = new LoadSettings { NotMissing = ["Refused"] };
         using var source = TableFiles.Open(path, load, CancellationToken.None);
         var plans = source
             .Headers.Select((name, index) => new ColumnPlan(index, name, name.Length == 0, Role.Predictor, DeclaredType.None, []))
