@@ -76,6 +76,8 @@ type internal Finding =
     /// The likelihood does not depend on some column of theirs.
     | Uninformed of terms: string list
     | NoIntercept of DroppedEffect * isMarginal: bool
+    /// A grouping's random slopes and intercept have a covariance without full rank.
+    | Singular of grouping: string
     | FellBack of freedom: int * columns: int
     | RobustUnavailable
     | ImputedAsObserved

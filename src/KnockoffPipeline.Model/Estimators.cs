@@ -20,14 +20,27 @@ internal enum Feature
     IndependentErrors = 1 << 8,
     RandomEffects = 1 << 9,
     OnDisk = 1 << 10,
+
+    /// <summary>An estimator without random effects takes these by leaving them to its robust variances.</summary>
+    Slopes = 1 << 11,
+    SeveralIntercepts = 1 << 12,
+
+    /// <summary>One fit to all rows, since crossed groupings or random slopes tie the strata together.</summary>
+    Joint = 1 << 13,
 }
 
 internal enum EstimatorKind
 {
     /// <summary>The only one that fits each level alone.</summary>
     LeastSquares,
+
+    /// <summary>Of nested intercepts alone, from sums that take no longer for more rows.</summary>
     Reml,
     Likelihood,
+    Mixed,
+
+    /// <summary>Without random effects, and with robust variances by each grouping.</summary>
+    Marginal,
 }
 
 /// <summary>What an estimator can fit.</summary>
@@ -44,22 +57,33 @@ internal sealed record Estimator(EstimatorKind Kind, Feature Takes, params (Feat
 internal static class Estimators
 {
     private const Feature Usual = Feature.Imputation | Feature.Products | Feature.Contextual;
-    private const Feature NeedRobustErrors = Feature.SamplingWeights | Feature.Crossed;
+    private const Feature NeedRobustErrors = Feature.SamplingWeights | Feature.Crossed | Feature.Slopes;
 
     private static readonly Estimator LeastSquares = new(
         EstimatorKind.LeastSquares,
         Usual | NeedRobustErrors | Feature.Serial | Feature.RowMethod | Feature.IndependentErrors | Feature.OnDisk,
         (Feature.RowMethod, NeedRobustErrors | Feature.Contextual),
         (Feature.IndependentErrors, NeedRobustErrors),
-        (Feature.Serial, Feature.Crossed),
+        (Feature.Serial, Feature.Crossed | Feature.Slopes),
         (Feature.OnDisk, Usual | Feature.Serial | Feature.RowMethod)
     );
 
-    private static readonly Estimator Reml = new(EstimatorKind.Reml, Usual | Feature.RandomEffects);
+    private static readonly Estimator Reml = new(EstimatorKind.Reml, Usual | Feature.RandomEffects | Feature.SeveralIntercepts);
 
-    private static readonly Estimator Partial = new(EstimatorKind.Likelihood, Usual | Feature.SamplingWeights);
+    private static readonly Estimator Partial = new(EstimatorKind.Likelihood, Usual | Feature.SamplingWeights | Feature.Slopes);
 
-    private static readonly Estimator Likelihood = Partial with { Takes = Partial.Takes | Feature.RandomEffects };
+    private static readonly Estimator Likelihood = new(
+        EstimatorKind.Likelihood,
+        Partial.Takes | Feature.RandomEffects,
+        (Feature.RandomEffects, Feature.Slopes)
+    );
+
+    private static readonly Estimator Mixed = new(
+        EstimatorKind.Mixed,
+        Reml.Takes | Feature.Crossed | Feature.Slopes | Feature.Joint
+    );
+
+    private static readonly Estimator Marginal = new(EstimatorKind.Marginal, Usual | NeedRobustErrors | Feature.Joint);
 
     /// <summary>The first of a family's estimators that fits; null if none does.</summary>
     public static Estimator? For(Family family, Feature needs) => Array.Find(Of(family), one => one.Fits(needs));
@@ -75,6 +99,7 @@ internal static class Estimators
     public static Feature Needs(LoadSettings load) =>
         If((load.RowWeights ?? load.ClusterWeights) is not null, Feature.SamplingWeights)
         | If(load.Crossed.Count > 0, Feature.Crossed)
+        | If(load.Slopes.Count > 0, Feature.Slopes)
         | If(load.Missing.Rule == MissingRule.Impute, Feature.Imputation)
         | If(load.Terms.Interactions.Count > 0 || load.Terms.ModifiersOf is not null, Feature.Products);
 
@@ -99,7 +124,8 @@ internal static class Estimators
             Feature.Serial => "'serial: true'",
             Feature.RowMethod => "a method that draws rows, unlike the default,",
             Feature.IndependentErrors => "'errors: independent'",
-            Feature.RandomEffects => "a random effect",
+            Feature.Slopes => "'slopes'",
+            Feature.RandomEffects or Feature.SeveralIntercepts or Feature.Joint => "a random effect",
             Feature.OnDisk => "a file larger than memory",
             Feature.None => "",
         };
@@ -107,8 +133,8 @@ internal static class Estimators
     private static Estimator[] Of(Family family) =>
         family switch
         {
-            Family.Gaussian => [LeastSquares, Reml],
-            Family.Binomial or Family.Poisson or Family.Ordinal => [Likelihood],
-            Family.Cox => [Partial],
+            Family.Gaussian => [LeastSquares, Reml, Marginal, Mixed],
+            Family.Binomial or Family.Poisson or Family.Ordinal => [Likelihood, Marginal, Mixed],
+            Family.Cox => [Partial, Marginal],
         };
 }

@@ -10,6 +10,9 @@ internal enum Fitting
 
     /// <summary>Maximum likelihood, with one random intercept integrated out by adaptive quadrature.</summary>
     Quadrature,
+
+    /// <summary>Maximum likelihood, with any random effects integrated out by Laplace's approximation.</summary>
+    Laplace,
     PartialLikelihood,
 
     /// <summary>Given the number of cases in each matched set.</summary>
@@ -44,7 +47,7 @@ internal enum Solver
     Influences,
 }
 
-/// <summary>Why a grouping has no random intercept, though the model asked for one.</summary>
+/// <summary>Why a grouping has no random intercept or slope, though the model asked for one.</summary>
 internal enum NoIntercept
 {
     /// <summary>Too few of its units have several members to tell its variance from theirs.</summary>
@@ -58,10 +61,29 @@ internal enum NoIntercept
 
     /// <summary>The search for its variance stalled, or ran out of steps.</summary>
     Unsettled,
+
+    /// <summary>The family or the sampling weights allow no random slopes.</summary>
+    NoSlopes,
 }
 
-/// <summary>A grouping, and the standard deviation of its random intercept.</summary>
-internal sealed record RandomEffect(string Name, [property: Bounds(0)] double Sd);
+/// <summary>A column, and the standard deviation of its random slope.</summary>
+/// <param name="Name">The column's label.</param>
+/// <param name="Sd">For one unit of the column.</param>
+/// <param name="Correlations">With the intercept, and then with each earlier slope; none if it is uncorrelated.</param>
+internal sealed record RandomSlope(string Name, [property: Bounds(0)] double Sd, IReadOnlyList<double> Correlations);
+
+/// <summary>A grouping, and the standard deviation of its random intercept where all columns with slopes are 0.</summary>
+internal sealed record RandomEffect(string Name, [property: Bounds(0)] double Sd)
+{
+    public IReadOnlyList<RandomSlope> Slopes { get; init; } = [];
+
+    /// <summary>Whether a variance is 0, or the slopes and the intercept are perfectly correlated.</summary>
+    public bool Singular
+    {
+        get => field || Sd == 0;
+        init;
+    }
+}
 
 internal sealed record DroppedEffect(string Name, NoIntercept Why);
 
@@ -70,7 +92,7 @@ internal sealed record DroppedEffect(string Name, NoIntercept Why);
 /// <param name="Sandwich">Its robust variances, where those are used.</param>
 internal sealed record FitRecord(Fitting Method, Correction Sandwich)
 {
-    /// <summary>The random effects that were fitted, outermost first.</summary>
+    /// <summary>The random effects that were fitted: the nested ones outermost first, and then the crossed.</summary>
     public IReadOnlyList<RandomEffect> Random { get; init; } = [];
 
     public IReadOnlyList<DroppedEffect> Dropped { get; init; } = [];
@@ -81,6 +103,11 @@ internal sealed record FitRecord(Fitting Method, Correction Sandwich)
 
     public IReadOnlyList<Solver> AtLimit { get; init; } = [];
 
+    /// <summary>Whether the robust variances are the model's, raised by as much as each grouping's sandwich exceeds them.</summary>
+    public bool AboveModel { get; init; }
+
+    public bool Singular => Random.Any(effect => effect.Singular);
+
     public Stop Stop =>
         AtLimit.Count > 0 ? Stop.Limit
         : Method == Fitting.LeastSquares ? Stop.Solved
@@ -90,16 +117,40 @@ internal sealed record FitRecord(Fitting Method, Correction Sandwich)
     public static FitRecord? Pool(FitRecord[] fits)
     {
         var first = fits[0];
-        if (Array.Exists(fits, fit => fit.Method != first.Method || fit.Random.Count != first.Random.Count))
+        static (string, int) Shape(RandomEffect effect) => (effect.Name, effect.Slopes.Count);
+        bool Differs(FitRecord fit) =>
+            fit.Method != first.Method || !fit.Random.Select(Shape).SequenceEqual(first.Random.Select(Shape));
+        if (Array.Exists(fits, Differs))
             return null;
         double Sd(Func<FitRecord, double> own) => fits.Length == 1 ? own(first) : Math.Sqrt(fits.Average(f => own(f) * own(f)));
+        RandomSlope Slope(int k, int s) =>
+            new(
+                first.Random[k].Slopes[s].Name,
+                Sd(fit => fit.Random[k].Slopes[s].Sd),
+                [
+                    .. first
+                        .Random[k]
+                        .Slopes[s]
+                        .Correlations.Select((_, c) => fits.Average(f => f.Random[k].Slopes[s].Correlations[c])),
+                ]
+            );
+        RandomEffect Effect(RandomEffect effect, int k) =>
+            new(effect.Name, Sd(fit => fit.Random[k].Sd))
+            {
+                Slopes = [.. effect.Slopes.Select((_, s) => Slope(k, s))],
+                Singular = Array.TrueForAll(fits, fit => fit.Random[k].Singular),
+            };
         return first with
         {
-            Random = [.. first.Random.Select((effect, k) => effect with { Sd = Sd(fit => fit.Random[k].Sd) })],
+            Random = [.. first.Random.Select(Effect)],
             SdResidual = first.SdResidual is null ? null : Sd(fit => fit.SdResidual!.Value),
             AtLimit = [.. fits.SelectMany(fit => fit.AtLimit).Distinct()],
         };
     }
+
+    public FitRecord RaisedAboveModel() => this with { AboveModel = true };
+
+    public FitRecord Without(DroppedEffect[] effects) => this with { Dropped = [.. effects, .. Dropped] };
 
     public FitRecord Reaching(Solver[] limits) => limits.Length == 0 ? this : this with { AtLimit = [.. AtLimit.Union(limits)] };
 }

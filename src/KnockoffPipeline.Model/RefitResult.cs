@@ -7,7 +7,7 @@ internal enum RefitModel
     /// <summary>Nothing could be estimated; the notes say why.</summary>
     None,
 
-    /// <summary>A random intercept for each grouping by REML, or for each cluster by maximum likelihood.</summary>
+    /// <summary>A random intercept for each grouping, and any random slopes.</summary>
     RandomIntercept,
 
     LeastSquares,
@@ -36,8 +36,9 @@ internal sealed record RefitResult(
     IReadOnlyList<string> Notes
 )
 {
-    /// <summary>The intraclass correlation: the share of the unexplained variance that lies between clusters.</summary>
-    public double? Icc => Shared / (Shared + SdResidual * SdResidual);
+    /// <summary>The intraclass correlation: the share of the unexplained variance that lies between units. Null with slopes.</summary>
+    public double? Icc =>
+        Groupings?.Any(one => one.Slopes?.Count > 0) == true ? null : Shared / (Shared + SdResidual * SdResidual);
 
     /// <summary>Null without a fit. A stored result may have none.</summary>
     public FitRecord? Fit { get; init; }
@@ -45,7 +46,7 @@ internal sealed record RefitResult(
     /// <summary>Whether it is the linear model of a response with two values, coded 0 and 1. A stored result may not say.</summary>
     public bool LinearProbability { get; init; }
 
-    /// <summary>The groupings that have a random intercept, outermost first. A stored result may not list its one.</summary>
+    /// <summary>The groupings that have a random intercept, as in the record. A stored result may not list its one.</summary>
     public IReadOnlyList<RandomEffect> Groupings { get; init; } = [];
 
     /// <summary>The groupings whose units the robust errors take as independent; none if the rows are, or in a stored result.</summary>
@@ -61,12 +62,13 @@ internal sealed record RefitResult(
 
     /// <summary>
     /// Makes the first completed table as it was fitted. Its predictors are the numbers of each of <see cref="Terms"/> but
-    /// the intercepts, and its outer groupings all that the model or its errors know. Null in a stored result, or without a fit.
+    /// the intercepts, its outer groupings all that the model or its errors know, and its adjusters the columns with random
+    /// slopes. Null in a stored result, or without a fit.
     /// </summary>
     [JsonIgnore]
     public Func<Table>? Data { get; init; }
 
-    // The variance that the rows of one cluster share.
+    // The variance that rows share if they share all their units.
     private double? Shared => Groupings is { Count: > 0 } ? Groupings.Sum(one => one.Sd * one.Sd) : SdCluster * SdCluster;
 }
 

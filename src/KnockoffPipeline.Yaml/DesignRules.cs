@@ -8,8 +8,6 @@ namespace KnockoffPipeline.Yaml;
 /// <param name="problems">Gets the refusals.</param>
 internal sealed class DesignRules(Mapping root, LoadSettings load, Problems problems)
 {
-    private readonly string family = $"'family: {YamlText.Value(load.Family)}'";
-
     /// <summary>Such as <c>'gaussian' with 'lasso-cv'</c>.</summary>
     public static string Describe(Method method) =>
         string.Join(
@@ -52,11 +50,6 @@ internal sealed class DesignRules(Mapping root, LoadSettings load, Problems prob
             load is { ClusterWeights: not null, Cluster: null },
             "sampling-weights",
             "weights of clusters need a 'cluster'. Name it, or give only the weights of the rows."
-        );
-        Refuse(
-            load.Crossed.Count > 0 && !Estimators.Allow(load.Family, Feature.Crossed),
-            "crossed",
-            $"{family} is not possible with crossed groupings. Use 'family: gaussian', or list those columns under 'adjust' and 'categorical'."
         );
         Refuse(
             load is { Family: Family.Cox, Event: null },

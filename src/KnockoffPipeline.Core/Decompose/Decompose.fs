@@ -1,5 +1,5 @@
-/// The second stage: splits the data into deviations from the units' means, from the rows up. The parts are orthogonal,
-/// so each can have a regression and a selection of its own.
+/// The second stage: splits the data into deviations from the units' means, from the rows up. Each part has a selection of
+/// its own. Nested parts are orthogonal, so in a linear model each has a regression of its own too.
 module internal KnockoffPipeline.Core.Decompose
 
 open KnockoffPipeline.Model
@@ -40,10 +40,17 @@ let private byLevel
     let split = RowLayers.split context data data.Crossed (Array.append terms allTime)
     let ofRows = settings.For Level.Within
 
+    let layer, ofLayer =
+        RowLayers.within split ofRows,
+        build context data Part.Within (Array.append terms (timeFor System.Int32.MaxValue))
+
     let within =
-        RowLayers.within split ofRows
-        |> build context data Part.Within (Array.append terms (timeFor System.Int32.MaxValue))
-        |> if ofRows.Serial then Serial.whiten context data else id
+        if not data.Crossed.IsEmpty then
+            { ofLayer layer with Plain = Some (ofLayer (RowLayers.lessMeans split layer)).Frame }
+        elif ofRows.Serial then
+            Serial.whiten context data (ofLayer layer)
+        else
+            ofLayer layer
 
     let variance = lazy (Weights.rowVariance within)
 

@@ -10,31 +10,33 @@ type internal Home =
     | Constant
 
 module internal Homes =
-    let ofColumn (data: Dataset) (values: float[]) : Home =
+    /// The groupings in whose units a column is constant, the nested ones first.
+    let holders (data: Dataset) (values: float[]) : Partition list =
         let isConstantIn (partition: Partition) =
             not (partition.OfRows.VariesWithin values)
 
+        List.rev (List.takeWhile isConstantIn data.Nesting) @ List.filter isConstantIn data.Crossed
+
+    let private coarsest (holding: Partition list) : Home =
+        if holding.IsEmpty then Home.Rows else Home.Units(holding |> List.minBy _.OfRows.Count)
+
+    let ofColumn (data: Dataset) (values: float[]) : Home =
         if values |> Array.forall (fun value -> value = values[0]) then
             Home.Constant
         else
-            data.Nesting
-            |> List.takeWhile isConstantIn
-            |> List.tryLast
-            |> Option.orElseWith (fun () -> List.tryFind isConstantIn data.Crossed)
-            |> Option.fold (fun _ partition -> Home.Units partition) Home.Rows
+            coarsest (holders data values)
 
-    /// Where several columns vary together: in the finest of their homes, or in the rows if those cross.
-    let ofAll (data: Dataset) (homes: Home[]) : Home =
-        match homes |> Array.filter ((<>) Home.Constant) |> Array.distinct with
+    /// Where several columns, each given with its home, vary together.
+    let ofAll (data: Dataset) (columns: (ColumnView * Home)[]) : Home =
+        match columns |> Array.map snd |> Array.filter ((<>) Home.Constant) |> Array.distinct with
         | [||] -> Home.Constant
         | [| only |] -> only
-        | several ->
-            let nested = List.map Home.Units data.Nesting
-
-            if several |> Array.forall (fun home -> List.contains home nested) then
-                nested |> List.find (fun home -> Array.contains home several)
-            else
-                Home.Rows
+        | several when Array.contains Home.Rows several -> Home.Rows
+        | _ ->
+            columns
+            |> Array.map (fun (column, _) -> holders data (column.Whole()))
+            |> Array.reduce (fun common own -> common |> List.filter (fun partition -> List.contains partition own))
+            |> coarsest
 
     /// The mean square of a column about its mean.
     let variance (values: float[]) : float =

@@ -8,19 +8,32 @@ open KnockoffPipeline.Numerics
 let ofData (data: Dataset) : Partition list =
     (data.Nesting |> List.tryFindBack _.Level.IsSome |> Option.toList) @ List.filter _.Level.IsSome data.Crossed
 
+let private keeping (makesNeedless: Clustering -> Clustering -> bool) (groupings: Clustering list) : Clustering list =
+    let add (kept: Clustering list) (own: Clustering) =
+        if kept |> List.exists (fun other -> makesNeedless other own) then
+            kept
+        else
+            kept @ [ own ]
+
+    List.fold add [] groupings
+
+/// Of some groupings, those that no other holds. Of equal ones the first stays.
+let outermost (groupings: Clustering list) : Clustering list =
+    keeping (fun other own -> other.Holds own) (groupings |> List.sortBy _.Count)
+
+/// Of some groupings, those that hold no other. Their effects include the rest's.
+let innermost (groupings: Clustering list) : Clustering list =
+    keeping (fun other own -> own.Holds other) (groupings |> List.sortByDescending _.Count)
+
 let nounOf (partition: Partition) : Noun =
     if partition.Level = Some Level.Between then ClusterNoun else UnitOf partition.Name
 
 /// Takes the effects of some groupings of a stratum's rows out of a column.
 let absorption (groupings: Clustering list) : (float[] option -> IAbsorption) option =
-    match groupings with
+    match innermost groupings with
     | [] -> None
     | [ only ] -> Some(fun weights -> Centring(only, Option.toObj weights))
     | several -> Some(fun weights -> CrossedEffects(List.toArray several, Option.toObj weights))
-
-let private isInside (inner: Clustering) (outer: Clustering) : bool =
-    let first = inner.FirstRows()
-    (inner.OfRow, outer.OfRow) ||> Array.forall2 (fun unit holder -> holder = outer.OfRow[first[unit]])
 
 /// Independent units with the number of them that have a row which the absorbed effects do not fit exactly.
 let blocks (absorbed: Clustering list) (dimension: int) (clusters: Clustering) : Blocks * int =
@@ -40,7 +53,7 @@ let blocks (absorbed: Clustering list) (dimension: int) (clusters: Clustering) :
 
     // The sandwich allows exactly for effects that lie inside its units.
     let allowed =
-        match absorbed |> List.tryFind (fun groups -> groups = clusters || isInside groups clusters) with
+        match absorbed |> List.tryFind (fun groups -> groups = clusters || clusters.Holds groups) with
         | Some inside -> rows - inside.Count
         | None -> if absorbed.IsEmpty then rows else free
 
@@ -48,7 +61,7 @@ let blocks (absorbed: Clustering list) (dimension: int) (clusters: Clustering) :
     informs |> Array.sumBy (fun flag -> if flag then 1 else 0)
 
 /// A stratum with these rows, groupings that it absorbs and independent groupings, each given among its own rows.
-/// Without an independent grouping, each row stands alone.
+/// Without an independent grouping, each row stands alone. A level of units also depends on those that cross them.
 let describe
     (data: Dataset)
     (settings: LevelSettings)
@@ -66,16 +79,19 @@ let describe
             ]
 
     let noun, (_, units) = counted |> List.minBy (snd >> snd)
+    let isCrossed = unit <> RowNoun && not data.Crossed.IsEmpty
+    let all = List.map fst independent @ (if isCrossed then ofData data else []) |> List.distinct
 
     {
         Level = level
         Unit = unit
         Rows = rows
         Absorbs = List.map fst absorbed
-        Independent = [ for partition, _ in independent -> partition.Name ]
+        Independent = [ for partition in all -> partition.Name ]
         Units = units
         UnitNoun = noun
         IsClustered = independent |> List.exists (fun (partition, _) -> nounOf partition <> unit)
+        IsJoint = isCrossed || not (data.IsLinear && (Slopes.fitted data).IsEmpty)
         Weighting = None
         IsSampled = data.IsSampled
         Serial = None

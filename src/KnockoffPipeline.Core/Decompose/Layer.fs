@@ -203,7 +203,7 @@ module internal Layers =
         {
             Stratum = layer.Stratum
             Frame = frame
-            Unwhitened = None
+            Plain = None
             Response = responseKey
             HasResponse = varies
             Weights = Option.map fst weights

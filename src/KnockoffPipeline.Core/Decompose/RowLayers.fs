@@ -9,9 +9,12 @@ type internal Split =
         Home: Home
         /// Mean squares below this are rounding error.
         Least: float
+        /// Plain means. With crossed groupings each is of what those with fewer units have left. Least squares would give
+        /// them large errors where few rows link the units.
         Effects: ColumnView list
-        /// In the order of the innermost grouping.
+        /// In the order of the innermost grouping: the column less all groupings' effects by least squares, and less the means.
         Rest: ColumnView option
+        Plain: ColumnView option
         Converged: bool
     }
 
@@ -33,8 +36,18 @@ module internal RowLayers =
         let clusters, weights = data.Nesting.Head.OfRows, data.RowWeights |> Option.map data.Values |> Option.toObj
         let all = data.Nesting.Head :: crossed
 
-        let solver =
-            lazy (CrossedEffects([| for partition in all -> partition.OfRows |], Option.toObj (Weights.within data)))
+        let solver = lazy ((Independence.absorption [ for own in all -> own.OfRows ]).Value(Weights.within data))
+
+        let inTurn (values: float[]) =
+            let left = Array.copy values
+
+            let take (own: Partition) =
+                let means = own.OfRows.Means(left, weights)
+                own.OfRows.Subtract(left, means)
+                own, means
+
+            let means = all |> List.sortBy _.OfRows.Count |> List.map take |> dict
+            [ for own in all -> means[own] ], clusters.SortedView left
 
         let known =
             [
@@ -48,30 +61,31 @@ module internal RowLayers =
             let home = Homes.ofColumn data values
             let least = if home = Home.Constant then infinity else Layers.negligible * Homes.variance values
 
-            let holder =
+            let holders =
                 match home with
-                | Home.Units partition when List.contains partition data.Crossed -> List.tryFind ((=) partition) crossed
-                | Home.Rows -> None
-                | _ -> Some data.Nesting.Head
+                | Home.Rows -> []
+                | _ when crossed.IsEmpty -> all |> List.filter (fun _ -> not (clusters.VariesWithin values))
+                | _ -> Homes.holders data values
 
-            let effects, rest, converged =
-                match holder, known |> List.tryFind (fst >> LanguagePrimitives.PhysicalEquality column) with
-                | Some own, _ ->
+            let effects, rest, plain =
+                match holders, known |> List.tryFind (fst >> LanguagePrimitives.PhysicalEquality column) with
+                | _ :: _, _ ->
                     let ofUnits (partition: Partition) =
-                        if partition = own then
-                            Matrices.Pick(values, own.OfRows.FirstRows())
+                        if List.contains partition holders then
+                            Matrices.Pick(values, partition.OfRows.FirstRows())
                         else
                             Array.zeroCreate partition.OfRows.Count
 
-                    List.map ofUnits all, None, true
-                | None, given when crossed.IsEmpty ->
+                    List.map ofUnits all, None, None
+                | [], given when crossed.IsEmpty ->
                     let means =
                         given |> Option.map snd |> Option.defaultWith (fun () -> clusters.Means(values, weights))
 
-                    [ means ], Some(clusters.Deviations(values, means)), true
-                | None, _ ->
-                    let fit = solver.Value.Fit values
-                    List.ofArray fit.Effects, Some(clusters.SortedView fit.Residuals), fit.Converged
+                    [ means ], Some(clusters.Deviations(values, means)), None
+                | [], _ ->
+                    let (means, left), residuals = inTurn values, Array.copy values
+                    solver.Value.Apply residuals
+                    means, Some(clusters.SortedView residuals), Some left
 
             let enough = least * float values.Length
 
@@ -83,7 +97,8 @@ module internal RowLayers =
                     rest
                     |> Option.filter (fun view -> view.SquaresAbout(0.0, enough) > enough)
                     |> Option.map column.Beside
-                Converged = converged
+                Plain = Option.map column.Beside plain
+                Converged = not solver.IsValueCreated || solver.Value.Converged
             }
 
     /// Splits the response and every term's columns at the innermost grouping and the given crossed ones.
@@ -96,6 +111,7 @@ module internal RowLayers =
                 Least = 0.0
                 Effects = []
                 Rest = None
+                Plain = None
                 Converged = true
             }
 
@@ -105,7 +121,9 @@ module internal RowLayers =
         {
             Data = data
             Split = ofColumn
-            HomeOf = fun recipe -> recipe.Views |> Array.map (fun values -> (ofColumn values).Home) |> Homes.ofAll data
+            HomeOf =
+                fun recipe ->
+                    recipe.Views |> Array.map (fun values -> values, (ofColumn values).Home) |> Homes.ofAll data
             Converged = columns |> Array.forall (fun values -> (ofColumn values).Converged)
         }
 
@@ -166,6 +184,15 @@ module internal RowLayers =
 
         { layer split settings Level.Within (if data.GeneratingMeans.IsSome then [] else groupings data) with
             Presence = presence
+        }
+
+    /// The same terms less only their means, so that a column is the sum of its parts at all levels.
+    let lessMeans (split: SplitData) (within: Layer) : Layer =
+        { within with
+            Piece =
+                fun values ->
+                    let piece = within.Piece values
+                    { piece with Local = piece.Local |> Option.bind (fun _ -> (split.Split values).Plain) }
         }
 
     /// The columns as they are.

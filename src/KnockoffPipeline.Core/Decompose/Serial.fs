@@ -80,7 +80,7 @@ let whiten (context: RunContext) (data: Dataset) (within: StratumData) : Stratum
 
     { within with
         Stratum = { within.Stratum with Serial = Some rho }
-        Unwhitened = Some within.Frame
+        Plain = Some within.Frame
         Absorb = Some(fun _ -> whitening)
         Dimension = within.Stratum.Rows - sorted.Count
     }

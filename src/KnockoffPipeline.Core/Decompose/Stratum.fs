@@ -20,6 +20,8 @@ type internal Stratum =
         UnitNoun: Noun
         /// Whether an independent unit holds several of its rows.
         IsClustered: bool
+        /// Whether it is judged in one model of all rows and strata, and not by its own least squares.
+        IsJoint: bool
         /// For rows that are units of a grouping, unless they have sampling weights.
         Weighting: Weighting option
         IsSampled: bool
@@ -40,7 +42,7 @@ type internal Stratum =
             Feature.RowMethod
             ||| Estimators.If(this.IsSampled, Feature.SamplingWeights)
             ||| Estimators.If(this.Contextual, Feature.Contextual)
-            ||| Estimators.If(this.Independent.Length > 1, Feature.Crossed)
+            ||| Estimators.If(this.Independent.Length > 1 || this.IsJoint, Feature.Crossed)
         )
 
 /// One grouping's independent units, among a stratum's rows.
@@ -56,8 +58,9 @@ type internal StratumData =
     {
         Stratum: Stratum
         Frame: Frame<int, string>
-        /// The frame before it was whitened, if it was.
-        Unwhitened: Frame<int, string> option
+        /// Its columns as a model of all rows takes them, where those differ: before any whitening, and less only the
+        /// units' means where crossed effects are absorbed.
+        Plain: Frame<int, string> option
         Response: string
         /// Whether the response varies here.
         HasResponse: bool

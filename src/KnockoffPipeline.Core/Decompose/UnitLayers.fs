@@ -18,9 +18,6 @@ type internal Ascent =
 
 /// The strata that have a row for each unit of a grouping.
 module internal UnitLayers =
-    /// Up to this many groups that cut across the independent units get dummies, for which the sandwich allows exactly.
-    let private mostDummies = 50
-
     /// The first step up from the rows, to the innermost grouping at place 0 or to a crossed one.
     let fromRows (split: SplitData) (variance: Lazy<float>) (place: int) (partition: Partition) : Ascent =
         let data, units = split.Data, partition.OfRows
@@ -37,7 +34,9 @@ module internal UnitLayers =
                 | _ -> Weights.ofRows data |> Option.map units.Sums
         }
 
-    let private dummies (data: Dataset) (name: string) (label: int -> string) (groups: Clustering) : Recipe =
+    /// The effects of a grouping without a level, for some units that lie in its own.
+    let dummies (data: Dataset) (holder: Partition) (groups: Clustering) : Recipe =
+        let name, label = holder.Name, holder.Label
         let codes = data.ResponseView.Beside(ColumnView.Of(Array.map float groups.OfRow))
 
         {
@@ -57,32 +56,17 @@ module internal UnitLayers =
             Factors = None
         }
 
-    /// The groups of these units whose effects must be taken out: those to absorb, and the dummies of the rest. They are
-    /// the next grouping out and, in a crossed design, the sets of units whose effects can be compared at all.
+    /// The next grouping out is absorbed if it has a level. Otherwise it gets dummies, unless it is random for its slopes.
     let private groups
         (data: Dataset)
         (own: Partition)
         (outer: Partition option)
         : (string * Clustering) list * Recipe list =
-        let firstRows = own.OfRows.FirstRows()
-        let linked = data.Nesting.Head :: data.Crossed
-
-        let all =
-            [
-                for holder in Option.toList outer ->
-                    holder.Name, holder.Label, holder.OfRows.OfRows firstRows, holder.Level.IsSome
-                for other in (if List.contains own linked then List.except [ own ] linked else []) ->
-                    "set linked by " + other.Name,
-                    (fun k -> string (k + 1)),
-                    CrossedEffects.Components(own.OfRows, other.OfRows).OfRows firstRows,
-                    false
-            ]
-            |> List.filter (fun (_, _, sets, _) -> sets.Count > 1)
-
-        let absorbed, few = all |> List.partition (fun (_, _, sets, hasLevel) -> hasLevel || sets.Count > mostDummies)
-
-        [ for name, _, sets, _ in absorbed -> name, sets ],
-        [ for name, label, sets, _ in few -> dummies data name label sets ]
+        match outer |> Option.filter (fun holder -> holder.OfRows.Count > 1) with
+        | Some holder when holder.Level.IsSome -> [ holder.Name, holder.OfRows.Holding own.OfRows ], []
+        | Some holder when not (Slopes.areOf data holder) ->
+            [], [ dummies data holder (holder.OfRows.Holding own.OfRows) ]
+        | _ -> [], []
 
     let private presence
         (split: SplitData)
@@ -147,7 +131,13 @@ module internal UnitLayers =
                      ((ascent.Values response).Whole())
                      ascent.Noise.Value)
 
-        let weighting = if data.IsLinear then settings.Weights else Weighting.Equal
+        let top = own :: outer |> List.findBack _.Level.IsSome
+
+        let stratum, blocks =
+            [ top, top.OfRows.OfRows firstRows ]
+            |> Independence.describe data settings (own.Level.Value, Independence.nounOf own, rows, dimension) absorbed
+
+        let weighting = if stratum.IsJoint then Weighting.Equal else settings.Weights
 
         let weights =
             match ascent.SamplingWeights, weighting with
@@ -156,12 +146,6 @@ module internal UnitLayers =
             | None, Weighting.Precision when not ascent.IsBalanced -> Some(fst variances.Value |> Array.map ((/) 1.0))
             | _ -> None
             |> Option.bind Weights.normalised
-
-        let top = own :: outer |> List.findBack _.Level.IsSome
-
-        let stratum, blocks =
-            [ top, top.OfRows.OfRows firstRows ]
-            |> Independence.describe data settings (own.Level.Value, Independence.nounOf own, rows, dimension) absorbed
 
         let absorption = absorb |> Option.map (fun make -> make weights)
 
@@ -184,7 +168,7 @@ module internal UnitLayers =
         {
             Stratum =
                 { stratum with
-                    Weighting = if data.IsSampled || not data.IsLinear then None else Some weighting
+                    Weighting = if data.IsSampled || stratum.IsJoint then None else Some weighting
                     Contextual = settings.Contextual
                 }
             Partition = Some own
@@ -201,8 +185,6 @@ module internal UnitLayers =
                     [
                         if variances.IsValueCreated && not (snd variances.Value) then
                             Solver.Weights
-                        if absorption |> Option.exists (fun effects -> not effects.Converged) then
-                            Solver.CrossedEffects
                     ]
         },
         outer |> List.tryHead |> Option.filter _.Level.IsSome |> Option.map next

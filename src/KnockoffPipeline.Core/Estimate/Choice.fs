@@ -44,7 +44,7 @@ module internal Choices =
 
     let private wantsRobust (settings: LevelSettings) (rule: Rule) (stratum: Stratum) : bool =
         match settings.Errors with
-        | ErrorModel.Auto when stratum.IsSampled || not (Families.isLinear stratum.Family) -> true
+        | ErrorModel.Auto when stratum.IsSampled || stratum.IsJoint -> true
         | ErrorModel.Auto -> (Fits.byPValues rule || stratum.IsClustered || stratum.BinaryOutcome) && stratum.Units > 1
         | errors -> errors = ErrorModel.Robust
 

@@ -93,7 +93,10 @@ let apply (inner: Fit) (fit: Fit) : Fit =
         Record = fit.Record.Reaching(Seq.toArray inner.Record.AtLimit)
         Noise = Known
         Degrees = sumOf (fit.Covariance.Value, fit.Degrees) (added, degreesOf inner.Degrees)
-        Sandwiches = List.map sandwich inner.Sandwiches
+        Sandwiches =
+            List.map sandwich inner.Sandwiches
+            @ (fit.Sandwiches
+               |> List.filter (fun own -> inner.Sandwiches |> List.forall (fun theirs -> theirs.By <> own.By)))
         Cautious = fit.Cautious + inner.Cautious
     }
     |> Fits.withMoments

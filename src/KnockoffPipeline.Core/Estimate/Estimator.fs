@@ -13,15 +13,25 @@ let fit (context: RunContext) (model: Model) : Result<Solved, Unfit> =
                 yield! part.Data.AtLimit
         |]
 
+    let unfitted =
+        [|
+            if model.Slopes.IsEmpty then
+                for named in model.Data.Slopes -> DroppedEffect(named.Grouping, NoIntercept.NoSlopes)
+        |]
+
     match kindFor model with
     | EstimatorKind.LeastSquares -> LeastSquares.fit context model
     | EstimatorKind.Reml -> Reml.fit context model
     | EstimatorKind.Likelihood -> Likelihood.fit context model
-    |> Result.map (fun solved -> { solved with Record = solved.Record.Reaching limits })
+    | EstimatorKind.Mixed -> Mixed.fit context model
+    | EstimatorKind.Marginal -> Marginal.fit context model
+    |> Result.map (fun solved -> { solved with Record = solved.Record.Reaching(limits).Without unfitted })
 
 /// What the reader should know of how a fit went.
 let findings (record: FitRecord) : Finding list =
     [
         for solver in record.AtLimit -> Finding.AtLimit solver
         for effect in record.Dropped -> Finding.NoIntercept(effect, record.Random.Count = 0)
+        for effect in record.Random |> Seq.filter (fun own -> own.Singular && own.Slopes.Count > 0) ->
+            Finding.Singular effect.Name
     ]

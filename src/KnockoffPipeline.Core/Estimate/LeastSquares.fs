@@ -72,7 +72,7 @@ let private rowsOf (part: Regression) : Rows =
     {
         Sums = data.Sums.Value
         Freedom = part.ResidualFreedom
-        Independent = independent data.Stratum.Rows (List.zip names data.Blocks)
+        Independent = independent data.Stratum.Rows (Seq.zip names data.Blocks |> List.ofSeq)
         AreSampled = data.Stratum.IsSampled && data.Weights.IsSome
     }
 
@@ -162,13 +162,9 @@ let private join (parts: Solved list) : Solved =
     }
     |> Models.pick intercepts.Length (Array.append intercepts terms)
 
-/// The intercept is the outermost stratum's. Crossed effects have no common origin, and so none.
+/// The intercept is the outermost stratum's.
 let fit (context: RunContext) (model: Model) : Result<Solved, Unfit> =
-    let top =
-        model.Parts
-        |> List.tryFindBack (fun part -> part.Data.Constants > 0)
-        |> Option.filter (fun part ->
-            model.Intercepts && (model.Data.Crossed.IsEmpty || part.Data.Stratum.Level = Level.Pooled))
+    let top = model.Parts |> List.tryFindBack (fun part -> model.Intercepts && part.Data.Constants > 0)
 
     let isTop (part: Regression) =
         top |> Option.exists (LanguagePrimitives.PhysicalEquality part)

@@ -89,11 +89,9 @@ let private affordable (regression: Regression) : Regression =
     }
 
 /// One model of all strata, with what every level should be told of it.
-let private whole
-    (context: RunContext)
-    (data: Dataset, halves: bool)
-    (parts: Regression list)
-    : Result<Solved * Finding list, Impasse> =
+let private whole (context: RunContext) (model: Model) : Result<Solved * Finding list, Impasse> =
+    let data, parts = model.Data, model.Parts
+
     let events =
         (Families.rules data.Family).Informative
             (data.ResponseView.Whole())
@@ -104,10 +102,14 @@ let private whole
     if events <= width then
         Error(Impasse.TooFewEvents(events, width))
     else
-        Estimator.fit context (Models.withRandom { Models.ofParts data parts with Halves = halves })
+        Estimator.fit context model
         |> Result.mapError (impasse parts.Head)
         |> Result.map (fun solved ->
-            solved, (if events < eventsPerColumn * width then [ Finding.FewEvents(events, width) ] else []))
+            solved,
+            (if events < eventsPerColumn * width && not data.IsLinear then
+                 [ Finding.FewEvents(events, width) ]
+             else
+                 []))
 
 /// Each stratum's fit by the model's own variances, with whatever there is to say of it. It may be asked for only where
 /// the stratum has residual degrees of freedom. A model of all strata is fitted when the first is asked for.
@@ -116,24 +118,53 @@ let fit
     (data: Dataset, halves: bool)
     (strata: Lazy<Regression> list)
     : Lazy<Result<Fit * Finding list, Impasse>> list =
-    let parts = lazy [ for stratum in strata -> affordable stratum.Value ]
-    let model = lazy (whole context (data, halves) parts.Value)
+    let model =
+        lazy
+            ({ Models.ofParts data [ for stratum in strata -> affordable stratum.Value ] with
+                Halves = halves
+             }
+             |> Models.withRandom
+             |> Sorting.withSmallGroupings context)
+
+    let shared = lazy (whole context model.Value)
+
+    // The influences of a level's own fit cannot be set against another's.
+    let apart (level: Level) (solved: Solved) =
+        if solved.Record.AboveModel then
+            { solved with
+                Sandwiches = [ for one in solved.Sandwiches -> { one with By = one.By + level.Name } ]
+            }
+        else
+            solved
+
+    let alone (regression: Regression) =
+        Estimator.fit context (Models.ofParts data [ regression ])
+        |> Result.mapError (impasse regression)
+        |> Result.map (fun solved ->
+            let stratum = regression.Data.Stratum
+
+            if stratum.Level = Level.Within && stratum.Independent.Length > 1 && not stratum.IsSampled then
+                ofSolved regression (Multiway.ofAbsorbed context data regression solved |> apart stratum.Level), []
+            else
+                ofSolved regression solved, [])
+
+    let jointly (place: int) (regression: Regression) =
+        let parts = model.Value.Parts
+
+        match Sorting.guards context model.Value parts[place].Data, shared.Value with
+        | _ :: _ as guards, Ok(like, _) ->
+            whole context { model.Value with Parts = parts @ guards; Like = Some like.Record }
+            |> Result.map (fun (solved, common) -> apart regression.Data.Stratum.Level solved, common)
+        | _, found -> found
+        |> Result.map (fun (solved, common) ->
+            let first = parts |> List.take place |> List.sumBy _.Data.Terms.Length
+
+            let fit, own =
+                Models.pick 0 (Array.init regression.Variables.Length ((+) first)) solved |> ofBlock regression
+
+            fit, common @ own)
 
     let at (place: int) (regression: Regression) =
-        let alone = Models.ofParts data [ regression ]
-
-        if Estimator.kindFor alone = EstimatorKind.LeastSquares then
-            Estimator.fit context alone
-            |> Result.mapError (impasse regression)
-            |> Result.map (fun solved -> ofSolved regression solved, [])
-        else
-            model.Value
-            |> Result.map (fun (solved, common) ->
-                let first = parts.Value |> List.take place |> List.sumBy _.Data.Terms.Length
-
-                let fit, own =
-                    Models.pick 0 (Array.init regression.Variables.Length ((+) first)) solved |> ofBlock regression
-
-                fit, common @ own)
+        if regression.Data.Stratum.IsJoint then jointly place regression else alone regression
 
     strata |> List.mapi (fun place stratum -> lazy (at place stratum.Value))

@@ -11,8 +11,15 @@ type internal Model =
         Data: Dataset
         /// The fixed terms by stratum, innermost first. Estimates are wanted of each one's terms, and not of its adjusters.
         Parts: Regression list
-        /// The groupings that are to have a random intercept, innermost first. None if the strata absorb them.
+        /// The groupings that are to have a random intercept: innermost first, and then the crossed. None if the strata
+        /// absorb them.
         Random: Partition list option
+        /// Of some of those groupings.
+        Slopes: Slopes list
+        /// Whether crossed groupings or random slopes tie the strata together.
+        IsJoint: bool
+        /// The fit of a like model, from whose variances a search may start.
+        Like: FitRecord option
         /// The grouping whose units are the rows, if the response is constant in them.
         Rows: Partition option
         /// Whether estimates of the intercepts are wanted too.
@@ -49,12 +56,19 @@ type internal Unfit =
     | NoMaximum of ranOut: bool
 
 module internal Models =
+    /// The groupings that are to have a random intercept, and have several rows in some unit.
+    let usable (model: Model) : Partition list =
+        defaultArg model.Random [] |> List.filter (fun own -> own.OfRows.Count < model.Data.Places.Length)
+
     /// What a model asks of an estimator.
     let needs (model: Model) : Feature =
         Estimators.If(model.Data.IsSampled, Feature.SamplingWeights)
         ||| Estimators.If(not model.Data.Crossed.IsEmpty, Feature.Crossed)
         ||| Estimators.If(model.Parts |> List.exists _.Data.Stratum.Serial.IsSome, Feature.Serial)
         ||| Estimators.If(model.Random.IsSome, Feature.RandomEffects)
+        ||| Estimators.If(not model.Data.IsSampled && (usable model).Length > 1, Feature.SeveralIntercepts)
+        ||| Estimators.If(not model.Slopes.IsEmpty, Feature.Slopes)
+        ||| Estimators.If(model.IsJoint, Feature.Joint)
 
     /// The model of some strata that absorb the groupings' effects.
     let ofParts (data: Dataset) (parts: Regression list) : Model =
@@ -62,28 +76,35 @@ module internal Models =
             Data = data
             Parts = parts
             Random = None
+            Slopes = []
+            IsJoint = false
+            Like = None
             Rows = None
             Intercepts = false
             Halves = false
         }
 
-    /// With a random intercept for each nested grouping that has a level, if some estimator can fit that.
+    /// One model of all strata. It has a random intercept for each grouping that is crossed, has a level or has slopes, if
+    /// some estimator can fit that.
     let withRandom (model: Model) : Model =
-        let nesting = model.Data.Nesting
+        let data, slopes = model.Data, Slopes.fitted model.Data
+        let joint = { model with IsJoint = not (data.Crossed.IsEmpty && slopes.IsEmpty) }
+        let nested = data.Nesting |> List.filter (fun own -> own.Level.IsSome || Slopes.areOf data own)
 
         let mixed =
-            { model with
-                Random = Some(nesting |> List.filter (fun own -> own.Level.IsSome && own.OfRows.Count > 1))
+            { joint with
+                Random = Some(nested @ data.Crossed |> List.filter (fun own -> own.OfRows.Count > 1))
+                Slopes = slopes
             }
 
         if
-            not nesting.IsEmpty
-            && model.Data.ClusterKind = ClusterKind.Sample
-            && Estimators.Allow(model.Data.Family, needs mixed)
+            not data.Nesting.IsEmpty
+            && data.ClusterKind = ClusterKind.Sample
+            && Estimators.Allow(data.Family, needs mixed)
         then
             mixed
         else
-            model
+            joint
 
     /// A variable for each of so many intercepts, and for each term.
     let variables (intercepts: int) (model: Model) : Variable[] =
@@ -97,9 +118,9 @@ module internal Models =
     /// For each unit of one grouping, the unit of an outer one that holds it.
     let holders (inner: Partition) (outer: Partition) : Clustering = outer.OfRows.Holding inner.OfRows
 
-    /// A column in its stratum's rows, as it was before any whitening.
+    /// A column in its stratum's rows, as a model of all rows takes it.
     let own (part: StratumData) (key: string) : ColumnView =
-        Frames.view (defaultArg part.Unwhitened part.Frame) key
+        Frames.view (defaultArg part.Plain part.Frame) key
 
     /// A column of a stratum of nested units, with a value for each unit of a grouping that is those or lies in them.
     let byUnit (inner: Partition) (part: StratumData) (key: string) : ColumnView =

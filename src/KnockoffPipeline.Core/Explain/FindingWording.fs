@@ -83,7 +83,10 @@ let atLimit (solver: Solver) : string =
 
 /// The same for a random intercept that was not fitted.
 let noIntercept (effect: DroppedEffect) (isMarginal: bool) : string =
-    "there is no random intercept for "
+    (if effect.Why = NoIntercept.NoSlopes then
+         "there are no random slopes for "
+     else
+         "there is no random intercept for ")
     + Words.names [ effect.Name ]
     + match effect.Why with
       | NoIntercept.TooFewMembers -> ": too few of its units have several members to tell its variance from theirs."
@@ -91,10 +94,17 @@ let noIntercept (effect: DroppedEffect) (isMarginal: bool) : string =
       | NoIntercept.Unbounded ->
           ": its variance has no finite estimate, as when the response hardly varies inside clusters."
       | NoIntercept.Unsettled -> ": the search for its variance did not converge."
-    + if isMarginal && effect.Why <> NoIntercept.TooFewMembers then
+      | NoIntercept.NoSlopes ->
+          ": no mixed model is right under sampling weights, in Cox's model, or for matched sets or histories. The robust variances allow for such slopes."
+    + if isMarginal && effect.Why <> NoIntercept.TooFewMembers && effect.Why <> NoIntercept.NoSlopes then
           " Effects are marginal, and the variances allow for the clusters."
       else
           ""
+
+let singular (grouping: string) : string =
+    "the fit is singular: among the random intercept and slopes of "
+    + Words.names [ grouping ]
+    + ", a variance is estimated as zero or a correlation as perfect. The effects and their robust variances still stand; fewer slopes would fit as well."
 
 /// For a finding that puts a level's guarantee in doubt, a clause that follows "because".
 let doubt (finding: Finding) : string option =
@@ -209,6 +219,7 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
         + Words.names terms
         + " from the other columns. What they cannot tell is left unjudged, and any effect of it is counted with those."
     | Finding.NoIntercept(effect, isMarginal) -> noIntercept effect isMarginal
+    | Finding.Singular grouping -> singular grouping
     | Finding.FellBack(freedom, columns) ->
         Words.shortage stratum.Rows stratum.Unit freedom columns
         + ". The method used instead bounds the error only approximately; fewer predictors would avoid it."

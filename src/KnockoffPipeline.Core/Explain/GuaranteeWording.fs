@@ -19,9 +19,11 @@ let private model (stratum: Stratum) (record: FitRecord) : string =
     (Families.rules stratum.Family).Assumption
     + match record.Random.Count with
       | 0 when record.Method = Fitting.ConditionalLikelihood -> " within the matched sets,"
-      | 0 when record.Dropped.Count > 0 -> " across clusters, without a random intercept,"
+      | 0 when record.Dropped |> Seq.exists (fun effect -> effect.Why <> NoIntercept.NoSlopes) ->
+          " across clusters, without a random intercept,"
       | 0 -> ""
-      | 1 -> " given a normal random intercept,"
+      | 1 when record.Random[0].Slopes.Count = 0 -> " given a normal random intercept,"
+      | _ when stratum.Independent.Length > 1 -> " given normal random effects that are unrelated to its terms,"
       | _ -> " given normal random effects,"
 
 let private assumptions (stratum: Stratum) (basis: Basis) : string =

@@ -143,7 +143,11 @@ let ofTable (table: Table) : ClusterKind =
         ofTimes table
     else
         match Columns.fewValues table.Response.Store with
-        | Some [| _; event |] when table.Cluster.Values |> Array.exists Double.IsFinite -> ofTwoValues table event
+        | Some [| _; event |] when table.Cluster.Values |> Array.exists Double.IsFinite ->
+            match ofTwoValues table event with
+            // The conditional likelihood has no variances that allow for a crossed grouping.
+            | ClusterKind.MatchedSet when table.Crossed.Count > 0 -> ClusterKind.Sample
+            | kind -> kind
         | _ -> ClusterKind.Sample
 
 /// Whether a complete table of histories lets the risk change with time: by its family, its time, or a column that counts

@@ -65,6 +65,7 @@ type internal Dataset =
         /// Innermost first. The innermost one's order of the rows, by unit and then by time, is that of the within level.
         Nesting: Partition list
         Crossed: Partition list
+        Slopes: RandomSlopes list
         Time: Timeline option
         /// The keys of the sampling weights, and of a family's own columns.
         RowWeights: string option

@@ -150,6 +150,7 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
             Adjust = adjust
             Nesting = nesting
             Crossed = crossed
+            Slopes = List.ofSeq table.Slopes
             Time = timing
             RowWeights = weights[0]
             ClusterWeights = weights[1]

@@ -10,7 +10,10 @@ let private groupings (model: PooledModel) : Partition list =
 
     match model.Kind with
     | RefitModel.RandomIntercept ->
-        [ for effect in model.Record.Random -> data.Nesting |> List.find (fun own -> own.Name = effect.Name) ]
+        [
+            for effect in model.Record.Random ->
+                data.Nesting @ data.Crossed |> List.find (fun own -> own.Name = effect.Name)
+        ]
     | RefitModel.Marginal when model.Record.Method = Fitting.ConditionalLikelihood -> [ data.Nesting.Head ]
     | RefitModel.Marginal -> Independence.ofData data
     | RefitModel.ClusterMeans -> []
@@ -51,12 +54,21 @@ let table (model: PooledModel) : Table =
         else
             pick (Column(source.Response.Name, data.ResponseView.Whole()))
 
+    let slopes =
+        model.Model.Slopes
+        |> List.filter (fun own -> model.Record.Random |> Seq.exists (fun effect -> effect.Name = own.Units.Name))
+
     Table(
         null,
         response,
         Array.map predictor model.Terms,
-        [||],
+        [|
+            for column in slopes |> Seq.collect _.Columns |> Seq.distinct ->
+                Column(column.Label, Slopes.values data column)
+        |],
         Outer = units,
+        Slopes =
+            [| for own in slopes -> RandomSlopes(own.Units.Name, own.Columns |> Array.map _.Label, own.AreCorrelated) |],
         Family = data.Family,
         Event = source.Event,
         Start = source.Start,

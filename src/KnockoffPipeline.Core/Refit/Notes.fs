@@ -30,7 +30,7 @@ let aliased (terms: ModelTerm[]) : string list =
 
 let private ofRecord (record: FitRecord) : string list =
     [
-        for effect in record.Random |> Seq.filter (fun effect -> effect.Sd = 0.0) do
+        for effect in record.Random |> Seq.filter (fun effect -> effect.Singular && effect.Slopes.Count = 0) do
             "The variance between units of "
             + Words.names [ effect.Name ]
             + " is estimated as zero"
@@ -38,6 +38,8 @@ let private ofRecord (record: FitRecord) : string list =
                   ", so the estimates are those of least squares."
               else
                   "."
+        for effect in record.Random |> Seq.filter (fun effect -> effect.Singular && effect.Slopes.Count > 0) do
+            Words.capital (FindingWording.singular effect.Name)
         for effect in record.Dropped do
             Words.capital (FindingWording.noIntercept effect (record.Random.Count = 0))
         for solver in record.AtLimit do
@@ -45,13 +47,7 @@ let private ofRecord (record: FitRecord) : string list =
     ]
 
 let private byLevel (model: PooledModel) : string list =
-    let data = model.First.Data
-
     [
-        if not data.Crossed.IsEmpty then
-            "With crossed groupings, the refit is each level's own regression, on rows from which the effects of "
-            + Words.names [ for own in data.Nesting.Head :: data.Crossed -> own.Name ]
-            + " are taken out and on those effects. It has no intercept and no variance components."
         if model.First.Strata.Head.Stratum.Serial.IsSome then
             "With serial correlation, the refit is each level's own regression. Within clusters it is generalised least "
             + "squares at the selection's correlation; the robust standard errors do not depend on that being right."
@@ -75,8 +71,8 @@ let private kind (model: PooledModel) : string list =
         | RefitModel.LeastSquares when data.Nesting.IsEmpty -> "The data have one level, so the refit is least squares."
         | RefitModel.LeastSquares when data.ClusterKind = ClusterKind.History ->
             "The clusters are histories, so the refit is least squares. Quote the robust standard errors."
-        | RefitModel.LeastSquares when not data.Crossed.IsEmpty ->
-            "With crossed groupings and no levels, the refit is least squares. Quote the robust standard errors."
+        | RefitModel.LeastSquares when model.Model.IsJoint ->
+            "The refit is least squares. Quote the robust standard errors."
         | RefitModel.LeastSquares when data.Nesting.Head.OfRows.Count = 1 ->
             "There is only one cluster, so the refit is least squares and describes that cluster alone."
         | RefitModel.LeastSquares ->

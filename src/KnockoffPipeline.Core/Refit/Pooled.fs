@@ -31,7 +31,8 @@ type internal PooledModel =
         match this.Record.Method with
         | _ when this.Record.Random.Count > 0 -> RefitModel.RandomIntercept
         | Fitting.LeastSquares when this.Model.Rows.IsSome -> RefitModel.ClusterMeans
-        | Fitting.LeastSquares when this.Model.Random.IsNone && this.First.Strata.Length > 1 -> RefitModel.ByLevel
+        | Fitting.LeastSquares when this.Model.Random.IsNone && not this.Model.IsJoint && this.First.Strata.Length > 1 ->
+            RefitModel.ByLevel
         | Fitting.LeastSquares -> RefitModel.LeastSquares
         | _ -> RefitModel.Marginal
 
@@ -120,7 +121,7 @@ type internal PooledModel =
             match stratum.Partition, this.Model.Rows with
             | _, Some units ->
                 squares (Models.inRows decomposed.Data (Some units) stratum key) (Array.create units.OfRows.Count 1)
-            | _ when stratum.Unwhitened.IsSome || not decomposed.Data.IsLinear ->
+            | _ when stratum.Plain.IsSome || not decomposed.Data.IsLinear ->
                 Homes.variance ((Models.own stratum key).Whole())
             | Some units, _ when this.Kind <> RefitModel.ByLevel ->
                 squares ((Models.own stratum key).Whole()) units.OfRows.Sizes

@@ -13,7 +13,9 @@ let private outline (decomposed: Decomposed) : Model * int list =
 
     match Estimator.kindFor model with
     | EstimatorKind.LeastSquares -> model, places |> List.filter (fun place -> decomposed.Strata[place].HasResponse)
-    | EstimatorKind.Likelihood -> model, places
+    | EstimatorKind.Likelihood
+    | EstimatorKind.Mixed
+    | EstimatorKind.Marginal -> model, places
     | EstimatorKind.Reml ->
         let values = data.ResponseView.Whole()
 
@@ -87,10 +89,13 @@ let private noFit (why: string) : RefitResult =
 let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelTerm[]) : RefitResult =
     let record, contextual = model.Record, RefitCoefficients.contextual model
 
+    let isNested (effect: RandomEffect) =
+        model.First.Data.Nesting |> List.exists (fun own -> own.Name = effect.Name)
+
     RefitResult(
         model.Kind,
         terms,
-        Seq.tryLast record.Random |> Option.map _.Sd |> Option.toNullable,
+        record.Random |> Seq.tryFindBack isNested |> Option.map _.Sd |> Option.toNullable,
         record.SdResidual,
         List.toArray (RefitNotes.ofModel model (Array.append terms contextual) @ RefitNotes.aliased dropped),
         Fit = record,
@@ -110,7 +115,16 @@ let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelT
 
 /// Fits the selected terms and the adjusters to each completed data set, and pools the fits by Rubin's rules.
 let run (context: RunContext) (analysed: Analysed) : RefitResult =
-    let shape, places = outline analysed.Decomposed.Head
+    let outlined, places = outline analysed.Decomposed.Head
+
+    let shape =
+        { outlined with
+            Like =
+                analysed.Levels
+                |> List.choose (_.Fit >> Option.ofObj)
+                |> List.tryFindBack (fun fit -> fit.Random.Count > 0)
+        }
+
     let wanted = RefitTerms.choose analysed |> Array.filter (fun term -> List.contains term.Place places)
 
     let terms, fits =

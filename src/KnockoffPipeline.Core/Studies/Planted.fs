@@ -180,7 +180,7 @@ module internal Planted =
             (estimations, beds)
             ||> List.mapi2 (fun place estimation bed ->
                 match bed, estimation.Fitted.Value.Value with
-                | Some real, Ok fitted when not decomposed.Data.IsLinear ->
+                | Some real, Ok fitted when real.Regression.Data.Stratum.IsJoint && fitted.First.Fit.IsSome ->
                     let draw (quiet: RunContext) =
                         redraw quiet settings loaded fitted.First.Fit.Value.Record >> List.item place
 

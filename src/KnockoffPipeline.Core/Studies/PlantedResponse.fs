@@ -1,5 +1,5 @@
-/// A new response for the user's own rows, from a family's model. These families have no residuals to turn over. The
-/// design stays: the groupings, trials, offset and times at risk, the cases of a matched set, and how common events are.
+/// A new response for the user's own rows, from a family's model. A level that is judged in one model of all
+/// rows has no residuals of its own to turn over. The design stays: the groupings, trials, offset and times at risk, the cases of a matched set, and how common events are.
 module internal KnockoffPipeline.Core.PlantedResponse
 
 // A family that has no case is still an error; only numbers outside the enumeration go unmatched.
@@ -96,5 +96,7 @@ let draw (rng: Rng) (data: Dataset) (table: Table) (record: FitRecord) (effects:
         let intercept = Outcomes.interceptFor (Array.sum values / Array.sum trials.Values) linear
         let chances = linear |> Array.map (fun odds -> Outcomes.logistic (intercept + odds))
         respond (Array.map3 Outcomes.successes trials.Values chances scores)
-    | Family.Gaussian, _ -> invalidArg (nameof data) "A linear model keeps its own residuals."
+    | Family.Gaussian, _ ->
+        Vectors.AddScaled(linear.AsSpan(), record.SdResidual.Value, ReadOnlySpan scores)
+        respond (if isNull table.Offset then linear else Array.map2 (+) linear table.Offset.Values)
     |> Missing.apply MissingRule.Drop

@@ -66,11 +66,12 @@ internal sealed class ModelFrame
             (table.Exposure is { } exposure ? $" + offset(log({Add(exposure)}))" : "")
             + (table.Offset is { } shift ? $" + offset({Add(shift)})" : "")
             + (table.Strata.Count > 0 ? $" + strata({string.Join(", ", table.Strata.Select(Add))})" : "");
+        var sloped = table.Adjust.ToDictionary(column => column.Name, Add);
         var random =
             refit.Fit?.Method == Fitting.ConditionalLikelihood ? groups.Select(group => $" + strata({group})")
             : table.Family == Family.Cox ? groups.Select(group => $" + cluster({group})")
             : refit.Model == RefitModel.RandomIntercept || (refit.Model == RefitModel.ByLevel && table.RowWeights is null)
-                ? groups.Select(group => $" + (1 | {group})")
+                ? groups.Select((group, k) => $" + {RandomTerm(table, table.Outer[k].Name, group, sloped)}")
             : [];
 
         json.WriteString("formula", fixedPart + offset + string.Concat(random));
@@ -81,6 +82,11 @@ internal sealed class ModelFrame
         if (table.ClusterWeights is { } clusterWeights)
             Add(clusterWeights);
     }
+
+    private static string RandomTerm(Table table, string grouping, string group, Dictionary<string, string> names) =>
+        table.Slopes.FirstOrDefault(slopes => slopes.Grouping == grouping) is { } own
+            ? $"(1 + {string.Join(" + ", own.Columns.Select(column => names[column]))} {(own.Correlated ? "|" : "||")} {group})"
+            : $"(1 | {group})";
 
     private void WriteColumns(Utf8JsonWriter json)
     {

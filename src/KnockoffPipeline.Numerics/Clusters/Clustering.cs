@@ -68,6 +68,42 @@ internal sealed class Clustering
     /// <summary>For each cluster of a finer grouping of the same rows, the one of these that holds it.</summary>
     public Clustering Holding(Clustering members) => OfRows(members.FirstRows());
 
+    /// <summary>Whether each cluster of another grouping of the same rows lies in one of these.</summary>
+    public bool Holds(Clustering members) => Count <= members.Count && !Owners(members).Contains(-1);
+
+    /// <summary>For each cluster of another grouping of the same rows, the one of these that has all its rows, or −1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int[] Owners(Clustering members)
+    {
+        var owners = Array.ConvertAll(members.FirstRows(), row => OfRow[row]);
+        for (var i = 0; i < OfRow.Length; i++)
+        {
+            if (owners[members.OfRow[i]] != OfRow[i])
+                owners[members.OfRow[i]] = -1;
+        }
+
+        return owners;
+    }
+
+    /// <summary>The rows that share both one of these clusters and one of another grouping.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Clustering Cells(Clustering other)
+    {
+        var (cells, latest, count) = (new int[OfRow.Length], new int[other.Count], 0);
+        for (var j = 0; j < Count; j++)
+        {
+            // A number of a cell is kept plus one, so that those of earlier clusters are at most the count before this one.
+            var before = count;
+            foreach (var row in Order.AsSpan(Starts[j], Sizes[j]))
+            {
+                ref var cell = ref latest[other.OfRow[row]];
+                cells[row] = (cell = cell > before ? cell : ++count) - 1;
+            }
+        }
+
+        return new(cells, count);
+    }
+
     /// <summary>One row of each cluster.</summary>
     public int[] FirstRows() => Array.ConvertAll(Starts[..^1], start => Order[start]);
 

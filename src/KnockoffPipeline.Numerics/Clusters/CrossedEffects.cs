@@ -2,14 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace KnockoffPipeline.Numerics;
 
-/// <summary>A column as an effect for each unit of each grouping, and what is left.</summary>
-/// <param name="Effects">For each grouping, a value a unit.</param>
-/// <param name="Residuals">A value a row.</param>
-/// <param name="Converged">False if the solver reached its limit of steps.</param>
-internal sealed record CrossedFit(double[][] Effects, double[] Residuals, bool Converged);
-
 /// <summary>
-/// Weighted least squares on the effects of crossed groupings, by alternating projections: the first grouping's means
+/// Weighted least squares on the effects of crossed groupings, by alternating projections: the largest grouping's means
 /// are taken out exactly, and conjugate gradients on the others' effects speed up the alternation.
 /// </summary>
 internal sealed class CrossedEffects : IAbsorption
@@ -19,6 +13,13 @@ internal sealed class CrossedEffects : IAbsorption
     private readonly Clustering[] groupings;
     private readonly double[]? weights;
     private readonly int mostSteps;
+    private readonly Centring first;
+
+    // The rows of those of the first grouping's units that link others. The rest say nothing of the later effects.
+    private readonly int[] linking;
+    private readonly int[][] linkedUnits;
+    private readonly double[] linkWeights;
+    private readonly Centring linkCentring;
 
     // Where each later grouping's effects start in one long vector, and the weight of each of those units.
     private readonly int[] offsets;
@@ -26,22 +27,64 @@ internal sealed class CrossedEffects : IAbsorption
 
     public CrossedEffects(Clustering[] groupings, double[]? weights, int mostSteps = 10_000)
     {
-        (this.groupings, this.weights, this.mostSteps) = (groupings, weights, mostSteps);
+        this.groupings = groupings = [.. groupings.OrderByDescending(grouping => grouping.Count)];
+        (this.weights, this.mostSteps, first) = (weights, mostSteps, new(groupings[0], weights));
+        var owners = Array.ConvertAll(groupings[1..], other => other.Owners(groupings[0]));
+        var links = Enumerable.Range(0, groupings[0].Count).Select(unit => Array.Exists(owners, of => of[unit] < 0)).ToArray();
+        linking = Array.FindAll(groupings[0].Order, row => links[groupings[0].OfRow[row]]);
+        linkedUnits = Array.ConvertAll(groupings, grouping => Array.ConvertAll(linking, row => grouping.OfRow[row]));
+        linkWeights = weights is null ? Vectors.Filled(linking.Length, 1) : Matrices.Pick(weights, linking);
+        var (numbers, count) = (new int[links.Length], 0);
+        for (var unit = 0; unit < links.Length; unit++)
+            numbers[unit] = links[unit] ? count++ : -1;
+        linkCentring = new(new(Array.ConvertAll(linkedUnits[0], unit => numbers[unit]), count), linkWeights);
+
         offsets = new int[groupings.Length + 1];
         for (var g = 1; g < groupings.Length; g++)
             offsets[g + 1] = offsets[g] + groupings[g].Count;
         totals = new double[offsets[^1]];
-        SumByUnit(Vectors.Filled(groupings[0].OfRow.Length, 1), totals);
-        Dimension = groupings[0].Count + groupings.Skip(1).Sum(other => other.Count - Components(groupings[0], other).Count);
+        SumByUnit(Vectors.Filled(linking.Length, 1), totals);
+        totals.AsSpan().Replace(0, 1);
+        Dimension = groupings[0].Count + groupings.Skip(1).Sum(other => other.Count - Components(groupings[0], other));
     }
 
     /// <summary>Exact for two groupings, and an upper bound for more.</summary>
     public int Dimension { get; }
 
-    /// <summary>
-    /// The sets of rows that are linked through units of either grouping. Effects can be compared only inside one set.
-    /// </summary>
-    public static Clustering Components(Clustering first, Clustering second)
+    public bool Converged { get; private set; } = true;
+
+    public void Apply(double[] column)
+    {
+        first.Apply(column);
+        var least = Tolerance * Tolerance * Vectors.Dot(column, column) * (weights is null ? 1 : Vectors.Mean(weights));
+        double[] rows = Matrices.Pick(column, linking),
+            effects = new double[totals.Length],
+            gradient = new double[totals.Length],
+            direction = new double[totals.Length],
+            curved = new double[totals.Length];
+        SumByUnit(rows, gradient);
+        var size = IterativeCore.Turn(gradient, totals, direction, 0);
+        for (var step = 0; size > least && step < mostSteps; step++)
+        {
+            Spread(direction, rows);
+            SumByUnit(rows, curved);
+            var curvature = Vectors.Dot(direction, curved);
+            if (!(curvature > 0))
+                break;
+            Vectors.AddScaled(effects, size / curvature, direction);
+            Vectors.AddScaled(gradient, -size / curvature, curved);
+            size = IterativeCore.Turn(gradient, totals, direction, size);
+        }
+
+        Spread(effects, rows);
+        for (var i = 0; i < rows.Length; i++)
+            column[linking[i]] -= rows[i];
+        if (size > 1e4 * least)
+            Converged = false;
+    }
+
+    // The number of sets of rows that are linked through units of either grouping. Effects can be compared only inside one.
+    private static int Components(Clustering first, Clustering second)
     {
         int[] parent = [.. Enumerable.Range(0, first.Count + second.Count)];
         int Find(int unit)
@@ -57,67 +100,7 @@ internal sealed class CrossedEffects : IAbsorption
             parent[Math.Max(a, b)] = Math.Min(a, b);
         }
 
-        var (codes, count) = (new int[first.Count], 0);
-        for (var unit = 0; unit < codes.Length; unit++)
-            codes[unit] = Find(unit) == unit ? count++ : codes[Find(unit)];
-        return new Clustering(Array.ConvertAll(first.OfRow, unit => codes[unit]), count);
-    }
-
-    public bool Converged { get; private set; } = true;
-
-    public void Apply(double[] column)
-    {
-        var fit = Fit(column);
-        fit.Residuals.CopyTo(column, 0);
-        if (!fit.Converged)
-            Converged = false;
-    }
-
-    public CrossedFit Fit(double[] column)
-    {
-        var first = new Centring(groupings[0], weights);
-        var rows = column.AsSpan().ToArray();
-        first.Apply(rows);
-        var least = Tolerance * Tolerance * Vectors.Dot(rows, rows) * (weights is null ? 1 : Vectors.Mean(weights));
-
-        double[] effects = new double[totals.Length],
-            gradient = new double[totals.Length],
-            direction = new double[totals.Length],
-            curved = new double[totals.Length];
-        SumByUnit(rows, gradient);
-        var size = Turn(gradient, direction, 0);
-        for (var step = 0; size > least && step < mostSteps; step++)
-        {
-            Array.Clear(rows);
-            AddEffects(rows, 1, direction);
-            first.Apply(rows);
-            SumByUnit(rows, curved);
-            var curvature = Vectors.Dot(direction, curved);
-            if (!(curvature > 0))
-                break;
-            Vectors.AddScaled(effects, size / curvature, direction);
-            Vectors.AddScaled(gradient, -size / curvature, curved);
-            size = Turn(gradient, direction, size);
-        }
-
-        column.CopyTo(rows, 0);
-        AddEffects(rows, -1, effects);
-        var means = groupings[0].Means(rows, weights);
-        groupings[0].Subtract(rows, means);
-        var later = Enumerable.Range(1, groupings.Length - 1).Select(g => effects[offsets[g]..offsets[g + 1]]);
-        return new CrossedFit([means, .. later], rows, size <= 1e4 * least);
-    }
-
-    // The next conjugate direction, from the units' mean residuals. Returns the squares that those means explain.
-    private double Turn(double[] gradient, double[] direction, double before)
-    {
-        var size = 0.0;
-        for (var u = 0; u < totals.Length; u++)
-            size += gradient[u] * gradient[u] / totals[u];
-        var kept = before > 0 ? size / before : 0;
-        for (var u = 0; u < totals.Length; u++)
-            direction[u] = gradient[u] / totals[u] + kept * direction[u];
-        return size;
+        return Enumerable.Range(0, first.Count).Count(unit => parent[unit] == unit);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -126,20 +109,24 @@ internal sealed class CrossedEffects : IAbsorption
         Array.Clear(sums);
         for (var g = 1; g < groupings.Length; g++)
         {
-            var (ofRow, offset) = (groupings[g].OfRow, offsets[g]);
+            var (ofRow, offset) = (linkedUnits[g], offsets[g]);
             for (var i = 0; i < rows.Length; i++)
-                sums[offset + ofRow[i]] += weights is null ? rows[i] : weights[i] * rows[i];
+                sums[offset + ofRow[i]] += linkWeights[i] * rows[i];
         }
     }
 
+    // The later effects in the linking rows, less the first grouping's means.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddEffects(double[] rows, double factor, double[] effects)
+    private void Spread(double[] effects, double[] rows)
     {
+        Array.Clear(rows);
         for (var g = 1; g < groupings.Length; g++)
         {
-            var (ofRow, offset) = (groupings[g].OfRow, offsets[g]);
+            var (ofRow, offset) = (linkedUnits[g], offsets[g]);
             for (var i = 0; i < rows.Length; i++)
-                rows[i] += factor * effects[offset + ofRow[i]];
+                rows[i] += effects[offset + ofRow[i]];
         }
+
+        linkCentring.Apply(rows);
     }
 }

@@ -86,8 +86,8 @@ internal static class LikelihoodModel
         }
     }
 
-    // √(Σx⁴/Σx²) about the mean: near 1 for a rare dummy, whose standard deviation is tiny, and √3 of them for a normal column.
-    private static double Span(double[] column)
+    /// <summary>√(Σx⁴/Σx²) about the mean: near 1 for a rare dummy, and √3 standard deviations for a normal column.</summary>
+    public static double Span(double[] column)
     {
         var mean = Vectors.Mean(column);
         var squares = Array.ConvertAll(column, value => (value - mean) * (value - mean));

@@ -73,6 +73,20 @@ internal static unsafe class CrossProducts
     public static void AddLower(double[][] sum, double[][] columns, Range rows) =>
         AddLower([sum], columns, null, null, null, Simd.Widest, rows);
 
+    /// <summary>
+    /// The products of three vectors with four others, each of a length that is a multiple of 8 and a stride apart, as four
+    /// sums for each of the three.
+    /// </summary>
+    public static void DotTile(double* x, double* y, int stride, int length, double* sums)
+    {
+        if (Simd.Widest == SimdWidth.Bits512)
+            DotTile<Simd512, Vector512<double>>(x, y, stride, length, sums);
+        else if (Simd.Widest == SimdWidth.Bits256)
+            DotTile<Simd256, Vector256<double>>(x, y, stride, length, sums);
+        else
+            DotTile<Simd128, Vector128<double>>(x, y, stride, length, sums);
+    }
+
     private static void AddLower(
         double[][][] grams,
         double[][] columns,

@@ -91,6 +91,14 @@ internal sealed record RowProblem(ColumnView[] Columns, double[] Shifts, double[
         return sum;
     }
 
+    /// <summary>A copy of one column less its shift, unweighted.</summary>
+    public double[] Shifted(int j)
+    {
+        var column = Columns[j].Copy();
+        Vectors.Shift(column, -Shifts[j]);
+        return column;
+    }
+
     /// <summary>Σⱼ weights[j]·(column j − its shift), unweighted.</summary>
     public double[] Combine(double[] coefficients)
     {

@@ -68,7 +68,8 @@ internal sealed class MethodsSection(RunResult run)
                 ? " Each outer grouping had a level of its units' means, and a nested unit was compared only with those of the same outer unit."
                 : "";
             var crossed = data.Groupings.Any(grouping => grouping.Crossed)
-                ? " The crossed groupings' effects were removed from the rows too."
+                ? " Each crossed grouping had a level of its units' means too. A grouping's own level was adjusted for the means of its "
+                    + "predictors in a crossed grouping of fewer units, where those means differed by more than chance."
                 : "";
             yield return $"The {(family.Measure is null ? "data" : "predictors")} were split by level{references.Cite(References.Clustered)}: "
                 + $"deviations from the cluster means were analysed within clusters, and the means between them.{outer}{crossed}";

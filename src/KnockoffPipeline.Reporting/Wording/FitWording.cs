@@ -8,8 +8,15 @@ internal static class FitWording
     {
         string Units(IEnumerable<string> names) =>
             data.Groupings.Count > 1 ? RunWording.Series([.. names.Select(name => $"each {name}")]) : "each cluster";
+        var slopes = fit
+            .Random.Where(effect => effect.Slopes.Count > 0)
+            .Select(effect =>
+                $" and {(effect.Slopes[0].Correlations.Count > 0 ? "correlated" : "uncorrelated")} slopes of "
+                + $"{RunWording.Series([.. effect.Slopes.Select(slope => slope.Name)])} for {Units([effect.Name])}"
+            );
         var random =
-            fit.Random.Count > 0 ? $"with a normal random intercept for {Units(fit.Random.Select(effect => effect.Name))}, "
+            fit.Random.Count > 0
+                ? $"with a normal random intercept for {Units(fit.Random.Select(effect => effect.Name))}{string.Concat(slopes)}, "
             : fit.Method == Fitting.Likelihood && data.Clusters is not null ? "without a random intercept, "
             : "";
         return random
@@ -20,9 +27,11 @@ internal static class FitWording
                 Fitting.Likelihood => "by maximum likelihood",
                 Fitting.Quadrature => "by maximum likelihood with adaptive Gauss–Hermite quadrature",
                 Fitting.ConditionalLikelihood => "by the exact likelihood given the number of cases in each matched set",
+                Fitting.Laplace => "by maximum likelihood with Laplace's approximation",
                 Fitting.PartialLikelihood =>
                     $"by partial likelihood with Efron's handling of ties{(data.Clusters is null ? "" : " and no frailty")}",
             }
+            + (fit.Random.Any(effect => effect is { Singular: true, Slopes.Count: > 0 }) ? " (a singular fit)" : "")
             + (fit.Stop == Stop.Limit ? " (a numerical search stopped at its limit)" : "");
     }
 
@@ -32,6 +41,8 @@ internal static class FitWording
         var scope = by switch
         {
             [] => "robust to heteroskedasticity",
+            _ when fit is { AboveModel: true } =>
+                $"the model's, raised by any excess of those that are cluster-robust by {(by.Count > 1 ? "each of " : "")}{RunWording.Series(by)}",
             [var only] => $"cluster-robust by {only}",
             _ => $"sums of those that are cluster-robust by each of {RunWording.Series(by)}",
         };

@@ -24,7 +24,7 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
         Ratio is null || data.Clusters is null ? null
         : data.ClusterKind == ClusterKind.MatchedSet ? $"The {Ratio}s are conditional: they compare rows of one cluster."
         : refit.Model == RefitModel.RandomIntercept
-            ? $"The {Ratio}s are cluster-specific: they compare rows whose clusters have the same random intercept."
+            ? $"The {Ratio}s are cluster-specific: they compare rows whose clusters have the same random {(refit.Groupings is [_, _, ..] or [{ Slopes.Count: > 0 }] ? "effects" : "intercept")}."
         : $"The {Ratio}s are marginal: they compare rows across the population, not rows of one cluster.";
 
     /// <summary>The model and how it was fitted, as in "a linear model by least squares". A stored result may not say how.</summary>
@@ -58,21 +58,36 @@ internal sealed class RefitWording(RefitResult refit, DataSummary data)
                 ? [.. named.Select(grouping => $"{Numbers.Significant(grouping.Sd)} between units of {grouping.Name}")]
             : refit.SdCluster is { } sdCluster ? [$"{Numbers.Significant(sdCluster)} between clusters"]
             : [];
+        var isCrossed = data.Groupings.Any(own => own.Crossed && refit.Groupings?.Any(one => one.Name == own.Name) == true);
         if (refit.SdResidual is not { } residual)
         {
             if (between.Count > 0)
-                yield return $"The intercepts' standard deviation is {between[0]}, on the scale of the log {family.Measure}.";
+                yield return $"The intercepts' standard deviation is {RunWording.Series(between)}, on the scale of the log {family.Measure}.";
         }
-        else if (refit.Icc is { } icc)
+        else if (between.Count > 0)
         {
-            var within = $"{Numbers.Significant(residual)} within {(between.Count > 1 ? "the latter" : "them")}";
-            yield return $"The standard deviation is {RunWording.Series([.. between, within])}.";
-            var units = between.Count > 1 ? "clusters or the units that hold them" : "clusters";
-            yield return $"The intraclass correlation, the share of the unexplained variance that lies between {units}, is {Numbers.Fixed(icc, 2)}.";
+            var rest = isCrossed ? "for the residuals" : $"within {(between.Count > 1 ? "the latter" : "them")}";
+            yield return $"The standard deviation is {RunWording.Series([.. between, $"{Numbers.Significant(residual)} {rest}"])}.";
+            var units =
+                isCrossed ? "the units of any grouping"
+                : between.Count > 1 ? "clusters or the units that hold them"
+                : "clusters";
+            if (refit.Icc is { } icc)
+                yield return $"The intraclass correlation, the share of the unexplained variance that lies between {units}, is {Numbers.Fixed(icc, 2)}.";
         }
         else
         {
             yield return $"Its residual standard deviation is {Numbers.Significant(residual)}.";
+        }
+
+        foreach (var (grouping, slope) in (refit.Groupings ?? []).SelectMany(one => one.Slopes.Select(slope => (one, slope))))
+        {
+            string[] others = ["the intercept", .. grouping.Slopes.Select(earlier => $"that of {earlier.Name}")];
+            var correlations = slope
+                .Correlations.Zip(others, (value, other) => $"{Numbers.Fixed(value, 2)} with {other}")
+                .ToList();
+            yield return $"The slope of {slope.Name} has a standard deviation of {Numbers.Significant(slope.Sd)} between units of {grouping.Name}"
+                + (correlations.Count > 0 ? $", and a correlation of {RunWording.Series(correlations)}." : ".");
         }
     }
 

@@ -20,7 +20,8 @@ public class FamilyPipelineTests
         var fits = NestedFits(response);
 
         Close.To(Data.Fits[response + "Nested"].Coefficients, [.. fits.SelectMany(fit => fit.Estimates)], 1e-3);
-        Assert.All(fits, fit => Assert.Equal("school", Assert.Single(fit.Sandwiches).By));
+        Assert.All(fits, fit => Assert.Equal(["school"], fit.Stratum.Independent));
+        Assert.Equal(response == "time" ? [] : ["school", "g"], fits[0].Record.Random.Select(effect => effect.Name));
     }
 
     [Fact]

@@ -10,11 +10,7 @@ public class MixTests
     private static readonly double Least = Tails.F(4.5 * 4.5, 1, double.PositiveInfinity);
 
     public static TheoryData<string, string, string, string, string> Mixes =>
-        [
-            .. Mix.Covering()
-                .Where(mix => !mix[0].Contains("crossed") || Estimators.Allow(Enum.Parse<Family>(mix[1], true), Feature.Crossed))
-                .Select(mix => (mix[0], mix[1], mix[2], mix[3], mix[4])),
-        ];
+        [.. Mix.Covering().Select(mix => (mix[0], mix[1], mix[2], mix[3], mix[4]))];
 
     [Theory]
     [MemberData(nameof(Mixes))]

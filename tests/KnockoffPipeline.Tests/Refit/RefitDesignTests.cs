@@ -80,16 +80,6 @@ public class RefitDesignTests
     }
 
     [Fact]
-    public void Crossed_groupings_match_least_squares_on_their_dummies()
-    {
-        var refit = Fit(Data("x", "v") with { Crossed = [Units("item")] }, Within("x"), At("item", "v"));
-
-        Assert.Equal([("x", "within"), ("v", "item")], refit.Terms.Select(term => (term.Name, term.Level.Name)));
-        Assert.Equal(["g", "item"], refit.RobustBy);
-        AssertMatches("crossed", [refit.Terms[0]], 1e-8);
-    }
-
-    [Fact]
     public void Serial_correlation_matches_gls_and_leaves_the_data_as_they_were()
     {
         var table = Data("x") with { Time = Read("time") };

@@ -11,10 +11,18 @@ namespace KnockoffPipeline.Tests;
 public sealed class StoredDesignTests : IDisposable
 {
     // The runs whose figures a later release has corrected. Their selections stay.
-    private static readonly string[] Corrected = [];
+    private static readonly string[] Corrected = ["binomial-nested"];
 
-    // Those in which weights are now paired, or imputation now follows the model. Their firm selections stay.
-    private static readonly string[] Refitted = ["row-weights", "cluster-weights", "poisson-weights", "binomial-imputed"];
+    // Those in which weights are now paired, imputation follows the model, or a mixed model judges crossed groupings.
+    // Their firm selections stay.
+    private static readonly string[] Refitted =
+    [
+        "row-weights",
+        "cluster-weights",
+        "poisson-weights",
+        "binomial-imputed",
+        "crossed",
+    ];
     private readonly Scratch scratch = new();
 
     public static TheoryData<string> Runs => [.. Directory.GetDirectories(Stored("runs")).Select(run => Path.GetFileName(run))];

@@ -21,7 +21,7 @@ public class DesignKeyTests
     [InlineData("cluster: id", "decompose: {means: contextual}\n" + Rows, "line 2: 'means: contextual' is not possible")]
     [InlineData("cluster: id", "decompose: {means: contextual, by: none}", "Use 'by: level'")]
     [InlineData("cluster: id", "decompose: {means: context}", "takes true, false or contextual")]
-    [InlineData("cluster: id, crossed: item, family: binomial", "", "not possible with crossed groupings")]
+    [InlineData("cluster: id, slopes: {id: [x]}", "decompose: {errors: independent}", "'slopes' needs robust errors")]
     [InlineData("cluster: id, time: t, family: binomial", "decompose: {serial: true}", "not possible with 'family: binomial'")]
     [InlineData("cluster: id, time: t, crossed: item", "decompose: {serial: true}", "'serial' is not possible with 'crossed'")]
     [InlineData("cluster: id", "decompose: {serial: true}", "Name a 'time'")]

@@ -67,9 +67,9 @@ fits <- list(
   binaryByRow = plain(glm(binary ~ x + b + z, quasibinomial, d, weights = rowWeight)),
   gradeByRow = cumulative(clm(factor(grade) ~ x + b + z, data = d, weights = rowWeight)),
   timeByRow = cox(d$rowWeight),
-  binaryNested = nested(glmer(binary ~ parts + (1 | g), d, binomial, control, nAGQ = 25)),
-  countNested = nested(glmer(count ~ parts + offset(log(exposure)) + (1 | g), d, poisson, control, nAGQ = 25)),
-  gradeNested = nested(clmm(factor(grade) ~ parts + (1 | g), transform(d, g = factor(g)), nAGQ = 25)),
+  binaryNested = nested(glmer(binary ~ parts + (1 | g) + (1 | school), d, binomial, control)),
+  countNested = nested(glmer(count ~ parts + offset(log(exposure)) + (1 | g) + (1 | school), d, poisson, control)),
+  gradeNested = nested(clmm(factor(grade) ~ parts + (1 | g) + (1 | school), transform(d, g = factor(g), school = factor(school)))),
   timeNested = timeNested
 )
 write_json(list(columns = as.list(d), fits = fits), "families.json", digits = 8, null = "null")

@@ -62,8 +62,6 @@ out$sampled_rows <- sampled(y ~ x + z, ~1)
 out$sampled_nested <- sampled(y ~ I(x - xb) + I(xb - xs) + zc + xs + I(z - zc), ~school)
 out$sampled_clusters <- sampled(yb ~ xb + z, ~1, ~cw, transform(d, yb = weighted_mean(y))[!duplicated(g), ])
 
-fit <- lm(y ~ x + factor(g) + factor(item), d)
-out$crossed <- lapply(figures(fit, coef(fit)), `[`, "x")
 fit <- nlme::gls(y ~ x + factor(time) + factor(g), d, nlme::corAR1(form = ~ time | g))
 out$serial <- lapply(figures(fit, coef(fit)), `[`, "x")
 
