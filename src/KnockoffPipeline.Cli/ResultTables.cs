@@ -8,6 +8,7 @@ internal static class ResultTables
 {
     private const int LongestWholeTable = 20;
     private const int MostNamed = 8;
+    private const int MostContrasts = 40;
 
     public static void Print(RunResult run) => Console.Out.Write(Format(run, LineWidth()));
 
@@ -69,12 +70,14 @@ internal static class ResultTables
             text.Append(null, $": {selected} of {level.Variables.Count} selected{tally}\n\n");
             var shown = level.Variables.Count > LongestWholeTable ? selected + Evidence.RunnersUp : level.Variables.Count;
             var rows = Evidence.Ranked(level).Where((variable, rank) => rank < shown || variable.Borderline).ToList();
-            var columns = Evidence.Columns(level);
+            var columns = Evidence.Columns(level, data);
             if (rows.Exists(variable => terms.About(variable) is not null && variable.Kind != TermKind.Product))
                 columns.Add(new("Stands for", false, variable => terms.About(variable) ?? ""));
             text.Append(Table(rows, columns));
             if (level.Variables.Count - rows.Count is > 0 and var rest)
                 text.Append(null, $"... and {Numbers.Whole(rest)} more, not selected, in selection.csv\n");
+            if (EffectWording.Selected(level, 2, EffectWording.FewContrasts) is { Count: > 0 and <= MostContrasts } contrasts)
+                text.Append('\n').Append(Table(contrasts, new EffectWording(data).Columns(contrasts)));
         }
         else
         {
@@ -99,7 +102,10 @@ internal static class ResultTables
 
     private static IEnumerable<string> Closing(RunResult run)
     {
-        if (FamilyWording.Of(run.Data).Outcome is var outcome && outcome != DataWording.Response(run.Data))
+        var effects = string.Join(' ', new EffectWording(run.Data).Key(run));
+        if (effects != "")
+            yield return effects;
+        else if (FamilyWording.Of(run.Data).Outcome is var outcome && outcome != DataWording.Response(run.Data))
             yield return $"A positive direction raises {outcome}.";
         if (Evidence.Key(run) is { } key)
             yield return key;

@@ -131,6 +131,42 @@ internal sealed record VariableResult
     [Bounds(0, 1)]
     public double? PValue { get; init; }
 
+    /// <summary>This and the next five are those of <see cref="EffectSize"/>, for a variable of one column. A stored result may have none.</summary>
+    public double? Estimate { get; init; }
+
+    [Bounds(0)]
+    public double? Se { get; init; }
+
+    public double? Corrected { get; init; }
+
+    public double? Low { get; init; }
+
+    public double? High { get; init; }
+
+    public Cutoffs? Cutoffs { get; init; }
+
+    /// <summary>Whether it has two numbers that are not 1 apart, so that its effect is for one unit and not for its contrast.</summary>
+    public bool PerUnit { get; init; }
+
+    /// <summary>The effects of a variable of several columns.</summary>
+    public IReadOnlyList<EffectSize> Contrasts { get; init; } = [];
+
+    /// <summary>Its one effect, or its contrasts.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<EffectSize> Effects =>
+        (Estimate, Se) is ({ } estimate, { } se)
+            ?
+            [
+                new(Name, PerUnit ? null : Contrast, estimate, se)
+                {
+                    Corrected = Corrected,
+                    Low = Low,
+                    High = High,
+                    Cutoffs = Cutoffs,
+                },
+            ]
+            : Contrasts ?? [];
+
     public TermKind Kind { get; init; }
 
     /// <summary>A group's columns, or a product's two with the treatment first; otherwise empty.</summary>
@@ -143,6 +179,23 @@ internal sealed record VariableResult
 
     /// <summary>Its mean correlation with its knockoff. Near 1, the two cannot be told apart.</summary>
     public double? KnockoffCorrelation { get; init; }
+
+    public VariableResult With(EffectSize[] effects) =>
+        effects is [var only] && Kind != TermKind.Curve && (Direction is not null || only.Name == Name)
+            ? this with
+            {
+                Estimate = only.Estimate,
+                PerUnit = Contrast is not null && only.Contrast is null,
+                Se = only.Se,
+                Corrected = only.Corrected,
+                Low = only.Low,
+                High = only.High,
+                Cutoffs = only.Cutoffs,
+            }
+            : this with
+            {
+                Contrasts = effects,
+            };
 }
 
 /// <summary>The 5%, 25%, 50%, 75% and 95% quantiles.</summary>

@@ -9,11 +9,22 @@ let private byPValues (context: RunContext) (key: StreamKey) (control: Control) 
     let fit = scored.Fitted.First.Fit.Value
     let plain = PValues.plain fit
 
-    let adjusted, borderline =
+    let evenly (pfer: float) _ : Hurdles =
+        {
+            Negative = pfer / float plain.Length
+            Positive = pfer / float plain.Length
+            Share = 0.5
+        }
+
+    let judged, hurdles =
         match scored.Budgets with
-        | Some budgets -> Calibration.adjusted context.Explain control budgets fit |> Array.unzip
+        | Some budgets -> Calibration.adjusted context.Explain control budgets fit
         | None ->
-            plain |> Array.map ((*) (float plain.Length)) |> PValues.adjust control, Array.create plain.Length false
+            plain |> Array.map ((*) (float plain.Length)) |> PValues.adjust control |> Array.map (fun q -> q, false),
+            evenly
+
+    let adjusted, borderline = Array.unzip judged
+    let pfer = PValues.asPfer control (adjusted |> Array.filter (fun q -> q <= control.Target)).Length
 
     let frequencies =
         if scored.W.Length = 0 then
@@ -31,6 +42,7 @@ let private byPValues (context: RunContext) (key: StreamKey) (control: Control) 
             EValue = None
             AdjustedP = Some adjusted[own]
             PValue = Some plain[own]
+            Cutoffs = if context.Explain && isSelected then Hurdles.ofFit fit own (hurdles pfer own) else [||]
         }
 
     {

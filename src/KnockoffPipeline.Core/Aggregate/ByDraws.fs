@@ -66,6 +66,7 @@ let decide (key: StreamKey) (settings: LevelSettings) (scored: Scored) : Selecti
             EValue = if hurdle.IsEValue then Some mean else None
             AdjustedP = None
             PValue = None
+            Cutoffs = [||]
         }
 
     {

@@ -15,9 +15,6 @@ let private trusted (fit: Fit) : float =
 let private weight (p: int) (trust: float) (budget: float) : float =
     0.75 * trust * min (max 0.0 budget) (min 1.0 (8.0 / float p)) + 0.25 / float p
 
-/// At a PFER of 1 or less, nothing is selected that AIC would drop.
-let mostPlain: float = 0.157
-
 /// A reader is shown no digits of an adjusted p-value below this.
 let private leastShown = 1e-4
 
@@ -38,7 +35,7 @@ let private affordable (areQuick: bool) (samples: int) : int =
 
 /// The adjusted p-values from each variable's first samples, and the range that further samples may move them in. One
 /// with no samples has the floor for its weight, so that its adjusted p-value is an upper bound.
-type private Standing = { Low: float[]; Point: float[]; High: float[] }
+type private Standing = { Low: float[]; Point: float[]; High: float[]; Samples: int[] }
 
 let private standing
     (control: Control)
@@ -69,6 +66,7 @@ let private standing
         Low = PValues.adjust control low
         Point = PValues.adjust control point
         High = PValues.adjust control high
+        Samples = samples
     }
 
 /// Samples until no variable wants more.
@@ -88,8 +86,13 @@ let rec private refine
         budgets.Sample(Array.indexed wanted)
         refine budgets assess next wanted
 
-/// For each of a fit's variables, its adjusted p-value and whether it is borderline.
-let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : (float * bool)[] =
+/// For each of a fit's variables, its adjusted p-value and whether it is borderline; and what it had to reach at a PFER.
+let adjusted
+    (explain: bool)
+    (control: Control)
+    (budgets: Budgets)
+    (fit: Fit)
+    : (float * bool)[] * (float -> int -> Hurdles) =
     let plain = PValues.plain fit
     let p, most = plain.Length, mostSamples explain fit.Estimates.Length
 
@@ -103,7 +106,7 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
                   value)
 
     let least (place: int) (share: float) =
-        max (tails[place] / share) (if plain[place] > mostPlain then plain[place] / mostPlain else 0.0)
+        PValues.capped plain[place] (tails[place] / share)
 
     let isOpen (now: Standing) (target: float) (place: int) =
         now.Low[place] <= target && target < now.High[place]
@@ -129,4 +132,16 @@ let adjusted (explain: bool) (control: Control) (budgets: Budgets) (fit: Fit) : 
             doubled shownSamples
 
     let last = refine budgets (standing control budgets (trusted fit) least) next (Array.zeroCreate p)
-    Array.zip last.Point (Array.init p (isOpen last control.Target))
+
+    let hurdles (pfer: float) (place: int) : Hurdles =
+        let budget = if last.Samples[place] = 0 then 0.0 else budgets.Of(place, last.Samples[place]).Mean
+        let allowed, variable = pfer * weight p (trusted fit) budget / fit.Excess[place], fit.Variables[place]
+        let own = if variable.Width = 1 then budgets.Tilt place else 0.5
+        let share = if fit.Estimates[variable.Start] > 0.0 then own else 1.0 - own
+
+        let side (part: float) =
+            min (PValues.cap pfer) (2.0 * part * allowed)
+
+        { Negative = side (1.0 - share); Positive = side share; Share = share }
+
+    Array.zip last.Point (Array.init p (isOpen last control.Target)), hurdles

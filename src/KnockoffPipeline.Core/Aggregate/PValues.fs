@@ -13,15 +13,39 @@ let denominator (fit: Fit) (place: int) : float =
     else
         fit.Degrees[place]
 
+let wald (fit: Fit) (place: int) : float =
+    let variable = fit.Variables[place]
+    let b = Array.sub fit.Estimates variable.Start variable.Width
+    let covariance = Matrices.Block(fit.Covariance.Value, variable.Start, variable.Width)
+    Vectors.Dot(ReadOnlySpan b, ReadOnlySpan(Cholesky(covariance, 1e-15).Solve b))
+
+/// The factor that takes a variable's Wald statistic to its F.
+let scale (fit: Fit) (place: int) : float =
+    let q, freedom = float fit.Variables[place].Width, denominator fit place
+    (if fit.IsRobust then freedom / (freedom + q - 1.0) else 1.0) / q
+
 /// Each variable's two-sided p-value.
 let plain (fit: Fit) : float[] =
-    Fits.blocks fit.Variables fit.Covariance.Value
-    |> Array.mapi (fun place covariance ->
-        let b = Array.sub fit.Estimates fit.Variables[place].Start covariance.Length
-        let wald = Vectors.Dot(ReadOnlySpan b, ReadOnlySpan(Cholesky(covariance, 1e-15).Solve b))
-        let q, freedom = float b.Length, denominator fit place
-        let shrinkage = if fit.IsRobust then freedom / (freedom + q - 1.0) else 1.0
-        Tails.F(shrinkage * wald / q, q, freedom))
+    fit.Variables
+    |> Array.mapi (fun place variable ->
+        Tails.F(scale fit place * wald fit place, float variable.Width, denominator fit place))
+
+/// At a PFER of 1 or less, the calibrated rule selects nothing that AIC would drop.
+let mostPlain: float = 0.157
+
+/// A least PFER, raised so that this holds.
+let capped (plain: float) (q: float) : float =
+    if plain > mostPlain then max q (plain / mostPlain) else q
+
+/// The greatest plain p-value that the cap lets through at a PFER.
+let cap (pfer: float) : float = mostPlain * max 1.0 pfer
+
+/// The PFER at which a control selects, given how many it has selected.
+let asPfer (control: Control) (selected: int) : float =
+    match control.Kind with
+    | ControlKind.Pfer -> control.Target
+    | ControlKind.Kfwer -> control.Target * float control.K
+    | ControlKind.Fdr -> control.Target * float selected
 
 /// A two-sided p-value whose error is shared unevenly between the tails. The share is that of the estimate's own side.
 let tilted (share: float) (p: float) : float =

@@ -12,6 +12,8 @@ type internal Verdict =
         EValue: float option
         AdjustedP: float option
         PValue: float option
+        /// For each of its columns, if it is selected by p-values and the run explains itself.
+        Cutoffs: Cutoffs[]
     }
 
 /// What a variable had to reach.

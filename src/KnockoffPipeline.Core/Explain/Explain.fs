@@ -16,6 +16,12 @@ let private variables (explain: bool) (selection: Selection) : VariableResult[] 
     let hasW = explain && scored.W.Length > 0 && not (isNull scored.Fitted.First.Method.Generator)
     let w = if hasW then Some(Matrices.Transpose scored.W) else None
 
+    let effects =
+        if explain then
+            Effects.ofSelection selection
+        else
+            Array.create selection.Verdicts.Length [||]
+
     let coefficients =
         if explain then
             Diagnose.coefficients scored.Fitted
@@ -45,7 +51,8 @@ let private variables (explain: bool) (selection: Selection) : VariableResult[] 
             EValue = Option.toNullable verdict.EValue,
             W = (w |> Option.fold (fun _ all -> spread all[j]) null),
             KnockoffCorrelation = (scored.Correlations |> Option.fold (fun _ all -> Nullable all[j]) (Nullable()))
-        ))
+        )
+            .With(effects[j]))
 
 let private methodUsed (settings: LevelSettings) (regression: Regression) (fitted: Fitted) : MethodUsed =
     let plan, stratum = fitted.First, regression.Data.Stratum

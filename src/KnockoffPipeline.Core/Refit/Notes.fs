@@ -116,6 +116,36 @@ let private marked (rows: RefitTerm[]) : string list =
             + ". Their size comes from that prior, so do not quote it."
     ]
 
+/// Leaving the other candidates out moves these by over two standard errors and a quarter of their size.
+let private shifted (model: PooledModel) (rows: RefitTerm[]) : string list =
+    let differs (level: LevelResult) (variable: VariableResult) (effect: EffectSize) =
+        let own =
+            rows
+            |> Array.filter (fun row ->
+                row.Level = level.Name
+                && row.Variable = variable.Name
+                && (variable.Estimate.HasValue || row.Name = effect.Name))
+
+        // A contextual effect comes after its mean's coefficient.
+        Array.tryLast own
+        |> Option.exists (fun row ->
+            abs (row.Estimate - effect.Estimate) > max (2.0 * effect.Se) (0.25 * abs effect.Estimate))
+
+    let names =
+        [|
+            for level in model.Analysed.Levels do
+                for variable in level.Variables |> Seq.filter _.Selected do
+                    if Seq.exists (differs level variable) variable.Effects then
+                        variable.Name + " (" + level.Name.Name + ")"
+        |]
+
+    [
+        if names.Length > 0 then
+            "The refit differs much from the estimate given all candidates for "
+            + Words.series names
+            + ". It leaves out candidates that go with these, so quote the estimate given all."
+    ]
+
 /// The rows are the coefficients and the contextual effects.
 let ofModel (model: PooledModel) (rows: RefitTerm[]) : string list =
     [
@@ -128,4 +158,5 @@ let ofModel (model: PooledModel) (rows: RefitTerm[]) : string list =
                 "Estimates and standard errors are pooled over {0} imputed data sets by Rubin's rules; any variance components are their means."
                 [ model.Fits.Length ]
         yield! marked rows
+        yield! shifted model rows
     ]

@@ -18,6 +18,11 @@ internal static class ResultFiles
         ("knockoff_correlation", row => row.Variable.KnockoffCorrelation),
         ("adjusted_p", row => row.Variable.AdjustedP),
         ("p_value", row => row.Variable.PValue),
+        ("estimate", row => row.Variable.Estimate),
+        ("se", row => row.Variable.Se),
+        ("corrected", row => row.Variable.Corrected),
+        ("low", row => row.Variable.Low),
+        ("high", row => row.Variable.High),
     ];
 
     public static IEnumerable<(string Name, string Text)> ForRun(RunResult run) =>

@@ -13,6 +13,22 @@ internal static class Tails
     public static double Reach(double freedom) =>
         freedom > 0 ? StudentT.InvCDF(0, 1, Math.Min(freedom, MostFreedom / 10), 0.975) : double.NaN;
 
+    /// <summary>P(t ≥ value).</summary>
+    public static double T(double value, double freedom) => value < 0 ? 1 - T(-value, freedom) : F(value * value, 1, freedom) / 2;
+
+    /// <summary>The value at which <see cref="F"/> is the given tail, by bisection on its logarithm.</summary>
+    public static double Beyond(double tail, double numerator, double denominator)
+    {
+        var (low, high) = (-40.0, 200.0);
+        while (tail < 1 && high - low > 1e-11)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = F(Math.Exp(middle), numerator, denominator) > tail ? (middle, high) : (low, middle);
+        }
+
+        return tail < 1 ? Math.Exp(low) : 0;
+    }
+
     /// <summary>P(F ≥ value).</summary>
     public static double F(double value, double numerator, double denominator)
     {

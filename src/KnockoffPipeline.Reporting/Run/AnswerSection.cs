@@ -3,6 +3,9 @@ namespace KnockoffPipeline.Reporting;
 /// <summary>The top of a run's report: what was selected, what to beware of, and what is guaranteed.</summary>
 internal static class AnswerSection
 {
+    // More are left to the level's own section.
+    private const int MostEffects = 30;
+
     public static void Write(ReportPage page, RunResult run)
     {
         var file = run.Provenance.DataFile is { } name ? $"{name}: " : "";
@@ -13,6 +16,8 @@ internal static class AnswerSection
         {
             page.Add($"<div class=\"answer\"><h3>{LevelWording.Title(level.Name, run.Data)}</h3>");
             WriteFinding(page, level, run, terms);
+            if (EffectWording.Selected(level, most: EffectWording.FewContrasts) is { Count: > 0 and <= MostEffects } effects)
+                page.Table(effects, new EffectWording(run.Data).Columns(effects));
             WriteReversals(page, run.Refit, level);
             if (GuaranteeWording.Doubt(level) is { } doubt)
                 page.Add($"<p class=\"caution\"><b>In doubt.</b> {(doubts.Add(doubt) ? doubt : "The reason is as above.")}</p>");
@@ -58,6 +63,8 @@ internal static class AnswerSection
         bool AnySelected(Func<LevelResult, VariableResult, bool> holds) =>
             run.Levels.Any(level => level.Variables.Any(variable => variable.Selected && holds(level, variable)));
 
+        foreach (var sentence in new EffectWording(run.Data).Key(run))
+            yield return sentence;
         if (Evidence.Key(run) is { } key)
             yield return key;
         yield return "These are associations, which need not be causes. A variable that was not selected may still have an effect.";

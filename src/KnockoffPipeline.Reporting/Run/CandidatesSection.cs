@@ -31,7 +31,7 @@ internal static class CandidatesSection
     {
         var own = levels.ToDictionary(
             level => level.Name,
-            level => Evidence.Columns(level).ToDictionary(column => column.Heading)
+            level => Evidence.Columns(level, run.Data).ToDictionary(column => column.Heading)
         );
         var columns = own
             .Values.SelectMany(level => level.Values)

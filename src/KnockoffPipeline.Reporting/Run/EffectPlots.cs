@@ -1,6 +1,6 @@
 namespace KnockoffPipeline.Reporting;
 
-/// <summary>Figures of the refit. With the name of a ratio, effects are its logarithms, and are drawn on a log axis.</summary>
+/// <summary>Figures of effects. With the name of a ratio, effects are its logarithms, and are drawn on a log axis.</summary>
 internal static class EffectPlots
 {
     /// <summary>Some of the terms, on an axis that fits all.</summary>
@@ -23,6 +23,34 @@ internal static class EffectPlots
             $"{term.Name}{(term.At is null ? "" : $", where {term.At}")}{(term.Stabilised ? " (stabilised)" : "")}"
         );
         return RowChart.Draw(name, "Refitted effects with 95% intervals", names, [panel]);
+    }
+
+    /// <summary>Some of the selected effects, on an axis that fits all: in their own units, or else in standard errors.</summary>
+    public static Figure Corrected(string name, List<EffectSize> rows, List<EffectSize> all, bool perSe, string? ratio)
+    {
+        double At(double? value, EffectSize effect) => value!.Value / (perSe ? effect.Se : 1);
+        var title = perSe
+            ? "Effect in standard errors"
+            : $"{(ratio is null ? "Effect of" : $"{RunWording.Capital(ratio)} for")} one unit";
+        var (least, most) = (
+            all.Min(own => Math.Min(At(own.Low, own), At(own.Estimate, own))),
+            all.Max(own => Math.Max(At(own.High, own), At(own.Estimate, own)))
+        );
+        var panel = new Panel(Axis(title, least, most, perSe ? null : ratio), Scale.Rows(rows.Count));
+        panel.ZeroLine();
+        foreach (var (row, effect) in rows.Index())
+        {
+            panel.Segment(At(effect.Low, effect), -row, At(effect.High, effect), -row, Palette.Blue, 2);
+            panel.Point(At(effect.Estimate, effect), -row, Palette.NotSelected);
+            panel.Point(At(effect.Corrected, effect), -row, Palette.Selected);
+        }
+
+        return RowChart.Draw(
+            name,
+            "Effects with 95% intervals that allow for the selection",
+            rows.ConvertAll(own => own.Name),
+            [panel]
+        );
     }
 
     public static Figure Curve(string name, RefitCurve curve, string? ratio)

@@ -1,10 +1,10 @@
 namespace KnockoffPipeline.Reporting;
 
-/// <summary>The refitted effects at one level: coefficients, contextual effects, modified effects and curves.</summary>
+/// <summary>The effects at one level: those given all candidates, and then the refit's coefficients, contextual effects, modified effects and curves.</summary>
 internal sealed class EffectsSection(ReportPage page, RunResult run, RefitResult refit, LevelResult level)
 {
     private const string Optimism =
-        "These intervals are optimistic. The same data chose the variables and estimated their effects, so the intervals "
+        "This is the model to predict with. Its intervals are optimistic. The same data chose the variables and estimated their effects, so the intervals "
         + "may cover less often than 95% and the estimates tend to be too large. The guarantee is about the selection, not about them.";
 
     // On a common axis, an effect this many times smaller than the largest is a dot at zero.
@@ -15,6 +15,9 @@ internal sealed class EffectsSection(ReportPage page, RunResult run, RefitResult
 
     public void Write()
     {
+        WriteCorrected([
+            .. EffectWording.Selected(level).Where(effect => effect is { Corrected: not null, Low: not null, High: not null }),
+        ]);
         var terms = Own(refit.Terms);
         if (terms.Count == 0)
             return;
@@ -56,6 +59,22 @@ internal sealed class EffectsSection(ReportPage page, RunResult run, RefitResult
                 $"how the {words.Effect} of {first} changes with {second}",
             _ => null,
         };
+
+    private void WriteCorrected(List<EffectSize> effects)
+    {
+        if (effects.Count == 0)
+            return;
+        page.Add($"<h3>Effects given all candidates</h3>");
+        var perSe = effects.Max(effect => effect.Se) > WidestCommonScale / 3 * effects.Min(effect => effect.Se);
+        page.Figures(
+            $"{stem}-corrected",
+            effects,
+            (file, rows) => EffectPlots.Corrected(file, rows, effects, perSe, words.Ratio),
+            "Filled marks and their 95% intervals allow for the selection. Open marks are the estimates as they were tested."
+                + (perSe ? " The terms have very different units, so each is drawn in its own standard errors." : "")
+        );
+        page.Table(effects, new EffectWording(run.Data).Columns(effects));
+    }
 
     private void WriteCoefficients(List<RefitTerm> terms)
     {

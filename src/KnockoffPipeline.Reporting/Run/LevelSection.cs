@@ -33,7 +33,7 @@ internal static class LevelSection
     private static List<TableColumn<VariableResult>> Columns(LevelResult level, DataSummary data)
     {
         var terms = new TermWording(data);
-        var columns = Evidence.Columns(level);
+        var columns = Evidence.Columns(level, data);
         if (level.Name != Level.Pooled && level.Variables.Any(terms.IsMean))
         {
             var mean =

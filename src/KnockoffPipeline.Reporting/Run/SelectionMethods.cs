@@ -3,7 +3,7 @@ namespace KnockoffPipeline.Reporting;
 /// <summary>The sentences of the methods paragraph on how each level selected. Levels that did alike share a sentence.</summary>
 internal sealed class SelectionMethods(RunResult run, References references)
 {
-    public IEnumerable<string> Sentences() => [.. Said(Procedure), .. Said(Weights), .. Said(Variances)];
+    public IEnumerable<string> Sentences() => [.. Said(Procedure), .. Said(Weights), .. Said(Variances), .. Said(Intervals)];
 
     private IEnumerable<string> Said(Func<LevelResult, string?> about) =>
         run
@@ -71,6 +71,11 @@ internal sealed class SelectionMethods(RunResult run, References references)
             ControlKind.Fdr => "the false discovery rate (FDR)",
             _ => $"the probability of {control.K} or more false selections (k-FWER)",
         };
+
+    private static string? Intervals(LevelResult level) =>
+        level.Variables.Any(variable => variable.Effects.Any(effect => effect.Corrected is not null))
+            ? "Each selected effect was estimated given all candidates, with a median-unbiased value and a 95% interval that were conditional on its selection."
+            : null;
 
     private static string? Weights(LevelResult level) =>
         level.Method?.Weights switch

@@ -59,35 +59,57 @@ internal static class Evidence
             : $"{Numbers.Whole(selected - tentative)} firm, {Numbers.Whole(tentative)} tentative";
     }
 
-    /// <summary>What an adjusted p-value is; null for a run without any.</summary>
+    /// <summary>What firm, tentative and an adjusted p-value mean, in plain words; null for a run without any.</summary>
     public static string? Key(RunResult run)
     {
-        List<string> rates = [.. run.Levels.Where(HasAdjustedP).Select(level => RunWording.RateName(level.Control)).Distinct()];
-        return rates.Count == 0
-            ? null
-            : $"A variable's adjusted p-value is the least target for the {string.Join(" or ", rates)} at which it is selected. "
-                + $"A selection is firm at {Numbers.Short(Control.Firm)} or less, and tentative above that.";
+        List<Control> controls = [.. run.Levels.Where(HasAdjustedP).Select(level => level.Control).Distinct()];
+        if (controls.Count == 0)
+            return null;
+        var (firm, share) = (Numbers.Short(Control.Firm), $"{Numbers.Short(100 * Control.Firm)}%");
+        var promise =
+            controls.DistinctBy(control => (control.Kind, control.K)).Count() > 1
+                ? "which is its level's error rate among the firm"
+            : controls[0].Kind == ControlKind.Fdr ? $"so that on average at most {share} of a level's firm findings are false"
+            : controls[0].K > 1 ? $"so that the chance of {controls[0].K} or more false ones in a level is at most {share}"
+            : $"so that the chance of any false one in a level is at most {share}";
+        var leads = controls is [{ Kind: ControlKind.Pfer } only]
+            ? $"the target lets in, on average, up to {Numbers.Short(only.Target)} false {(only.Target == 1 ? "selection" : "selections")} a level"
+            : "it met only a looser target";
+        return $"A firm finding has an adjusted p-value of {firm} or less, {promise}."
+            + (
+                run.Levels.Any(level => level.Variables.Any(IsTentative))
+                    ? $" A tentative one is a lead to follow up: {leads}."
+                    : ""
+            );
     }
 
     /// <summary>The table of a level's variables. The verdict stands next to what decided it.</summary>
-    public static List<TableColumn<VariableResult>> Columns(LevelResult level)
+    public static List<TableColumn<VariableResult>> Columns(LevelResult level, DataSummary data)
     {
-        List<TableColumn<VariableResult>> columns =
-        [
-            new("Variable", false, variable => variable.Name),
-            new("Direction", false, Direction),
-        ];
-        TableColumn<VariableResult> verdict = new("Selected", false, Verdict);
+        var figures = new EffectWording(data).Figures(level.Variables, variable =>
+            variable.Estimate is null ? null : variable.Effects[0]
+        );
+        List<TableColumn<VariableResult>> columns = [new("Variable", false, variable => variable.Name)];
+        if (figures.Count == 0)
+            columns.Add(new("Direction", false, Direction));
+        else if (level.Variables.Any(variable => Compares(variable) != ""))
+            columns.Add(new("Compares", false, Compares));
+        columns.AddRange(figures);
         if (HasAdjustedP(level))
-            columns.AddRange([new("Adjusted p", true, variable => PText(AdjustedP(variable), level.Control)), verdict]);
-        if (level.Method is { Generator: not null, Draws: > 0 })
+            columns.Add(new("Adjusted p", true, variable => PText(AdjustedP(variable), level.Control)));
+        else if (level.Method is { Generator: not null, Draws: > 0 })
             columns.Add(new("Frequency", true, Frequency));
         if (level.Variables.Any(variable => variable.EValue is not null))
             columns.Add(new("E-value", true, variable => variable.EValue is { } eValue ? Numbers.AtLeast(eValue, 2) : ""));
-        if (!HasAdjustedP(level))
-            columns.Add(verdict);
+        columns.Add(new("Selected", false, Verdict));
         return columns;
     }
+
+    private static string Compares(VariableResult variable) =>
+        variable.PerUnit
+            ? ""
+            : variable.Contrast
+                ?? (variable is { Kind: TermKind.Column, Effects.Count: > 1 } ? $"{variable.Effects.Count + 1} categories" : "");
 
     private static double? Finite(double? value) => value is { } number && double.IsFinite(number) ? number : null;
 

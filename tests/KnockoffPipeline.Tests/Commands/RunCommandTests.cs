@@ -27,7 +27,7 @@ public sealed class RunCommandTests : IDisposable
         Assert.All(["within,exper,true", "between,school,true", "between,union,true", "within,health,false"], line =>
             Assert.Contains(line, scratch.Read("out/selection.csv"))
         );
-        Assert.Matches(@"exper +positive +(1\.000 +yes|< 0\.0001 +firm)", outcome.Output);
+        Assert.Matches(@"exper +0\.0\d+ +0\.00\d+ +(1\.000 +yes|0\.0\d+ +0\.0\d+ to 0\.0\d+ +< 0\.0001 +firm)", outcome.Output);
         Assert.DoesNotContain("warning", outcome.Output);
     }
 

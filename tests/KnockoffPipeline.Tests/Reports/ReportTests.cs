@@ -22,7 +22,7 @@ public partial class ReportTests
             "not that it differs from the within effect",
             "Selection frequency",
             "W over the draws",
-            "These intervals are optimistic",
+            "Its intervals are optimistic",
             "lies between clusters, is 0.20",
             "dropping 20 of 1,500 rows",
             "it numbers the rows",

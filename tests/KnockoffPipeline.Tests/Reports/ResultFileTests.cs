@@ -80,7 +80,10 @@ public class ResultFileTests
         var json = JsonNode.Parse(files[RunJson.FileName])!["levels"]![0]!["variables"]![0]!;
 
         Assert.Equal((0.25, 0.125, null), ((double)json["adjusted_p"]!, (double)json["p_value"]!, json["e_value"]));
-        Assert.Matches(",knockoff_correlation,adjusted_p,p_value\n.*,0.25,0.125\n$", files["selection.csv"]);
+        Assert.Matches(
+            ",knockoff_correlation,adjusted_p,p_value,estimate,se,corrected,low,high\n.*,0.25,0.125,,,,,\n$",
+            files["selection.csv"]
+        );
     }
 
     [Fact]

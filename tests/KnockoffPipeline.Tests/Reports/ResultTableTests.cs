@@ -74,21 +74,21 @@ public class ResultTableTests
             """
             Within clusters (class): 5 of 6 selected (4 firm, 1 tentative)
 
-            Variable    Direction  Adjusted p  Selected   Frequency  Stands for
-            ----------  ---------  ----------  ---------  ---------  -----------------------------------------
-            hours       positive     < 0.0001  firm           0.999  Hours of homework
-            age                        0.0040  firm           0.996  as a curve
-            income                      0.020  firm           0.980  the group of wage and rent
-            hours:size  positive        0.030  firm           0.970  the product of Hours of homework and size
-            sleep       negative         0.40  tentative      0.714
-            height      positive          > 1  no             0.117
+            Variable    Direction  Adjusted p  Selected   Stands for
+            ----------  ---------  ----------  ---------  -----------------------------------------
+            hours       positive     < 0.0001  firm       Hours of homework
+            age                        0.0040  firm       as a curve
+            income                      0.020  firm       the group of wage and rent
+            hours:size  positive        0.030  firm       the product of Hours of homework and size
+            sleep       negative         0.40  tentative
+            height      positive          > 1  no
 
             """,
             text
         );
         Assert.Contains("\nBetween units of school: 1 of 1 selected (tentative)\n", text);
         Assert.Contains("\nA positive direction raises the chance that passed is “yes”.\n", text);
-        Assert.All([SampleResults.Promise[1..], "Method", "least target"], once => Assert.Equal(2, text.Split(once).Length));
+        Assert.All([SampleResults.Promise[1..], "Method", "A firm finding"], once => Assert.Equal(2, text.Split(once).Length));
     }
 
     [Fact]

@@ -50,7 +50,7 @@ public sealed class StoredDesignTests : IDisposable
         string[] halved = isHalved ? ["p_value", "w", "frequency", "knockoff_correlation"] : [];
         AssertHolds(stored["levels"], again["levels"], [.. Prose, .. weighed, .. halved]);
         if (!isHalved)
-            Assert.Equal(Selected(stored, mostPlain: isCalibrated ? Calibration.mostPlain : 1), Selected(again));
+            Assert.Equal(Selected(stored, mostPlain: isCalibrated ? PValues.mostPlain : 1), Selected(again));
 
         // The refit's robust errors were CR1's.
         string[] corrected = [.. Prose, "robust_se", "low", "high"];
