@@ -29,6 +29,18 @@ type private Addition =
         Noise: float
     }
 
+/// One variable's excess, before it is known what its pool has in common.
+type private Measured =
+    {
+        /// From the variables' blocks of a sandwich.
+        Excess: float[][][] -> float[][]
+        /// The variance that there would be without one, as a unit for the next two.
+        Usual: float
+        Limit: float
+        /// Its eigenvalues.
+        Parts: float[]
+    }
+
 /// Chance alone makes a sandwich exceed (1 + this·√(q/ν))² times its mean in about one of nine variables of q columns.
 let private margin = 0.8
 
@@ -59,12 +71,12 @@ let private additions
         let limit = pown (1.0 + margin * sqrt (float share.Length / freedom)) 2 - 1.0
         let struct (values, _) = Matrices.Eigen(excess observed)
 
-        {|
+        {
             Excess = excess
             Usual = usual
             Limit = limit
             Parts = values |> Array.map (fun value -> value / usual)
-        |}
+        }
 
     let cautious = lazy (blocksOf found.Cautious.Value)
     let measured = Array.mapi measure found.Observed.Freedom
