@@ -27,3 +27,34 @@ public interface IFixedXGenerator : IGenerator
     /// <param name="context">The options and the random stream.</param>
     double[] SolveS(double[][] gram, PluginContext context);
 }
+
+/// <summary>
+/// A generator for more candidates than rows. It draws nothing: it says what predicts each variable, and the host takes the
+/// variable's knockoff to be its least-squares fit on that, plus a fresh rest. The design comes weighted and projected, with
+/// orthonormal columns in each variable.
+/// </summary>
+public interface IConditionalGenerator : IGenerator
+{
+    /// <summary>Does the work that all variables of one level share.</summary>
+    IColumnModel Model(Design design, PluginContext context);
+
+    /// <inheritdoc />
+    IKnockoffSampler IGenerator.Prepare(Design design, PluginContext context) =>
+        throw new NotSupportedException("A conditional generator draws no knockoffs.");
+}
+
+/// <summary>
+/// What predicts each variable of one design from the others. The error bound rests on a variable's rest being unrelated to all
+/// other variables. It is called from many threads at once.
+/// </summary>
+public interface IColumnModel
+{
+    /// <summary>Columns of n rows that predict every variable, such as common factors; there may be none.</summary>
+    double[][] Shared { get; }
+
+    /// <summary>For each of a run of variables, a few further columns of n rows that predict it. None may be its own.</summary>
+    /// <param name="first">The place of the run's first variable.</param>
+    /// <param name="count">The number of variables.</param>
+    /// <param name="context">The options and the random stream.</param>
+    double[][][] Regressors(int first, int count, PluginContext context);
+}

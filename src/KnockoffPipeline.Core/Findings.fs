@@ -25,6 +25,9 @@ type internal Omission =
     | UnevenlyImputed
     /// It is constant in matched sets.
     | Matched
+    /// At a wide level: it varies in so few units, or has too many columns for the rows. It is then out of the model.
+    | Rare of support: int * unit: Noun
+    | TooWide
 
 /// Why nothing can be selected at a level.
 [<RequireQualifiedAccess>]
@@ -50,6 +53,15 @@ type internal Uncorrected =
     | ClusterWeights
     | Products
     | PooledMeans
+    | Wide
+
+/// What speaks against the assumptions of the method for wide levels.
+[<RequireQualifiedAccess>]
+type internal Strain =
+    /// The median variable's z² is so many times what chance gives.
+    | Inflated of ratio: float
+    | FewUnits
+    | Bunched
 
 /// Many rows were dropped for missing values, with the gaps of each column.
 type internal Loss =
@@ -87,6 +99,9 @@ type internal Finding =
     | NoBaseline
     | MatchedSets
     | InformativeWeights of Uncorrected
+    | Strained of Strain
+    /// This term goes with the response, but the others nearly determine it.
+    | NearCopy of term: string
     | CentredCategories of terms: string list
     | MeansOmitted
     /// Sets of terms, with whether all are plain columns.

@@ -3,7 +3,7 @@ namespace KnockoffPipeline.Formats;
 /// <summary>How much data is taken. Each limit is far above real use, and is listed in docs/files.md.</summary>
 internal static class DataLimits
 {
-    public const int Columns = 50_000;
+    public const int Columns = 100_000;
     public const int Rows = 1_000_000_000;
     public const int Categories = 1_000;
     public const int CellLength = 100_000;

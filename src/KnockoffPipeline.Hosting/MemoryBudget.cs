@@ -5,6 +5,11 @@ namespace KnockoffPipeline.Hosting;
 /// <summary>Refuses work that cannot fit in memory before it starts. The estimates are of the largest arrays only.</summary>
 internal static class MemoryBudget
 {
+    private const int MostImputed = 5000;
+
+    // Of rows × columns², which every method's time grows with.
+    private const double MostWork = 1e14;
+
     /// <summary>What in a pipeline cannot work on data that are on disk; null if all can.</summary>
     public static string? Obstacle(PipelineSettings settings)
     {
@@ -36,6 +41,20 @@ internal static class MemoryBudget
         }
 
         var (rows, isOnDisk) = (table.Response.Rows, table.Response.Store.Held is null);
+        if (gappy > 0 && columns > MostImputed)
+        {
+            throw new InputException(
+                $"'missing: impute' takes at most {MostImputed:N0} columns, and there are {columns:N0}. Use 'missing: drop', or list the columns with gaps under 'exclude'."
+            );
+        }
+
+        if (rows * columns * columns > MostWork)
+        {
+            throw new InputException(
+                $"{columns:N0} columns of {rows:N0} rows would take hours: the limit for so many rows is {Math.Sqrt(MostWork / rows):N0}. {advice}"
+            );
+        }
+
         if (gappy > 0 && widest == 50)
             advice = "Use fewer imputations, predictors or threads.";
         var doubles = isOnDisk
@@ -64,9 +83,12 @@ internal static class MemoryBudget
     {
         var imputations = gappy > 0 ? settings.Load.Missing.Imputations : 1;
         var working = Math.Max(
-            settings.All.All(level => level.Method.SamplesMoments) ? 0 : 2 + threads,
+            settings.All.All(level => !level.Method.UsesRows) ? 0 : 2 + threads,
             gappy > 0 ? 3 * Math.Min(threads, imputations) : 0
         );
+        var isWide = 2 * columns >= rows && settings.All.All(level => level.Method.IsConditional || level.Conditional is not null);
+        if (isWide)
+            return rows * columns * (3 + working + (3 * imputations)) + Summaries(rows / 2, settings, imputations);
         return rows * (((2 + working) * columns) + (imputations * gappy)) + Summaries(columns, settings, imputations);
     }
 

@@ -106,7 +106,7 @@ internal static class Estimators
     public static Feature Needs(LevelSettings level) =>
         If(level.Contextual, Feature.Contextual)
         | If(level.Serial, Feature.Serial)
-        | If(!level.Method.SamplesMoments, Feature.RowMethod)
+        | If(level.Method.UsesRows, Feature.RowMethod)
         | If(level.Errors == ErrorModel.Independent, Feature.IndependentErrors);
 
     public static Feature If(bool isNeeded, Feature feature) => isNeeded ? feature : Feature.None;

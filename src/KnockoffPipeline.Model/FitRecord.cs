@@ -17,6 +17,9 @@ internal enum Fitting
 
     /// <summary>Given the number of cases in each matched set.</summary>
     ConditionalLikelihood,
+
+    /// <summary>Each variable's rest against the residual of a scaled lasso on the others, for a response on a linear scale.</summary>
+    ScaledLasso,
 }
 
 /// <summary>How the sandwich makes up for what the fit took from each unit's residuals.</summary>
@@ -27,6 +30,9 @@ internal enum Correction
 
     /// <summary>The jackknife, with half its correction for the columns of whole clusters.</summary>
     HalvedJackknife,
+
+    /// <summary>Each unit's score is raised by its leverage, and the model's variance is taken if that is larger.</summary>
+    Leverage,
 }
 
 internal enum Stop

@@ -73,6 +73,12 @@ internal sealed record Method(
     /// <summary>Whether draws need no rows. Only then can errors be robust.</summary>
     public bool SamplesMoments => Generator is IFixedXGenerator && Selector is IMomentSelector;
 
+    /// <summary>Whether it is the method for more candidates than rows, which draws nothing.</summary>
+    public bool IsConditional => Generator is IConditionalGenerator;
+
+    /// <summary>Whether plugins get rows, and take them for independent.</summary>
+    public bool UsesRows => !SamplesMoments && !IsConditional;
+
     public int DefaultDraws =>
         Generator is null ? 1
         : SamplesMoments ? 1001
@@ -88,8 +94,11 @@ internal sealed record LevelSettings(Method Method)
     /// <summary>What runs instead of <see cref="Fallback"/> when there are too many columns for a regression of each.</summary>
     public Method? WideFallback { get; init; }
 
+    /// <summary>With <c>generator: auto</c> under the calibrated rule, what runs in the place of both.</summary>
+    public Method? Conditional { get; init; }
+
     /// <summary>Every method that may run, the first choice first.</summary>
-    public IEnumerable<Method> Candidates => new[] { Method, Fallback, WideFallback }.OfType<Method>();
+    public IEnumerable<Method> Candidates => new[] { Method, Fallback, WideFallback, Conditional }.OfType<Method>();
 
     /// <summary>Whether the units' means of lower-level predictors are in the model.</summary>
     public bool Means { get; init; } = true;

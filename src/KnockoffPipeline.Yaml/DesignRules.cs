@@ -82,6 +82,8 @@ internal sealed class DesignRules(Mapping root, LoadSettings load, Problems prob
                 Refuse("serial", $"'serial' is not possible with {other}. Remove it: robust errors allow for it.");
             if (level.Contextual && name == Level.Pooled)
                 Refuse("means", $"'means: contextual' compares two levels. {SplitRemedy()}, or use 'means: true'.");
+            if (needs.HasFlag(Feature.Contextual) && level.Method.IsConditional)
+                Refuse("means", $"'means: contextual' is not possible for {Describe(level.Method)}. Use 'means: true'.");
             foreach (var (_, other) in Against(Feature.IndependentErrors))
                 Refuse("errors", $"{other} needs robust errors. Use 'errors: auto' or 'errors: robust'.");
             foreach (var (feature, other) in Against(Feature.RowMethod))

@@ -5,6 +5,9 @@ namespace KnockoffPipeline.Yaml;
 /// <summary>Finds the plugins that a level's stages name, and those behind <c>auto</c>.</summary>
 internal sealed class MethodReader(IPluginCatalog catalog, Reading reading)
 {
+    /// <summary>The selector that stands for the scaled lasso of a conditional generator.</summary>
+    public const string Lasso = "lasso";
+
     /// <summary>The pairing that robust errors, the calibrated rule and the richer designs need, for a message.</summary>
     public string MomentPairing =>
         $"one of the generators {NamesOf<IFixedXGenerator>()} and one of the selectors {NamesOf<IMomentSelector>()}";
@@ -37,11 +40,11 @@ internal sealed class MethodReader(IPluginCatalog catalog, Reading reading)
     /// <summary>The plugin that a stage names; null for <c>auto</c>.</summary>
     public static string? Named(Mapping stage, string role) => stage.Text(role) is { } name and not LevelKeys.Auto ? name : null;
 
-    // In the order of Method, Fallback and WideFallback.
+    // In the order of Method, Fallback, WideFallback and Conditional.
     private static List<string> AutoGenerators(ISelector? selector) =>
-        selector is IRowSelector ? ["sparse-sequential"] : ["fixed-x", "sparse-sequential", "gaussian"];
+        selector is IRowSelector ? ["sparse-sequential"] : ["fixed-x", "sparse-sequential", "gaussian", "conditional"];
 
-    private static string AutoSelector(IGenerator generator) => generator is IFixedXGenerator ? "lasso" : "lasso-cv";
+    private static string AutoSelector(IGenerator generator) => generator is IFixedXGenerator or IConditionalGenerator ? Lasso : "lasso-cv";
 
     private Dictionary<string, OptionValues>? Options(IReadOnlyList<IPlugin?> plugins, Mapping stage) =>
         plugins.Contains(null) ? null : OptionReader.Read(plugins.OfType<IPlugin>(), stage, reading);

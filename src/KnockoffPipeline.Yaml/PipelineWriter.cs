@@ -50,7 +50,8 @@ internal static class PipelineWriter
                 Method = level.Candidates.FirstOrDefault(one => one.Generator?.Info.Name == used.Generator) ?? level.Method,
                 Fallback = null,
                 WideFallback = null,
-                Draws = used.Draws,
+                Conditional = null,
+                Draws = used.Draws > 0 ? used.Draws : null,
                 Rule = used.Rule ?? level.Control.RuleForDraws,
                 // Robust errors under "auto" are more cautious with few clusters than "robust" is.
                 Errors = used.Errors == ErrorModel.Independent ? ErrorModel.Independent : level.Errors,

@@ -22,14 +22,23 @@ internal static class RuleChoice
         Rule? written = Names.TryGetValue(aggregate.Text("rule") ?? "", out var known) ? known : null;
         if (Misfit(written, level, methods) is { } misfit)
             problems.Add(aggregate["rule"]!.Place, misfit);
+        if (level.Method.IsConditional && level.Method.Selector.Info.Name != MethodReader.Lasso)
+        {
+            problems.Add(
+                stages.Section("select")["selector"]!.Place,
+                $"'{level.Method.Generator!.Info.Name}' draws no knockoffs for a selector to score. Use 'selector: auto'."
+            );
+        }
+
         var alone = level with { Fallback = null, WideFallback = null };
         return written switch
         {
             Rule.Calibrated => alone with { Rule = Rule.Calibrated },
             // No plugin runs. The default's stands in, since it asks of the data what a t-test does.
-            Rule.TTest => alone with { Rule = Rule.TTest, Method = methods.Read(none, none)?[0] ?? level.Method },
+            Rule.TTest => alone with { Rule = Rule.TTest, Conditional = null, Method = methods.Read(none, none)?[0] ?? level.Method },
+            null when level.Method.IsConditional => level with { Rule = Rule.Calibrated },
             null when !NamesPlugin(stages) && aggregate["threshold"] is null => level with { Rule = Rule.Calibrated },
-            _ => level with { Rule = level.Control.RuleForDraws },
+            _ => level with { Rule = level.Control.RuleForDraws, Conditional = null },
         };
     }
 
@@ -52,10 +61,12 @@ internal static class RuleChoice
     private static string? Misfit(Rule? rule, LevelSettings level, MethodReader methods) =>
         (rule, level.Control.Kind) switch
         {
+            (Rule.Frequency or Rule.EValues, _) when level.Method.IsConditional =>
+                $"'{level.Method.Generator!.Info.Name}' makes no draws. Use 'rule: calibrated'.",
             (Rule.Frequency, ControlKind.Fdr) when level.Draws != 1 =>
                 "selection by frequency does not control the FDR. Use 'rule: e-values', or control the pfer or kfwer.",
             (Rule.EValues, not ControlKind.Fdr) => "e-values are for the FDR. Use 'control: {fdr: 0.1}', or 'rule: frequency'.",
-            (Rule.Calibrated, _) when !level.Method.SamplesMoments =>
+            (Rule.Calibrated, _) when level.Method.UsesRows =>
                 $"the calibrated rule is not possible for {DesignRules.Describe(level.Method)}. It needs {methods.MomentPairing}.",
             _ => null,
         };

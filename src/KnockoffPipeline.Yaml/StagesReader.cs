@@ -68,9 +68,10 @@ internal sealed class StagesReader(YamlDocument document, IPluginCatalog catalog
         {
             Fallback = found.ElementAtOrDefault(1),
             WideFallback = found.ElementAtOrDefault(2),
+            Conditional = found.ElementAtOrDefault(3) is { Selector.Info.Name: MethodReader.Lasso } wide ? wide : null,
         };
         level = RuleChoice.Apply(LevelKeys.Block.Read(level, stages, reading), stages, methods, problems);
-        if (level.Errors == ErrorModel.Robust && !level.Method.SamplesMoments)
+        if (level.Errors == ErrorModel.Robust && level.Method.UsesRows)
         {
             problems.Add(
                 stages.Section("decompose")["errors"]!.Place,

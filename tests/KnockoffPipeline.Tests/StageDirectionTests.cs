@@ -38,7 +38,7 @@ public partial class StageDirectionTests
         var earlier = Files
             .Where(file => Folder(file) is "Load" or "Decompose" or "Estimate" && file != "Estimate/Fit.fs")
             .SelectMany(file => Declarations().Matches(Code(file)).Select(match => match.Groups[1].Value))
-            .Except(["Term", "Stratum"]);
+            .Except(["Term", "Stratum", "Rubin"]);
 
         var used = Files
             .Where(file => Folder(file) == stage)

@@ -55,7 +55,9 @@ let private byPValues (context: RunContext) (key: StreamKey) (control: Control) 
 let run (context: RunContext) (settings: LevelSettings) (scored: Scored) : Selection =
     let key = context.Key.With(scored.Fitted.First.Stratum.Level.Name).With "threshold"
 
-    if Fits.byPValues scored.Fitted.Rule then
+    if scored.Entrants.IsSome then
+        ByRivals.decide context.Explain settings.Control scored scored.Entrants.Value
+    elif Fits.byPValues scored.Fitted.Rule then
         byPValues context key settings.Control scored
     else
         ByDraws.decide key settings scored

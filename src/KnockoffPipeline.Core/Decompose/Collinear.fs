@@ -48,8 +48,7 @@ let sets (widths: int[]) (gram: float[][]) (freedom: int) : int list list =
     |> Array.fold merge []
     |> List.map Set.toList
 
-/// For `groups: auto`: the names of the terms to join in a stratum.
-let find (data: StratumData) : string list list =
+let private inflated (data: StratumData) : string list list =
     let fixedCount = data.FixedCount
     let gram = data.Sums.Value.Gram
     let partial = Matrices.PartialOut(gram, fixedCount)
@@ -58,14 +57,26 @@ let find (data: StratumData) : string list list =
     sets (data.Terms |> Array.map _.Width) (Matrices.Block(partial, 0, partial.Length - 1)) freedom
     |> List.map (List.map (fun place -> data.Terms[place].Name))
 
+/// For `groups: auto`: the names of the terms to join in a stratum.
+let find (context: RunContext) (data: StratumData) : string list list =
+    if data.Stratum.IsWide then Wide.alike context data else inflated data
+
 /// Makes one group of each set of terms, where the first of them stood.
-let join (names: string list list) (data: StratumData) : StratumData =
-    let grouped (term: Term) =
-        match names |> List.tryFind (List.contains term.Name) with
-        | None -> term
-        | Some own ->
-            let members = data.Terms |> Array.filter (fun other -> List.contains other.Name own)
-            let name = String.Join("+", own)
+let join (given: string list list) (data: StratumData) : StratumData =
+    let names = List.toArray given
+    let sets = dict [ for place, own in Array.indexed names do for name in own -> name, place ]
+
+    let grouped (_, members: Term[]) =
+        match sets.TryGetValue members[0].Name with
+        | false, _ -> members[0]
+        | true, place ->
+            let own = names[place]
+
+            let name =
+                if data.Stratum.IsWide && own.Length > 3 then
+                    Words.fill "{0} and {1} like it" [ own.Head; own.Length - 1 ]
+                else
+                    String.Join("+", own)
 
             { members[0] with
                 Name = name
@@ -83,4 +94,4 @@ let join (names: string list list) (data: StratumData) : StratumData =
                 Columns = members |> Array.collect _.Columns
             }
 
-    Strata.rearrange data.Adjust (data.Terms |> Array.map grouped |> Array.distinctBy _.Name) data
+    Strata.rearrange data.Adjust (data.Terms |> Array.groupBy (fun term -> if sets.ContainsKey term.Name then names[sets[term.Name]].Head else term.Name) |> Array.map grouped) data

@@ -44,6 +44,8 @@ let private byLevel
         RowLayers.within split ofRows,
         build context data Part.Within (Array.append terms (timeFor System.Int32.MaxValue))
 
+    let ofLayer = ofLayer >> Wide.mark ofRows data
+
     let within =
         if not data.Crossed.IsEmpty then
             { ofLayer layer with Plain = Some (ofLayer (RowLayers.lessMeans split layer)).Frame }
@@ -52,7 +54,7 @@ let private byLevel
         else
             ofLayer layer
 
-    let variance = lazy (Weights.rowVariance within)
+    let variance = lazy (Weights.rowVariance (Strata.narrow within))
 
     let climb (outer: Partition list) (first: Ascent) =
         (outer, Some first)
@@ -64,7 +66,7 @@ let private byLevel
                 let layer, next =
                     UnitLayers.step context split (settings.For units.Partition.Level.Value) recipes outer units
 
-                build context data Part.Between recipes layer, (List.skip (min 1 outer.Length) outer, next)))
+                build context data Part.Between recipes layer |> Wide.mark (settings.For layer.Stratum.Level) data, (List.skip (min 1 outer.Length) outer, next)))
 
     [
         within
@@ -148,12 +150,13 @@ let private paired (settings: PipelineSettings) (data: Dataset) (strata: Stratum
         | None -> None
         | Some _ when rows.Stratum.Level = Level.Pooled ->
             if (settings.For Level.Pooled).Means then Some Uncorrected.PooledMeans else None
+        | Some _ when strata[1].Stratum.IsWide -> Some Uncorrected.Wide
         | Some pairs when pairs.IsGuessed -> Some Uncorrected.ClusterWeights
         | Some _ when rows.Adjust |> Array.exists _.Purpose.IsCarrier -> Some Uncorrected.Products
         | Some _ -> None
 
     let findings =
-        gap |> Option.filter (fun _ -> Weights.areInformative data rows) |> Option.map Finding.InformativeWeights
+        gap |> Option.filter (fun _ -> Weights.areInformative data (Strata.narrow rows)) |> Option.map Finding.InformativeWeights
 
     strata
     |> List.mapi (fun place stratum ->
@@ -174,13 +177,13 @@ let run (context: RunContext) (settings: PipelineSettings) (loaded: Loaded) : De
             Recipes = terms
             Strata =
                 match Partitions.levels settings.ByLevel loaded.Tables.Head with
-                | [ only ] -> [ single context settings only data terms ]
+                | [ only ] -> [ single context settings only data terms |> Wide.mark (settings.For only) data ]
                 | _ -> byLevel context settings data terms
                 |> paired settings data
         }
 
     match List.map one loaded.Datasets with
     | all when settings.Load.Terms.AutoGroups ->
-        let sets = List.map Collinear.find all.Head.Strata
+        let sets = List.map (Collinear.find context) all.Head.Strata
         all |> List.map (fun each -> { each with Strata = List.map2 Collinear.join sets each.Strata })
     | all -> all

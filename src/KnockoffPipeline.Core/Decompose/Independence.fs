@@ -92,6 +92,7 @@ let describe
         UnitNoun = noun
         IsClustered = independent |> List.exists (fun (partition, _) -> nounOf partition <> unit)
         IsJoint = isCrossed || not (data.IsLinear && (Slopes.fitted data).IsEmpty)
+        IsWide = false
         Weighting = None
         IsSampled = data.IsSampled
         Serial = None

@@ -205,6 +205,10 @@ module internal Layers =
             Frame = frame
             Plain = None
             Response = responseKey
+            Working =
+                data.Working
+                |> Option.map (fun whole ->
+                    lazy ((layer.Piece(ColumnView.Of whole.Value)).Local |> Option.fold (fun _ view -> view.Whole()) (Array.zeroCreate layer.Stratum.Rows)))
             HasResponse = varies
             Weights = Option.map fst weights
             Adjust = adjust

@@ -22,6 +22,8 @@ type internal Stratum =
         IsClustered: bool
         /// Whether it is judged in one model of all rows and strata, and not by its own least squares.
         IsJoint: bool
+        /// Whether its candidates are too many for one regression. No matrix of all their products is then ever formed.
+        IsWide: bool
         /// For rows that are units of a grouping, unless they have sampling weights.
         Weighting: Weighting option
         IsSampled: bool
@@ -62,6 +64,8 @@ type internal StratumData =
         /// units' means where crossed effects are absorbed.
         Plain: Frame<int, string> option
         Response: string
+        /// The same on a scale on which effects are about linear, if its own is not.
+        Working: Lazy<float[]> option
         /// Whether the response varies here.
         HasResponse: bool
         /// With mean 1.
@@ -106,24 +110,31 @@ module internal Strata =
         else
             place - 1
 
+    let private sum (threads: System.Threading.Tasks.ParallelOptions) (data: StratumData) : RowProblem =
+        let constant = Array.create data.Constants (ColumnView.Constant(data.Stratum.Rows, 1.0))
+        let weights = data.Weights |> Option.map (Frames.values data.Frame) |> Option.toObj
+        RowProblem.Of(Array.append constant (Array.map (Frames.view data.Frame) data.Keys), weights, constant.Length > 0, threads)
+
     /// The stratum on a frame with the same keys.
     let withFrame (context: RunContext) (frame: Frame<int, string>) (data: StratumData) : StratumData =
-        let sum () =
-            let constant = Array.create data.Constants (ColumnView.Constant(data.Stratum.Rows, 1.0))
-            let weights = data.Weights |> Option.map (Frames.values frame) |> Option.toObj
+        { data with Frame = frame; Sums = lazy (sum context.Parallel { data with Frame = frame }) }
 
-            RowProblem.Of(
-                Array.append constant (Array.map (Frames.view frame) data.Keys),
-                weights,
-                constant.Length > 0,
-                context.Parallel
-            )
-
-        { data with Frame = frame; Sums = lazy (sum ()) }
-
-    /// The stratum with some of its columns in other terms. Nothing is summed again.
+    /// The stratum with some of its columns in other terms. Nothing is summed again, but for a few columns of a wide one.
     let rearrange (adjust: Term[]) (terms: Term[]) (data: StratumData) : StratumData =
         let changed = { data with Adjust = adjust; Terms = terms }
-        let places = data.Keys |> Array.mapi (fun j key -> key, data.Constants + j) |> dict
-        let kept = Array.append (Array.zeroCreate data.Constants) (changed.Keys |> Array.map (fun key -> places[key]))
-        { changed with Sums = lazy (data.Sums.Value.Keep kept) }
+
+        let kept () =
+            let places = data.Keys |> Array.mapi (fun j key -> key, data.Constants + j) |> dict
+            data.Sums.Value.Keep(Array.append (Array.zeroCreate data.Constants) (changed.Keys |> Array.map (fun key -> places[key])))
+
+        { changed with
+            Sums =
+                if data.Stratum.IsWide then
+                    lazy (sum (System.Threading.Tasks.ParallelOptions(MaxDegreeOfParallelism = 1)) changed)
+                else
+                    lazy (kept ())
+        }
+
+    /// The stratum without its candidates if it is wide.
+    let narrow (data: StratumData) : StratumData =
+        if data.Stratum.IsWide then rearrange data.Adjust [||] data else data

@@ -8,7 +8,8 @@ open KnockoffPipeline.Numerics
 type internal Choice = { Method: Method; Rule: Rule; IsFallback: bool; IsRobust: bool }
 
 /// A regression with only the terms that can be judged, and how they will be.
-type internal Settled = { Regression: Regression; Choice: Result<Choice, Impasse> }
+/// That of a wide level has only its adjusters, and the candidates are in its own fit.
+type internal Settled = { Regression: Regression; Choice: Result<Choice, Impasse>; Sparse: SparseFit option }
 
 /// Chooses the method and the error model that a level's data allow, before any fit or draw.
 module internal Choices =
@@ -55,7 +56,7 @@ module internal Choices =
     let private choose (settings: LevelSettings) (regression: Regression) : Choice =
         let stratum = regression.Data.Stratum
         let isShort = settings.Method.Generator :? IFixedXGenerator && regression.ResidualFreedom <= regression.Width
-        let fallsBack = isShort && stratum.AllowsRows && not (isNull settings.Fallback)
+        let fallsBack = isShort && stratum.AllowsRows && not (isNull settings.Fallback) && isNull settings.Conditional
 
         if isShort && not (fallsBack || Fits.byPValues settings.Rule) then
             Words.shortage stratum.Rows stratum.Unit regression.Freedom regression.Width
@@ -88,7 +89,7 @@ module internal Choices =
         let stratum = regression.Data.Stratum
 
         let settled choice =
-            { Regression = regression; Choice = choice }
+            { Regression = regression; Choice = choice; Sparse = None }
 
         match impasse regression with
         | Some found -> settled (Error found)
@@ -103,3 +104,27 @@ module internal Choices =
                 | [] -> settled (Ok choice)
                 | weak -> settle settings (Screen.setAside weak regression)
             | choice -> settled (Ok choice)
+
+    let settleWide (context: RunContext) (settings: LevelSettings) (dataset: Dataset) (data: StratumData) : Settled =
+        let regression, stratum = Screen.run (Strata.narrow data), data.Stratum
+
+        let fit, leftOut =
+            if stratum.Units = 0 then Error Impasse.SingleRows, []
+            elif regression.Freedom < Wide.leastFreedom || stratum.Units < 3 then Error(Impasse.TooLittleData(data.Terms |> Array.sumBy _.Width)), []
+            else Sparse.fit context data regression.Freedom
+
+        let findings =
+            [
+                yield! List.map Finding.LeftOut leftOut
+                yield! List.map Finding.AtLimit data.AtLimit
+                if Sparse.areBunched dataset data then
+                    Finding.Strained Strain.Bunched
+            ]
+
+        let method = if settings.Method.IsConditional then settings.Method else settings.Conditional
+
+        {
+            Regression = { regression with Data = { regression.Data with LeftOut = data.LeftOut @ leftOut; Findings = data.Findings @ findings } }
+            Choice = fit |> Result.map (fun _ -> { Method = method; Rule = Rule.Calibrated; IsFallback = false; IsRobust = true })
+            Sparse = Result.toOption fit
+        }

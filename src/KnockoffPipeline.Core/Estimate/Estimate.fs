@@ -30,7 +30,12 @@ module internal Estimate =
                 else
                     regression
 
-            before @ [ lazy (Screen.run data |> prune |> Choices.settle (settingsFor before.Length)) ]
+            let settings = settingsFor before.Length
+
+            if data.Stratum.IsWide then
+                before @ [ lazy (Choices.settleWide context settings decomposed.Data data) ]
+            else
+                before @ [ lazy (Screen.run data |> prune |> Choices.settle settings) ]
 
         let settled = List.fold settle [] decomposed.Strata
 
@@ -51,10 +56,27 @@ module internal Estimate =
                 Form.Moments(if choice.IsRobust then Robust.apply (settingsFor place).Errors choice.Rule fit else fit),
                 findings)
 
+        // The working response's variance given all effects is the rows', or else the level's own.
+        let onLink (own: SparseFit) =
+            let data, rows = decomposed.Data, decomposed.Strata.Head
+
+            let inside () =
+                match settled.Head.Value.Sparse, (Screen.run (Strata.rearrange rows.Adjust [||] rows)).Freedom with
+                | Some fit, _ -> fit.Variance
+                | None, freedom when freedom < Wide.leastFreedom -> own.Variance
+                | None, freedom -> Sparse.rowVariance context rows freedom
+
+            if data.IsLinear then
+                own
+            else
+                own |> Sparse.onLink ((Families.rules data.Family).Slope (data.ResponseView.Whole()) (Option.map data.Values data.Trials) (inside ()))
+
         let plan (place: int) (regression: Regression) (choice: Choice) =
             let draws = (settingsFor place).Draws
 
-            if choice.Method.SamplesMoments then
+            if choice.Method.IsConditional then
+                Ok(Form.Sparse(onLink settled[place].Value.Sparse.Value), [])
+            elif choice.Method.SamplesMoments then
                 Result.bind (moments place choice) models[place].Value
             else
                 Ok(Form.Rows(Levels.rows regression), List.map Finding.AtLimit regression.Data.AtLimit)
@@ -64,7 +86,7 @@ module internal Estimate =
                     Method = choice.Method
                     IsFallback = choice.IsFallback
                     Draws =
-                        if choice.Rule = Rule.TTest then 0
+                        if choice.Rule = Rule.TTest || choice.Method.IsConditional then 0
                         elif draws.HasValue && not (isNull choice.Method.Generator) then draws.Value
                         elif choice.Rule = Rule.Calibrated then drawsToShow
                         else choice.Method.DefaultDraws
@@ -112,6 +134,7 @@ module internal Estimate =
 
         match first.Value with
         | Ok _ when not fits.IsEmpty && isNull record -> { first.Map judged with Value = Error Impasse.UnevenlyImputed }
+        | Ok plan when plan.Form.IsSparse -> first.Map(fun _ -> fitted plan.Terms plans)
         | Ok plan when imputations > 0 && Fits.byPValues rule ->
             let pooled = if fits.Length = all.Length then Rubin.pool fits else None
             let kept = pooled |> Option.fold (fun _ fit -> Array.map (fun (term: Term) -> term.Name) fit.Terms) [||]

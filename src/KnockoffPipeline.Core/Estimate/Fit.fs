@@ -64,11 +64,33 @@ type internal Fit =
         Cautious: Set<string>
     }
 
+/// A wide level. Its columns and residuals are weighted, and free of all that is absorbed or adjusted for.
+type internal SparseFit =
+    {
+        Stratum: Stratum
+        Terms: Term[]
+        /// Each variable's columns are orthonormal. A group has only its leading principal components.
+        Design: Design
+        /// For each variable, what takes their coefficients to its own columns', on the link's scale; none for a group.
+        Back: float[][][]
+        /// The variables that a scaled lasso keeps. Its residuals come first, and then those of the fit without each of these.
+        Support: int[]
+        Residuals: float[][]
+        /// The response less its least-squares fit on the support, and the variance of that.
+        Noise: float[]
+        Variance: float
+        /// The independent units, each with the factor that a sandwich over them needs.
+        Units: struct (Clustering * float)[]
+        /// Each variable's largest correlation with the response.
+        Marginal: float[]
+    }
+
 /// What a method is given of a level.
 [<RequireQualifiedAccess>]
 type internal Form =
     | Moments of Fit
     | Rows of FitRows
+    | Sparse of SparseFit
 
 /// A level with the method that is to judge it.
 type internal Plan =
@@ -83,6 +105,7 @@ type internal Plan =
         match this.Form with
         | Form.Moments fit -> fit.Stratum, fit.Terms, fit.Variables
         | Form.Rows rows -> rows.Stratum, rows.Terms, rows.Variables
+        | Form.Sparse fit -> fit.Stratum, fit.Terms, fit.Design.Variables :?> Variable[]
 
     member this.Stratum: Stratum = let stratum, _, _ = this.Layout in stratum
 
@@ -90,13 +113,16 @@ type internal Plan =
 
     member this.Variables: Variable[] = let _, _, variables = this.Layout in variables
 
-    /// A rule that goes by p-values always has one.
+    /// A rule that goes by p-values has one, unless the level is wide.
     member this.Fit: Fit option =
         match this.Form with
         | Form.Moments fit -> Some fit
-        | Form.Rows _ -> None
+        | _ -> None
 
-    member this.IsRobust: bool = this.Fit |> Option.exists _.IsRobust
+    member this.Record: FitRecord option =
+        if this.Form.IsSparse then Some(FitRecord(Fitting.ScaledLasso, Correction.Leverage)) else this.Fit |> Option.map _.Record
+
+    member this.IsRobust: bool = this.Form.IsSparse || this.Fit |> Option.exists _.IsRobust
 
 /// A level's fits, ready for knockoffs.
 type internal Fitted =
@@ -104,7 +130,7 @@ type internal Fitted =
         Rule: Rule
         /// In the order of the results. A plan may have them in another, or lack some.
         Terms: Term[]
-        /// The rules that go by p-values pool the completed data sets into one plan. Otherwise each has its own, unless
+        /// The rules that go by p-values pool the completed data sets into one plan, unless the level is wide. Otherwise each has its own, unless
         /// nothing can be selected in it.
         Plans: Plan option list
         /// 0 if nothing was imputed.

@@ -92,11 +92,7 @@ let private affordable (regression: Regression) : Regression =
 let private whole (context: RunContext) (model: Model) : Result<Solved * Finding list, Impasse> =
     let data, parts = model.Data, model.Parts
 
-    let events =
-        (Families.rules data.Family).Informative
-            (data.ResponseView.Whole())
-            (data.Event |> Option.orElse data.Trials |> Option.map data.Values)
-
+    let events = data.Events
     let width = parts |> List.sumBy (fun part -> part.Data.Keys.Length - 1)
 
     if events <= width then

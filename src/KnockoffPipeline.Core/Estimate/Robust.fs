@@ -22,7 +22,8 @@ let private excess (fit: Fit) (designEffect: float) : float =
     let isWhole =
         match fit.Record.Sandwich with
         | Correction.Cr2 -> false
-        | Correction.Jackknife -> true
+        | Correction.Jackknife
+        | Correction.Leverage -> true
         | Correction.HalvedJackknife -> fit.Stratum.Level = Level.Within
 
     if isWhole || not fit.Stratum.IsClustered then

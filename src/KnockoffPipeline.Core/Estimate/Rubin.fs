@@ -39,14 +39,21 @@ let private degrees (imputations: int) (complete: float) (added: float[][]) (tot
     let observed = (complete + 1.0) / (complete + 3.0) * complete * (1.0 - share)
     max 1.0 (1.0 / (share * share / float (added.Length * max 1 (imputations - 1)) + 1.0 / observed))
 
-/// The variance of one number and its degrees of freedom, from its estimate and those two in each data set.
-let single (estimates: float[]) (each: (float * float)[]) : float * float =
+/// Some estimates, their covariance and its degrees of freedom, from those three in each data set.
+let several (each: (float[] * float[][] * float)[]) : float[] * float[][] * float =
+    let estimates, covariances, freedoms = Array.unzip3 each
+
     if each.Length = 1 then
         each[0]
     else
-        let more = added (Array.map Array.singleton estimates)
-        let total = Array.averageBy fst each + more[0][0]
-        total, degrees each.Length (Array.averageBy snd each) more [| [| total |] |]
+        let more = added estimates
+        let total = more |> Array.mapi (fun j -> Array.mapi (fun k entry -> entry + (covariances |> Array.averageBy (fun own -> own[j][k]))))
+        Matrices.Transpose estimates |> Array.map Array.average, total, degrees each.Length (Array.average freedoms) more total
+
+/// The variance of one number and its degrees of freedom, likewise.
+let single (estimates: float[]) (each: (float * float)[]) : float * float =
+    let _, total, freedom = (estimates, each) ||> Array.map2 (fun b (variance, own) -> [| b |], [| [| variance |] |], own) |> several
+    total[0][0], freedom
 
 /// One fit for all, on the terms that they have in common; None if there are none.
 let pool (fits: Fit list) : Fit option =

@@ -3,7 +3,6 @@ module internal KnockoffPipeline.Core.Support
 
 open System
 open System.Collections.Generic
-open KnockoffPipeline.Abstractions
 open KnockoffPipeline.Numerics
 
 /// A term that varies in fewer units has no usable robust variance.
@@ -23,26 +22,26 @@ let private isPlainlyVaried (enough: int) (least: float) (units: Clustering) (fi
 
     apart.Count > enough
 
-/// The units, up to a number that is enough, in which a variable varies or, where nothing is absorbed, departs from its
-/// commonest value.
-let private count (regression: Regression) (enough: int) (variable: Variable) (units: Clustering) : int =
-    let sums, seen = regression.Data.Sums.Value, HashSet<int>()
-    let block = Array.zeroCreate (min RowProblem.BlockRows sums.Rows)
+/// The units, up to a number that is enough, in which some columns vary or, where nothing is absorbed, depart from their
+/// commonest values. Each column comes with its sum of squares.
+let private among (data: StratumData) (columns: (ColumnView * float)[]) (enough: int) (units: Clustering) : int =
+    let rows, seen = data.Stratum.Rows, HashSet<int>()
+    let block = Array.zeroCreate (min RowProblem.BlockRows rows)
 
-    for j in Fits.columnsOf variable |> Array.map ((+) regression.Data.FixedCount) do
-        let column, least = sums.Columns[j], 1e-20 * sums.Gram[j][j]
+    for column, squares in columns do
+        let least = 1e-20 * squares
         column.CopyTo(0, block.AsSpan())
         // If most rows share a value, it is the median.
         let centre =
-            if regression.Data.Absorb.IsSome || isPlainlyVaried enough least units block then
+            if data.Absorb.IsSome || isPlainlyVaried enough least units block then
                 0.0
             else
-                OrderStatistics.At(column.Copy(), sums.Rows / 2)
+                OrderStatistics.At(column.Copy(), rows / 2)
 
         let mutable first = 0
 
-        while seen.Count < enough && first < sums.Rows do
-            let length = min block.Length (sums.Rows - first)
+        while seen.Count < enough && first < rows do
+            let length = min block.Length (rows - first)
             column.CopyTo(first, block.AsSpan(0, length))
 
             for i in 0 .. length - 1 do
@@ -56,15 +55,19 @@ let private count (regression: Regression) (enough: int) (variable: Variable) (u
 /// How many units a term must vary in at a level.
 let least (stratum: Stratum) : int = min fewestUnits stratum.Units
 
+/// The units in which some of a stratum's columns vary, if those are too few.
+let lacking (data: StratumData) (columns: (ColumnView * float)[]) : int option =
+    let enough = least data.Stratum
+    Some(data.Blocks |> List.map (_.Clusters >> among data columns enough) |> List.min) |> Option.filter (fun count -> count < enough)
+
 /// The terms that vary in too few units.
 let weak (regression: Regression) : (string * Omission) list =
-    let data = regression.Data
-    let enough = least data.Stratum
+    let data, sums = regression.Data, regression.Data.Sums.Value
 
     [
         for variable in regression.Variables do
-            let support = data.Blocks |> List.map (_.Clusters >> count regression enough variable) |> List.min
+            let places = Fits.columnsOf variable |> Array.map ((+) data.FixedCount)
 
-            if support < enough then
+            for support in Option.toList (lacking data [| for j in places -> sums.Columns[j], sums.Gram[j][j] |]) ->
                 variable.Name, Omission.FewUnits(support, data.Stratum.UnitNoun)
     ]

@@ -7,7 +7,7 @@ open KnockoffPipeline.Numerics
 
 /// Each term's coefficient given the others, summed over the plans; 0 if it has no sign. With too few rows for that, a
 /// ridge regression's.
-let coefficients (fitted: Fitted) : float[] =
+let private ofPlans (fitted: Fitted) : float[] =
     let ofPlan (plan: Plan) =
         let ridge (problem: GramProblem) () =
             let gram = Matrices.Copy problem.Gram
@@ -18,12 +18,39 @@ let coefficients (fitted: Fitted) : float[] =
             match plan.Form with
             | Form.Moments fit -> fit.Estimates
             | Form.Rows rows -> Option.defaultWith (ridge rows.Problem) rows.Estimates
+            | Form.Sparse fit -> Array.zeroCreate fit.Design.Columns.Length
 
         (plan.Terms, plan.Variables)
         ||> Array.map2 (fun term variable -> if term.HasSign then estimates[variable.Start] else 0.0)
         |> Fits.aligner fitted.Terms plan
 
     fitted.Plans |> List.choose id |> List.map ofPlan |> List.reduce (Array.map2 (+))
+
+let coefficients (scored: Scored) : float[] =
+    match scored.Entrants with
+    | Some all -> (scored.Fitted.Terms, all) ||> Array.map2 (fun term own -> if term.HasSign && own.HasOwn then own.Estimates[0] else 0.0)
+    | None -> ofPlans scored.Fitted
+
+/// What a wide level's scores say against its method, and of an empty selection.
+let ofWide (selection: Selection) (fit: SparseFit) (entrants: Entrant[]) : Finding list =
+    let p, best = float entrants.Length, Array.init fit.Marginal.Length id |> Array.maxBy (Array.get fit.Marginal)
+    let squares = (entrants, selection.Verdicts) ||> Array.map2 (fun own verdict -> pown (ByRivals.score own verdict.PValue.Value) 2)
+    let ratio = OrderStatistics.At(squares, squares.Length / 2) / 0.455
+
+    [
+        // The median's standard error is 2.3/√p for independent scores.
+        if ratio > 1.1 + 7.0 / sqrt p then
+            Finding.Strained(Strain.Inflated ratio)
+        if fit.Stratum.Units < Partitions.fewestUnits then
+            Finding.Strained Strain.FewUnits
+        if
+            not (selection.Verdicts |> Array.exists _.Selected)
+            && fit.Marginal[best] > ScaledLasso.Universal(20 * entrants.Length, fit.Design.DegreesOfFreedom)
+            && entrants[best].Spread < 0.5
+            && fit.Terms[best].Kind <> TermKind.Group
+        then
+            Finding.NearCopy fit.Terms[best].Name
+    ]
 
 let private nearCollinear (regression: Regression) : Finding list =
     let terms = regression.Data.Terms

@@ -42,6 +42,7 @@ let private moments (plan: Plan) : (string * (float * float)[])[] =
 
     match plan.Form with
     | Form.Moments fit -> named fit.Estimates fit.Covariance.Value
+    | Form.Sparse _
     | Form.Rows { Estimates = None } -> [||]
     | Form.Rows rows ->
         let b = rows.Estimates.Value
@@ -75,4 +76,12 @@ let ofSelection (selection: Selection) : EffectSize[][] =
             |> Array.mapi (fun k each -> make term.Columns[k] (pooled each) (Array.tryItem k verdict.Cutoffs))
         | _ -> [||]
 
-    Array.map2 ofTerm fitted.Terms selection.Verdicts
+    let ofEntrant (term: Term) (verdict: Verdict) (own: Entrant) =
+        [|
+            if own.HasOwn then
+                for k in 0 .. term.Width - 1 -> make term.Columns[k] (own.Estimates[k], sqrt (own.Covariance[k][k])) (Array.tryItem k verdict.Cutoffs)
+        |]
+
+    match selection.Scored.Entrants with
+    | Some entrants -> Array.map3 ofEntrant fitted.Terms selection.Verdicts entrants
+    | None -> Array.map2 ofTerm fitted.Terms selection.Verdicts

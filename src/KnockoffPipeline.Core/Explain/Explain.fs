@@ -24,7 +24,7 @@ let private variables (explain: bool) (selection: Selection) : VariableResult[] 
 
     let coefficients =
         if explain then
-            Diagnose.coefficients scored.Fitted
+            Diagnose.coefficients scored
         else
             Array.zeroCreate selection.Verdicts.Length
 
@@ -110,8 +110,13 @@ let level
         )
     | Ok selection ->
         let fitted = selection.Scored.Fitted
-        let record = fitted.First.Fit |> Option.map _.Record
-        let ofFit = record |> Option.fold (fun _ -> Estimator.findings) []
+        let record = fitted.First.Record
+
+        let ofFit =
+            match fitted.First.Form with
+            | Form.Sparse fit -> Diagnose.ofWide selection fit selection.Scored.Entrants.Value
+            | _ -> record |> Option.fold (fun _ -> Estimator.findings) []
+
         let claims = Guarantee.claims (doubts @ List.choose FindingWording.doubt (found.Findings @ ofFit)) selection
         let parts = [| for claim in claims -> GuaranteeWording.claim stratum claim |]
 
@@ -144,7 +149,7 @@ let level
                 warnings
                     [
                         yield! ofFit
-                        if context.Explain then
+                        if context.Explain && not stratum.IsWide then
                             yield! Diagnose.findings context settings estimation.Data regression fitted
                         yield! selection.Scored.Reports()
                         if claims.Head.IsVacuous && settings.Control.Kind = ControlKind.Pfer then

@@ -46,6 +46,8 @@ let omission (stratum: Stratum) (why: Omission) : string =
     | Omission.FewUnits(support, noun) ->
         "varies in only " + Words.units support noun + ", too few to judge it; it stays in the model"
     | Omission.NoInnerEffect -> "has no effect of its own at the next level in to compare with; it stays in the model"
+    | Omission.Rare(support, noun) -> "varies in only " + Words.units support noun + ", too few to judge it"
+    | Omission.TooWide -> "has too many columns for the data to judge it; merge rare categories"
     | Omission.Matched -> "is constant within the matched sets, so they cannot show its effect"
     | Omission.UnevenlyImputed -> "could not be judged in every imputed data set; it stays in the model"
 
@@ -106,12 +108,20 @@ let singular (grouping: string) : string =
     + Words.names [ grouping ]
     + ", a variance is estimated as zero or a correlation as perfect. The effects and their robust variances still stand; fewer slopes would fit as well."
 
+let private strain (what: Strain) : string =
+    match what with
+    | Strain.Inflated ratio ->
+        Words.fill "the typical candidate's z² is {0:0.0} times what chance gives, as when very many have effects or share a batch effect with the response" [ ratio ]
+    | Strain.FewUnits -> "the independent units are too few for the method for many candidates"
+    | Strain.Bunched -> "the level's units lie mostly each in one unit of a crossed grouping, which the method for many candidates ignores"
+
 /// For a finding that puts a level's guarantee in doubt, a clause that follows "because".
 let doubt (finding: Finding) : string option =
     match finding with
     | Finding.AtLimit solver when solver <> Solver.Weights -> Some(search solver)
     | Finding.InformativeWeights _ ->
         Some "the sampling weights seem to depend on the response, which biases small clusters' means"
+    | Finding.Strained what -> Some(strain what)
     | Finding.NoBaseline -> Some "the model takes the risk of the event to be the same in every period"
     | _ -> None
 
@@ -236,8 +246,14 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
               "To correct for that, the clusters' own weights must be known: 'sampling-weights: {rows: w, clusters: v}'."
           | Uncorrected.Products ->
               "No exact correction is known for a product of two columns that vary within clusters."
+          | Uncorrected.Wide -> "The method for many candidates does not correct for that between clusters."
           | Uncorrected.PooledMeans ->
               "Only an analysis by level corrects for that. Use 'by: level', or 'means: false'."
+    | Finding.Strained what ->
+        strain what + (if what.IsInflated then ". List any batch under 'adjust'." else ". Fewer candidates would avoid that method.")
+    | Finding.NearCopy term ->
+        Words.names [ term ]
+        + " goes with the response, but it has near copies, among which no single column can be found. Judge them together with 'terms: {groups: auto}'."
     | Finding.Histories ->
         "a cluster's rows follow each other in time, and its events decide how many there are. A mean over them would know the future, so the data are not split by level: the clusters are only the units of the robust variances."
     | Finding.NoBaseline ->
@@ -308,13 +324,15 @@ let private together (stratum: Stratum) (items: (string * Omission) list) : stri
         + " varies in fewer than "
         + Words.units (Support.least stratum) noun
         + ", too few to judge it; they stay in the model."
+    | Omission.Rare(_, noun) ->
+        subject (List.map fst items) + " varies in fewer than " + Words.units (Support.least stratum) noun + ", too few to judge it."
     | _ -> each + "."
 
 /// A sentence for each finding, but one for all terms that were left out for one kind of reason.
 let sentences (stratum: Stratum) (findings: Finding list) : string list =
     let kind (place: int, finding: Finding) =
         match finding with
-        | Finding.LeftOut(_, why) -> Some(why.IsDeterminedBy, why.IsFewUnits), 0
+        | Finding.LeftOut(_, why) -> Some(why.IsDeterminedBy, why.IsFewUnits, why.IsRare), 0
         | _ -> None, place
 
     [

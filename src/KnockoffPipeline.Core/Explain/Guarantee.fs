@@ -10,6 +10,8 @@ type internal Basis =
     /// Independent units with any errors inside them, in the model that was fitted.
     | IndependentUnits of FitRecord
     | NormalPredictors
+    /// Few effects, and a model of each column.
+    | Sparse of generator: string
     | ModelOfPredictors of generator: string
 
 /// One statement of a guarantee.
@@ -21,6 +23,7 @@ type internal Claim =
     | Promise of Control * Basis
     /// How far a rule that goes by p-values is proved.
     | Standing of Rule * ControlKind
+    | Simulated
     | EstimatedCovariance of isRobust: bool
     /// Selection by frequency assumes something of its own. The bound without that, unless it is vacuous.
     | Combining of without: float option
@@ -32,6 +35,7 @@ type internal Claim =
 module internal Guarantee =
     let private basis (plan: Plan) : Basis =
         match plan.Method.Generator with
+        | generator when plan.Form.IsSparse -> Basis.Sparse generator.Info.Name
         | _ when plan.IsRobust -> Basis.IndependentUnits plan.Fit.Value.Record
         | _ when plan.Method.SamplesMoments -> Basis.NormalErrors
         | :? IFixedXGenerator -> Basis.NormalPredictors
@@ -59,9 +63,11 @@ module internal Guarantee =
         else
             [
                 Claim.Promise(control, basis plan)
-                if Fits.byPValues fitted.Rule then
+                if plan.Form.IsSparse then
+                    Claim.Simulated
+                elif Fits.byPValues fitted.Rule then
                     Claim.Standing(fitted.Rule, control.Kind)
-                if plan.IsRobust || fitted.Rule = Rule.Calibrated || plan.Stratum.Contextual then
+                if not plan.Form.IsSparse && (plan.IsRobust || fitted.Rule = Rule.Calibrated || plan.Stratum.Contextual) then
                     Claim.EstimatedCovariance plan.IsRobust
                 match selection.Hurdle with
                 | Hurdle.Frequency(rule, _) when draws > 1 ->

@@ -42,6 +42,12 @@ let private assumptions (stratum: Stratum) (basis: Basis) : string =
         + "."
     | Basis.IndependentUnits record ->
         ", if " + model stratum record + " and the " + Words.plural stratum.UnitNoun + " are independent."
+    | Basis.Sparse generator ->
+        ", approximately: it assumes that few candidates have effects, that the "
+        + Words.plural stratum.UnitNoun
+        + " are independent, and that '"
+        + generator
+        + "' has captured how each column follows from the others."
     | Basis.NormalPredictors -> ", if the rows are independent and the predictors are jointly normal."
     | Basis.ModelOfPredictors generator ->
         ", approximately: it assumes that the rows are independent and that '"
@@ -67,6 +73,7 @@ let claim (stratum: Stratum) (statement: Claim) : string =
     | Claim.Standing(_, ControlKind.Fdr) -> "That is proved for tests that are independent or positively dependent."
     | Claim.Standing(Rule.Calibrated, _) -> "That is proved for normal estimates with a known covariance."
     | Claim.Standing _ -> "That is proved for exact p-values."
+    | Claim.Simulated -> "With so many candidates there is no proof: the bound rests on simulations."
     | Claim.EstimatedCovariance true when stratum.Units < manyUnits ->
         "The variances are estimated from only "
         + Words.units stratum.Units stratum.UnitNoun
@@ -133,6 +140,8 @@ let reason (settings: LevelSettings) (regression: Regression) (plan: Plan) : str
 
     if plan.IsFallback then
         Some("Chosen because " + Words.shortage stratum.Rows stratum.Unit regression.Freedom regression.Width + ".")
+    elif plan.Form.IsSparse then
+        if settings.Method.IsConditional then None else Some(Words.fill "Chosen because {0} candidates are too many for one regression on these data." [ plan.Terms.Length ])
     elif isNull settings.Fallback || regression.ResidualFreedom <= regression.Width then
         None
     else

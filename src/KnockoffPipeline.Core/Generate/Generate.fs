@@ -93,6 +93,19 @@ module internal Generate =
         match plan.Form with
         | Form.Moments fit -> sampled context calls rule fit (plan.Method.Generator :?> IFixedXGenerator)
         | Form.Rows given -> rows context calls plan given
+        | Form.Sparse _ -> invalidArg (nameof plan) "A wide level has a model of its columns, and no draws."
+
+    /// For a wide level, the columns that predict every variable, and those that predict each of a run. The plugin's calls too.
+    let columnModel (supply: Supply) (design: Design) : float[][] * (int -> int -> float[][][]) * PluginCalls =
+        let method, key = supply.Plan.Method, supply.Context.Key
+        let calls = PluginCalls(supply.Context, supply.Plan.Stratum.Level, method.Generator, method.GeneratorOptions)
+        let model = calls.Present(calls.Call(key.With "prepare", fun call -> (method.Generator :?> IConditionalGenerator).Model(design, call)), "model")
+        let whole (columns: float[][]) = calls.Present(columns, "columns") |> Array.map (fun column -> calls.Finite(column, design.Rows, "rows"))
+
+        let regressors (first: int) (count: int) =
+            calls.Sized(calls.Call(key.With(int64 first), fun call -> model.Regressors(first, count, call)), count, "sets of regressors") |> Array.map whole
+
+        whole (calls.Call(key, fun _ -> model.Shared)), regressors, calls
 
     /// Refuses plugins that do not take the level's data. Nothing is drawn yet.
     let run (context: RunContext) (fitted: Fitted) : Generated =

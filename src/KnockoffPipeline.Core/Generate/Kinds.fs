@@ -16,7 +16,7 @@ let ofResponse (stratum: Stratum) : ResponseKind =
 let keepsColumns (plan: Plan) : bool =
     match plan.Form with
     | Form.Rows rows -> not (plan.Method.Generator :? IFixedXGenerator) && rows.Absorb.IsNone && rows.FixedCount <= 1
-    | Form.Moments _ -> false
+    | _ -> false
 
 let private objection (plan: Plan) (plugin: IPlugin) : string option =
     let word (kind: Enum) = kind.ToString().ToLowerInvariant()

@@ -60,6 +60,8 @@ type internal Dataset =
         Frame: Frame<int, string>
         Places: int[]
         Response: Source
+        /// See Families.working. None in the linear model.
+        Working: Lazy<float[]> option
         Predictors: Source[]
         Adjust: Source[]
         /// Innermost first. The innermost one's order of the rows, by unit and then by time, is that of the within level.
@@ -100,6 +102,10 @@ type internal Dataset =
     member this.SamplingWeights: string option = this.RowWeights |> Option.orElse this.ClusterWeights
 
     member this.IsSampled: bool = this.SamplingWeights.IsSome
+
+    /// The rows that limit what a model can learn.
+    member this.Events: int =
+        (Families.rules this.Family).Informative (this.ResponseView.Whole()) (this.Event |> Option.orElse this.Trials |> Option.map this.Values)
 
     member this.IsLinear: bool = Families.isLinear this.Family
 

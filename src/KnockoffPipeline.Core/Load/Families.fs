@@ -20,6 +20,9 @@ type internal FamilyRules =
         Informative: float[] -> float[] option -> int
         Counted: int -> string
         ByRow: Table -> Prediction -> int -> float -> RowFit
+        /// How much the working response rises for a unit of the link, from the response, any trials, and the working
+        /// response's variance given all effects. For a score, that variance is the slope.
+        Slope: float[] -> float[] option -> float -> float
         /// What a guarantee assumes.
         Assumption: string
     }
@@ -38,6 +41,7 @@ module internal Families =
             Informative = fun response _ -> response.Length
             Counted = fun rows -> Words.count rows "row"
             ByRow = RowLikelihoods.gaussian
+            Slope = fun _ trials variance -> variance / (trials |> Option.fold (fun _ -> Array.averageBy ((/) 1.0)) 1.0)
             Assumption = "the model is linear"
         }
 
@@ -78,6 +82,7 @@ module internal Families =
             Informative = fun response _ -> positive response
             Counted = fun rows -> Words.count rows "row" + " with a count above 0"
             ByRow = RowLikelihoods.counts
+            Slope = fun counts _ _ -> counts |> Array.averageBy (fun y -> if y > 0.0 then y * log (1.0 + 1.0 / y) else 0.0)
             Assumption = "the log-linear model holds"
         }
 

@@ -12,13 +12,21 @@ type Gaps = { Observed: int[]; Absent: int[] }
 type private Equation = { Slopes: float[]; Intercept: float; Deviation: float }
 
 /// With few observations, only the covariates most correlated with the target: one for every three degrees of freedom.
-let private strongest (gram: float[][]) (freedom: int) : int[] =
-    let last = gram.Length - 1
-    let scales = Matrices.UnitScales gram
+let private strongest (weights: float[]) (columns: float[][]) (y: float[]) (freedom: int) : int[] =
+    let centred (column: float[]) =
+        let own = Array.copy column
+        Vectors.Shift(own.AsSpan(), -Vectors.Mean(column, weights))
+        own
 
-    Array.init last id
-    |> Array.sortByDescending (fun j -> abs (gram[last][j] * scales[j]))
-    |> Array.truncate (max 0 (freedom / 3))
+    let target = ClusteredDesign.Times(centred y, weights)
+
+    let strength (column: float[]) =
+        let own = centred column
+        let squares = Vectors.Dot(ReadOnlySpan own, ReadOnlySpan(ClusteredDesign.Times(own, weights)))
+        if squares > 0.0 then abs (Vectors.Dot(ReadOnlySpan own, ReadOnlySpan target)) / sqrt squares else 0.0
+
+    let strengths = Array.map strength columns
+    Array.init columns.Length id |> Array.sortByDescending (Array.get strengths) |> Array.truncate (max 0 (freedom / 3))
 
 /// Weights with mean 1, and the factor by which they raise a standard error.
 let private normalised (weights: float[]) : float[] * float =
@@ -36,14 +44,13 @@ let private regress
     : Equation =
     let own, inflation = sampled |> Option.fold (fun _ -> normalised) (null, 1.0)
     let weights = if isNull own then precisions else ClusteredDesign.Times(own, precisions)
-    let all = Array.append columns [| y |]
+    let chosen = strongest weights columns y freedom
+    let all = Array.append (Array.map (Array.get columns) chosen) [| y |]
     let means = all |> Array.map (fun column -> Vectors.Mean(column, weights))
     let gram = CrossProducts.Gram(all, weights, means)
-    let chosen = strongest gram freedom
-    let factor = Cholesky(Matrices.Submatrix(gram, chosen))
-    let drawn = Matrices.Pick(Array.last gram, chosen)
+    let factor, drawn = Cholesky(Matrices.Block(gram, 0, chosen.Length)), Array.take chosen.Length (Array.last gram)
     factor.SolveTransposed(drawn.AsSpan())
-    let squares = max 0.0 (gram[columns.Length][columns.Length] - Array.sumBy (fun z -> z * z) drawn)
+    let squares = max 0.0 (gram[chosen.Length][chosen.Length] - Array.sumBy (fun z -> z * z) drawn)
 
     let deviation, total =
         match precisions with
@@ -54,7 +61,7 @@ let private regress
     factor.SolveUpper(drawn.AsSpan())
     let slopes = Array.zeroCreate columns.Length
     chosen |> Array.iteri (fun k j -> slopes[j] <- drawn[k])
-    let explained = Array.sum (Array.map2 (*) slopes means[.. columns.Length - 1])
+    let explained = Array.sum (Array.map2 (*) drawn (Array.take chosen.Length means))
 
     {
         Slopes = slopes
@@ -102,8 +109,8 @@ let private drawIntercepts
     : float[] =
     let seen = Array.init noise.Length id |> Array.filter (fun j -> Double.IsFinite noise[j])
     let y, seenNoise = Matrices.Pick(residuals, seen), Matrices.Pick(noise, seen)
-    let all = Array.append (pick seen between) [| y |]
-    let chosen = strongest (CrossProducts.Gram(all, null, Array.map Array.average all)) (seen.Length - 1)
+    let all = pick seen between
+    let chosen = strongest null all y (seen.Length - 1)
     let columns = chosen |> Array.map (fun j -> all[j])
     // Any τ² near the solution serves to draw intercepts, so a search that reached its limit does no harm.
     let struct (variance, _) =

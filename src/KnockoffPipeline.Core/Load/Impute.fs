@@ -223,7 +223,8 @@ let private plan (load: LoadSettings) (time: float[][]) (table: Table) : Plan =
         Layout = layout
         Targets = Array.append inModel (Array.map (target layout false) further)
         Outcome =
-            if isPlain || not load.Missing.FromResponse then
+            // A model of the response on all columns needs several rows for each.
+            if isPlain || not load.Missing.FromResponse || 4 * inModel.Length > table.Response.Rows then
                 None
             else
                 Some(fun states -> OutcomeModel.start table analysed inModel states pairs)

@@ -146,6 +146,7 @@ let code (settings: PipelineSettings) (places: int[]) (tables: Table list) : Dat
             Frame = Frames.ofColumns places coder.Columns
             Places = places
             Response = outcome
+            Working = if Families.isLinear table.Family then None else Some(lazy (Families.working table))
             Predictors = predictors
             Adjust = adjust
             Nesting = nesting

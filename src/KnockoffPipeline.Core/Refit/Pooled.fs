@@ -126,8 +126,8 @@ type internal PooledModel =
             | Some units, _ when this.Kind <> RefitModel.ByLevel ->
                 squares ((Models.own stratum key).Whole()) units.OfRows.Sizes
             | _ ->
-                let place = stratum.Constants + System.Array.IndexOf(stratum.Keys, key)
-                stratum.Sums.Value.Gram[place][place] / float (stratum.Stratum.Rows - 1)
+                let sums = (Strata.rearrange [||] [| (term.In stratum).Value |] stratum).Sums.Value
+                sums.Gram[stratum.Constants][stratum.Constants] / float (stratum.Stratum.Rows - 1)
 
         snd (this.Units term) * List.averageBy (variance >> sqrt) this.Analysed.Decomposed
 

@@ -16,6 +16,8 @@ type internal Scored =
         Correlations: float[] option
         /// Under the calibrated rule, in the order of the plan's terms.
         Budgets: Budgets option
+        /// At a wide level, one for each term.
+        Entrants: Entrant[] option
         /// What the plugins have reported so far.
         Reports: unit -> Finding list
     }
@@ -35,7 +37,7 @@ module internal Select =
         | _ -> invalidArg (nameof selector) "It scores neither rows nor moments."
 
     let private unscored (fitted: Fitted) : Scored =
-        { Fitted = fitted; W = [||]; Correlations = None; Budgets = None; Reports = fun () -> [] }
+        { Fitted = fitted; W = [||]; Correlations = None; Budgets = None; Entrants = None; Reports = fun () -> [] }
 
     let private direct
         (fitted: Fitted)
@@ -93,6 +95,7 @@ module internal Select =
                 knockoffs.Nulls
                 |> Option.map (fun nulls ->
                     Budgets(context, level, nulls, supply.Plan.Method.Selector, fun key -> Sampled >> scores key))
+            Entrants = None
             Reports = fun () -> generatorCalls.Reports() @ calls.Reports()
         }
 
@@ -107,7 +110,7 @@ module internal Select =
 
     /// Each completed data set counts equally, even if it fell back on a method with fewer draws. A term that it had to
     /// leave out counts as not selected there.
-    let run (generated: Generated) : Scored =
+    let private ofDraws (generated: Generated) : Scored =
         let fitted = generated.Fitted
         let each = generated.Supplies |> List.map (Option.map (ofSupply fitted))
         let first = each.Head.Value
@@ -120,3 +123,15 @@ module internal Select =
             W = each |> List.map draws |> Array.concat
             Reports = fun () -> each |> List.choose id |> List.collect (fun scored -> scored.Reports()) |> List.distinct
         }
+
+    let run (generated: Generated) : Scored =
+        if generated.Fitted.First.Form.IsSparse then
+            let entrants, reports = Contests.run generated
+
+            { unscored generated.Fitted with
+                Correlations = Some [| for own in entrants -> 1.0 - own.Spread * own.Spread |]
+                Entrants = Some entrants
+                Reports = reports
+            }
+        else
+            ofDraws generated

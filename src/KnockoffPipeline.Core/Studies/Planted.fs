@@ -25,10 +25,15 @@ module internal Planted =
     /// In standard errors. The runs take them in turn.
     let sizes: float[] = [| 1.5; 2.5; 3.5; 4.5; 6.0; 9.0 |]
 
+    /// The method for wide levels takes effects to be few.
+    let private mostIfWide = 4
+
     /// A level's data, ready for effects.
     type private Bed =
         {
-            Regression: Regression
+            Data: StratumData
+            /// The terms that may get an effect.
+            Terms: Term[]
             /// Scaled up for what the fit took from them.
             Residuals: float[]
             /// For each term, coefficients in the direction of its estimate that are one standard error long.
@@ -44,12 +49,26 @@ module internal Planted =
             let length = sqrt (Vectors.Dot(ReadOnlySpan along, ReadOnlySpan(Cholesky(covariance, 1e-15).Solve along)))
             along |> Array.map (fun value -> value / length)
 
+        let ofWide (fit: SparseFit) =
+            let data, entrants = { regression.Data with Terms = fit.Terms }, (Pipeline.score context estimation.Fitted.Value).Value
+            let usable = Array.zip fit.Terms (Result.toOption entrants).Value.Entrants.Value |> Array.filter (snd >> _.HasOwn)
+            let scale = sqrt (fit.Variance * float regression.Freedom) / Vectors.Norm(ReadOnlySpan fit.Noise)
+            let weights = data.Weights |> Option.fold (fun _ -> Frames.values data.Frame) (Vectors.Filled(fit.Noise.Length, 1.0))
+
+            {
+                Data = data
+                Terms = Array.map fst usable
+                Residuals = (fit.Noise, weights) ||> Array.map2 (fun noise weight -> scale * noise / sqrt weight)
+                Steps = [| for term, own in usable -> step own.Estimates (Fits.ofWidths [| term.Width |] |> Array.head) own.Covariance |]
+            }
+
         match estimation.Fitted.Value.Value with
+        | Ok { Plans = Some { Form = Form.Sparse fit } :: _ } -> Some(ofWide fit) |> Option.filter (fun bed -> bed.Terms.Length > 0)
         | Ok fitted when regression.ResidualFreedom > 0 && regression.Data.Stratum.Units > 1 ->
             let variables, estimates, covariance =
                 match fitted.First.Form with
                 | Form.Moments fit -> fit.Variables, fit.Estimates, fit.Covariance.Value
-                | Form.Rows _ ->
+                | _ ->
                     let own = LeastSquares.ofTerms context regression
                     own.Variables, own.Estimates, own.Covariance.Value
 
@@ -58,7 +77,8 @@ module internal Planted =
 
             Some
                 {
-                    Regression = regression
+                    Data = regression.Data
+                    Terms = regression.Data.Terms
                     Residuals = LeastSquares.residuals regression
                     Steps = regression.Data.Terms |> Array.map (fun term -> byName[term.Name])
                 }
@@ -66,20 +86,15 @@ module internal Planted =
 
     /// The stratum with a response that has effects of one size for some of its terms, and none for the rest.
     let private sow (context: RunContext) (rng: Rng) (size: float) (chosen: int[]) (bed: Bed) : StratumData =
-        let data, sums = bed.Regression.Data, bed.Regression.Data.Sums.Value
-        let coefficients, units = Array.zeroCreate sums.Columns.Length, data.Blocks.Head.Clusters
+        let data, units = bed.Data, bed.Data.Blocks.Head.Clusters
+        let signs = Array.init units.Count (fun _ -> if rng.NextCoin() then 1.0 else -1.0)
+        let response = bed.Residuals |> Array.mapi (fun row residual -> signs[units.OfRow[row]] * residual)
 
         for place in chosen do
-            let start = bed.Regression.Data.FixedCount + bed.Regression.Variables[place].Start
-            Vectors.AddScaled(coefficients.AsSpan(start, bed.Steps[place].Length), size, ReadOnlySpan bed.Steps[place])
+            for key, step in Array.zip bed.Terms[place].Keys bed.Steps[place] do
+                Vectors.AddScaled(response.AsSpan(), size * step, ReadOnlySpan(Frames.values data.Frame key))
 
-        let signs, response =
-            Array.init units.Count (fun _ -> if rng.NextCoin() then 1.0 else -1.0), sums.Combine coefficients
-
-        for row in 0 .. response.Length - 1 do
-            response[row] <- response[row] + signs[units.OfRow[row]] * bed.Residuals[row]
-
-        data.Absorb |> Option.iter (fun make -> (make (Option.ofObj sums.Weights)).Apply response)
+        data.Absorb |> Option.iter (fun make -> (make (Option.map (Frames.values data.Frame) data.Weights)).Apply response)
         Strata.withFrame context (Frames.replace data.Response response data.Frame) data
 
     /// Where the share of effects that are found, taken as rising with their size, first reaches 0.8.
@@ -119,7 +134,7 @@ module internal Planted =
                 |> Option.toNullable
             StandardErrors =
                 [|
-                    for term, step in Array.zip bed.Regression.Data.Terms bed.Steps do
+                    for term, step in Array.zip bed.Terms bed.Steps do
                         if term.HasSign then
                             term.Name, abs step[0]
                 |]
@@ -133,11 +148,11 @@ module internal Planted =
         (record: FitRecord)
         (rng: Rng, size: float, chosen: int[], bed: Bed)
         : Estimation list =
-        let data, own = loaded.Datasets.Head, bed.Regression.Data
+        let data, own = loaded.Datasets.Head, bed.Data
         let effects = Array.zeroCreate data.Places.Length
 
         for place in chosen do
-            for key, step in Array.zip own.Terms[place].Keys bed.Steps[place] do
+            for key, step in Array.zip bed.Terms[place].Keys bed.Steps[place] do
                 Vectors.AddScaled(effects.AsSpan(), size * step, ReadOnlySpan(Models.inRows data None own key))
 
         let kept = PlantedResponse.draw rng data loaded.Tables.Head record effects
@@ -152,7 +167,7 @@ module internal Planted =
     /// A drawn response has less noise than one that departs from the model. This is the ratio of their standard errors.
     let private shrinkage (real: Bed) (drawn: Bed option) : float =
         let errors (bed: Bed) =
-            Array.zip bed.Regression.Data.Terms bed.Steps
+            Array.zip bed.Terms bed.Steps
             |> Array.map (fun (term, step) -> term.Name, sqrt (Array.sumBy (fun value -> value * value) step))
 
         let others = drawn |> Option.fold (fun _ -> errors >> Map.ofArray) Map.empty
@@ -180,23 +195,23 @@ module internal Planted =
             (estimations, beds)
             ||> List.mapi2 (fun place estimation bed ->
                 match bed, estimation.Fitted.Value.Value with
-                | Some real, Ok fitted when real.Regression.Data.Stratum.IsJoint && fitted.First.Fit.IsSome ->
+                | Some real, Ok fitted when (if real.Data.Stratum.IsWide then not decomposed.Data.IsLinear else real.Data.Stratum.IsJoint && fitted.First.Fit.IsSome) ->
                     let draw (quiet: RunContext) =
-                        redraw quiet settings loaded fitted.First.Fit.Value.Record >> List.item place
+                        redraw quiet settings loaded fitted.First.Record.Value >> List.item place
 
                     let empty = draw context (context.Key.With("no effects").Open(), 0.0, [||], real)
                     Some(draw, shrinkage real (prepare context empty))
                 | _ -> None)
 
         let atLevel (quiet: RunContext) (size: float) (place: int) (bed: Bed) =
-            let rng, terms = quiet.Key.With(int64 place).Open(), bed.Regression.Data.Terms
-            let chosen = rng.Permutation terms.Length |> Array.take (max 1 ((terms.Length + 1) / 3))
+            let rng, terms = quiet.Key.With(int64 place).Open(), bed.Terms
+            let chosen = rng.Permutation terms.Length |> Array.take (Math.Clamp((terms.Length + 1) / 3, 1, (if bed.Data.Stratum.IsWide then mostIfWide else terms.Length)))
 
             // A contextual effect is a difference from the level inside, which must then have no effects of its own.
             let stratum (other: int) (own: Bed option) (data: StratumData) =
                 if other = place then
                     sow quiet rng size chosen bed
-                elif bed.Regression.Data.Stratum.Contextual then
+                elif bed.Data.Stratum.Contextual then
                     own |> Option.fold (fun _ -> sow quiet rng 0.0 [||]) data
                 else
                     data

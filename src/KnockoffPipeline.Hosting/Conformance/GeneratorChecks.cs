@@ -67,7 +67,7 @@ internal sealed class GeneratorChecks
     }
 
     /// <summary>The design as a fixed-X generator gets it: projected, with orthonormal columns in each variable.</summary>
-    private static Design Orthonormal(Design raw)
+    public static Design Orthonormal(Design raw)
     {
         var project = raw.Project ?? (column => Vectors.Shift(column, -Vectors.Mean(column)));
         Array.ForEach(raw.Columns, project);

@@ -91,6 +91,12 @@ internal sealed class MethodsSection(RunResult run)
     {
         if (fit is null && family.Measure is null)
             return null;
+        if (fit?.Method == Fitting.ScaledLasso)
+        {
+            var working = family.Measure is null ? "" : $" of a working response for the {family.Model}, whose slope took the estimates approximately to the link's scale";
+            return $"The estimates were from a linear model{working}, fitted {FitWording.How(fit, run.Data)} without each candidate in turn.";
+        }
+
         var shared = run.Levels.Count > 1 && fit?.Method != Fitting.LeastSquares ? "one" : "a";
         return $"The estimates were from {shared} {family.Model}{references.Cite(family.Source)} of all {(shared == "one" ? "levels' " : "")}candidates"
             + $"{(fit is null ? "" : $", fitted {FitWording.How(fit, run.Data)}")}.";

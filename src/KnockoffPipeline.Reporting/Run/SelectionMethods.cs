@@ -28,6 +28,13 @@ internal sealed class SelectionMethods(RunResult run, References references)
         var tested = $"tested each variable given all others by a t-test, or an F-test if it had several columns{pooled}";
         string StepUp() => $"Benjamini and Hochberg's step-up rule{references.Cite(References.StepUp)}";
         var isFdr = level.Control.Kind == ControlKind.Fdr;
+        if (level.Fit?.Method == Fitting.ScaledLasso)
+        {
+            return $"split each variable into what the others predict, by {Plugin(method.Generator!, "generator")}, and a rest, which was tested against "
+                + $"the residual{pooled}. Its adjusted p-value came from the expected number of knockoffs that would score higher. "
+                + $"We selected by {(isFdr ? StepUp() : "the adjusted p-values")}";
+        }
+
         if (method.Rule == Rule.TTest)
             return $"{tested}, and applied {(isFdr ? StepUp() : "Bonferroni's correction")}";
         return $"{tested}. The p-values were adjusted by an adaptation of conditional calibration{references.Cite(References.Calibration)}: "

@@ -26,6 +26,7 @@ internal static class FitWording
                 Fitting.Reml => "by restricted maximum likelihood",
                 Fitting.Likelihood => "by maximum likelihood",
                 Fitting.Quadrature => "by maximum likelihood with adaptive Gauss–Hermite quadrature",
+                Fitting.ScaledLasso => "by the scaled lasso",
                 Fitting.ConditionalLikelihood => "by the exact likelihood given the number of cases in each matched set",
                 Fitting.Laplace => "by maximum likelihood with Laplace's approximation",
                 Fitting.PartialLikelihood =>
@@ -53,6 +54,7 @@ internal static class FitWording
             Correction.Cr2 =>
                 $"{scope}, with the bias reduction {(by.Count == 0 ? "HC2" : "CR2")}{references.Cite(References.Cr2)} "
                     + $"and small-sample degrees of freedom{references.Cite(References.SmallSample)}",
+            Correction.Leverage => $"{scope}, with a correction for leverage, or the model's if those were larger",
             Correction.HalvedJackknife => $"{scope}, from a one-step jackknife whose correction was halved above the rows' level",
             Correction.Jackknife => $"{scope}, from {(fit.Method == Fitting.LeastSquares ? "the" : "a one-step")} jackknife",
         };

@@ -1,0 +1,55 @@
+using KnockoffPipeline.Model;
+
+namespace KnockoffPipeline.Tests;
+
+/// <summary>The method for many candidates, on designs that are chosen to break it. KNOCKOFF_WIDE_RUNS sets the runs of each.</summary>
+public class WideStudy(ITestOutputHelper output)
+{
+    private static readonly WideData Usual = new();
+    private static readonly WideData Strong = Usual with { Effects = 3, Within = 0.5, Between = 0.8 };
+
+    private static readonly Dictionary<string, WideData> Designs = new()
+    {
+        ["neighbours"] = Usual,
+        ["factors"] = Usual with { Factors = 5, Serial = 0.8, Within = 0.35, Between = 0.6 },
+        ["no effect"] = Usual with { Factors = 5, Serial = 0.8, Effects = 0 },
+        ["binomial"] = Strong with { Family = Family.Binomial },
+        ["poisson"] = Strong with { Family = Family.Poisson, Within = 0.25, Between = 0.5 },
+        ["ordinal"] = Strong with { Family = Family.Ordinal },
+        ["cox"] = Strong with { Family = Family.Cox, Within = 0.35, Between = 0.6 },
+        ["dense"] = Usual with { Factors = 5, Serial = 0.8, Effects = 100, Within = 0.2, Between = 0.2 },
+        ["counts"] = Usual with { Shape = "counts", Factors = 5 },
+        ["heavy"] = Usual with { Shape = "heavy" },
+        ["batch"] = Usual with { Batch = 1 },
+        ["10 clusters"] = Usual with { Clusters = 10, Size = 20, Effects = 3, Within = 0.4 },
+    };
+
+    public static TheoryData<string> Names => [.. Designs.Keys];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void Each_level_keeps_its_targets(string design)
+    {
+        var count = int.TryParse(Environment.GetEnvironmentVariable("KNOCKOFF_WIDE_RUNS"), out var given) ? given : 20;
+
+        var runs = Designs[design].Run(count);
+
+        foreach (var level in new[] { 0, 1 }.Select(place => runs.ConvertAll(run => run[place])))
+        {
+            var (loose, strict, doubted) = (WideData.Rates(level, 1), WideData.Rates(level, 0.05), level.Count(run => run.Level.InDoubt));
+            var fdr = level.Average(run => FalseShare(run.Level, run.Truth));
+            output.WriteLine(
+                $"{design}, {level[0].Level.Name.Name}: {loose.Pfer.Mean:0.00}, {loose.Tpr.Mean:0.00} | {strict.Pfer.Mean:0.000}, {strict.Tpr.Mean:0.00} | FDR {fdr:0.000} | {doubted} in doubt"
+            );
+            Assert.InRange(loose.Pfer.Mean, 0, 1 + 3 * Math.Sqrt(1.5 / count));
+            Assert.InRange(strict.Pfer.Mean, 0, 0.05 + 3 * Math.Sqrt(0.075 / count));
+        }
+    }
+
+    // The share of false ones among those that an FDR of 0.1 selects.
+    private static double FalseShare(LevelResult level, Dictionary<string, double> truth)
+    {
+        var adjusted = Core.PValues.adjust(new(ControlKind.Fdr, 0.1), [.. level.Variables.Select(own => own.AdjustedP!.Value)]);
+        return level.Variables.Where((_, place) => adjusted[place] <= 0.1).Select(own => truth.ContainsKey(own.Name) ? 0.0 : 1).DefaultIfEmpty().Average();
+    }
+}
