@@ -5,18 +5,15 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>Finds the columns that group the rows: around the clusters, inside them, or across them.</summary>
 internal sealed class GroupingSearch
 {
-    // Normal scores that chance gives once in 30,000 times, and once in a hundred.
-    private const double StrongScore = 4;
-    private const double WeakScore = 2.33;
     private readonly List<Seen> columns;
     private readonly List<(Seen Column, Partition Rows)> nesting = [];
     private readonly List<Partition> crossed = [];
-    private readonly double[] response;
+    private readonly GroupEvidence evidence;
 
     private GroupingSearch(List<SurveyedColumn> all, List<Partition>? named, int rows)
     {
         columns = all.ConvertAll(column => new Seen(column, FirstRows(column.Column.Store, rows)));
-        response = columns.Find(column => column.Survey.Role == Role.Response)!.Values;
+        evidence = new GroupEvidence(columns, columns.Find(column => column.Survey.Role == Role.Response)!.Values);
         foreach (var column in columns.Where(column => column.Survey.Role == Role.Cluster))
             nesting.Add((column, named?[nesting.Count] ?? Partition.Of(column.Values)));
         crossed.AddRange(
@@ -119,7 +116,8 @@ internal sealed class GroupingSearch
             return null;
 
         var signs = new GroupSigns(groups, members, !IsLabels(column.Survey));
-        var names = Others(column)
+        var names = evidence
+            .Others(column)
             .Where(other => !IsLabels(other.Survey) && signs.Describes(other.Store, null) && signs.Identifies(other.Store))
             .Take(3)
             .ToList();
@@ -127,7 +125,7 @@ internal sealed class GroupingSearch
             return null;
         var what = $"it looks like a higher grouping, with the {members.Count:N0} {Units(0)} in {groups.Count:N0} groups";
         nesting.Insert(0, (column, groups));
-        return Grouping(Concern.Nested, column.Survey, what, AreConstant(names));
+        return Grouping(Concern.Nested, column.Survey, what, GroupEvidence.AreConstant(names));
     }
 
     private string Units(int depth) =>
@@ -149,7 +147,7 @@ internal sealed class GroupingSearch
         var signs = new GroupSigns(groups, members, !IsLabels(survey));
         if (IsAmount(survey))
         {
-            return Properties(column, signs, null, amountsOnly: true) is { } shared
+            return evidence.Properties(column, signs, null, amountsOnly: true) is { } shared
                 ? new Remark(
                     Concern.UnnamedGrouping,
                     $"it shows the {count:N0} {units} in {groups.Count:N0} groups that no column names; {shared}"
@@ -159,8 +157,8 @@ internal sealed class GroupingSearch
 
         var isMeantAsFactor = survey.Plan is { IsPredictor: true, Type: DeclaredType.Categorical };
         var sign = IsLabels(survey)
-            ? Properties(column, signs, null, amountsOnly: true)
-            : OfNumbers(column, signs, signs.ComeInBlocks() ? $"each holds a run of {units}" : null);
+            ? evidence.Properties(column, signs, null, amountsOnly: true)
+            : evidence.OfNumbers(column, signs, signs.ComeInBlocks() ? $"each holds a run of {units}" : null);
         return sign is null && (!isBeyondOrdinary || isMeantAsFactor)
             ? null
             : Grouping(
@@ -181,7 +179,7 @@ internal sealed class GroupingSearch
             return Remark.NoPredictor($"it is almost another id of the {Units(depth - 1)}");
         if (IsAmount(survey) || repeats < Math.Max(20, 0.1 * groups.Count) || outer.Count < 2 || groups.Count < 1.1 * outer.Count)
             return null;
-        var sign = Properties(column, new GroupSigns(groups, members, !IsLabels(survey)), outer, amountsOnly: false);
+        var sign = evidence.Properties(column, new GroupSigns(groups, members, !IsLabels(survey)), outer, amountsOnly: false);
 
         // Amounts in so narrow a range would often coincide between outer units.
         var coincidences = (double)groups.Count * groups.Count / (2 * (survey.Profile.Most - survey.Profile.Least + 1));
@@ -203,8 +201,8 @@ internal sealed class GroupingSearch
         var (survey, signs) = (column.Survey, new GroupSigns(groups, rows, !IsLabels(column.Survey)));
         var sign =
             IsLabels(survey) && groups.Count <= MostUsableLabels
-                ? Properties(column, signs, null, amountsOnly: true)
-                : OfNumbers(column, signs, null);
+                ? evidence.Properties(column, signs, null, amountsOnly: true)
+                : evidence.OfNumbers(column, signs, null);
         return sign is null && !(CellText.Alike(survey.Name, "id") && groups.Count > MostOrdinaryLabels)
             ? null
             : Grouping(
@@ -220,7 +218,7 @@ internal sealed class GroupingSearch
         var (survey, clusters) = (column.Survey, nesting[^1].Rows);
         var cells = clusters.Cross(groups);
         bool IsOfTime(Seen other) => ColumnNames.Holds(survey.Name, other.Survey.Name) && TimeSearch.IsPlainlyTime(other.Survey);
-        if (IsAmount(survey) || cells.Count < 2 * groups.Count || Others(column).Any(IsOfTime))
+        if (IsAmount(survey) || cells.Count < 2 * groups.Count || evidence.Others(column).Any(IsOfTime))
             return null;
 
         // In an experiment, each subject meets each of many items equally often. No ordinary factor is spread so.
@@ -231,9 +229,10 @@ internal sealed class GroupingSearch
         // Amounts that were reported in round numbers, or that stand in for a factor, make the response jump too.
         var isFull = groups.Count >= 0.8 * (survey.Profile.Most - survey.Profile.Least + 1);
         var sign =
-            IsLabels(survey) && groups.Count <= MostUsableLabels ? Properties(column, signs, null, amountsOnly: !isPlanned)
-            : TimeSearch.CountsRows(column.Values, clusters) ? Properties(column, signs, null, amountsOnly: !isPlanned)
-            : OfNumbers(
+            IsLabels(survey) && groups.Count <= MostUsableLabels
+                ? evidence.Properties(column, signs, null, amountsOnly: !isPlanned)
+            : TimeSearch.CountsRows(column.Values, clusters) ? evidence.Properties(column, signs, null, amountsOnly: !isPlanned)
+            : evidence.OfNumbers(
                 column,
                 signs,
                 signs.AreKeptBy(clusters) ? "the rows of a cluster keep to a few of them" : null,
@@ -258,7 +257,7 @@ internal sealed class GroupingSearch
 
         if (
             nesting.Exists(level => level.Rows.Fixes(column.Values))
-            || OfNumbers(column, signs, signs.ComeInBlocks() ? "each holds a run of another" : null) is not { } sign
+            || evidence.OfNumbers(column, signs, signs.ComeInBlocks() ? "each holds a run of another" : null) is not { } sign
         )
         {
             return null;
@@ -271,50 +270,6 @@ internal sealed class GroupingSearch
     private static string CutsAcross(Partition groups) =>
         $"it looks like a crossed grouping, with {groups.Count:N0} groups that cut across the clusters";
 
-    // One strong sign, or two that an amount may show by chance.
-    private string? OfNumbers(Seen column, GroupSigns signs, string? pattern, bool areJumpsEnough = true)
-    {
-        const string Differs = "the response differs between them as it would not with an amount";
-        if (Properties(column, signs, null, amountsOnly: false) is { } properties)
-            return properties;
-        var (survey, jumps) = (column.Survey, signs.Jumps(response));
-        if (areJumpsEnough && jumps >= StrongScore)
-            return Differs;
-        if (areJumpsEnough && !IsLabels(survey) && signs.AreSerialNumbers(survey.Profile))
-            return "they are numbered without a gap";
-        string?[] weak =
-        [
-            !IsLabels(survey) && signs.AreNumbered(column.Values) ? "they are numbered in turn" : null,
-            TimeSearch.IsPlainlyTime(survey) ? null : pattern,
-            jumps >= WeakScore ? Differs : null,
-            ColumnNames.IsId(survey.Name) || ColumnNames.IsGroup(survey.Name) ? "its name says so" : null,
-        ];
-        return weak.OfType<string>().ToList() is [var first, var second, ..] ? $"{first}, and {second}" : null;
-    }
-
-    // A factor with one amount of its own, such as a degree with its years of study, is still a factor.
-    private string? Properties(Seen column, GroupSigns signs, Partition? outer, bool amountsOnly)
-    {
-        var names = Others(column)
-            .Where(other => !(amountsOnly && IsLabels(other.Survey)))
-            .Where(other => signs.Describes(other.Store, outer) && (!amountsOnly || signs.Measures(other.Store)))
-            .Take(3)
-            .ToList();
-        var needed =
-            amountsOnly && column.Survey is { Plan.IsInUse: true, Column.Categories.Count: <= MostOrdinaryLabels } ? 2 : 1;
-        return names.Count < needed ? null : AreConstant(names);
-    }
-
-    private IEnumerable<Seen> Others(Seen column) =>
-        columns.Where(other =>
-            other.Survey is { IsFree: true, Profile.Varies: true, Plan.Unnamed: false }
-            && !ReferenceEquals(other, column)
-            && !ColumnNames.IsPandasIndex(other.Survey.Name)
-        );
-
-    private static string AreConstant(List<Seen> properties) =>
-        $"{string.Join(", ", properties.Select(other => other.Survey.Shown))} {(properties.Count == 1 ? "is" : "are")} constant in each";
-
     // Labels can stay a predictor, whose effects absorb the groups. Numbers that name groups cannot.
     private static Remark Grouping(
         Concern concern,
@@ -323,10 +278,4 @@ internal sealed class GroupingSearch
         string? sign,
         bool isBeyondOrdinary = false
     ) => new(concern, sign is null ? what : $"{what}; {sign}") { Disqualifies = isBeyondOrdinary || !IsLabels(column) };
-
-    /// <summary>A column with its values in the rows that are searched.</summary>
-    private sealed record Seen(SurveyedColumn Survey, ValueStore Store)
-    {
-        public double[] Values => Store.Whole();
-    }
 }

@@ -3,7 +3,7 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>Finds further draws of the response, such as the plausible values of a test score.</summary>
 internal static class ResponseDraws
 {
-    private const int RowsCompared = 5_000;
+    private const int RowsCompared = 1_000;
     private const int FewestRows = 50;
     private const int FewestValues = 20;
 

@@ -3,7 +3,8 @@ namespace KnockoffPipeline.Guesses;
 /// <summary>Finds columns that are worked out from the responses of a group, such as the classmates' mean score.</summary>
 internal static class ResponseSummaries
 {
-    private const int RowsCompared = 20_000;
+    private const int RowsCompared = 1_000;
+    private const int RowsOfGroup = 12;
     private const int FewestValues = 8;
     private const int FewestBeyondLines = 20;
 
@@ -20,24 +21,20 @@ internal static class ResponseSummaries
         if (open.Count == 0 || groups.Fixes(values))
             yield break;
         var moments = Moments.ByGroup(groups, values);
-        int[] rows = [.. groups.RowsByGroup.Where(row => !double.IsNaN(values[row])).Take(RowsCompared)];
+        var taken = new int[groups.Count];
+        bool IsTaken(int row) =>
+            !double.IsNaN(values[row]) && moments[groups.Codes[row]].Count > 1 && taken[groups.Codes[row]]++ < RowsOfGroup;
+        int[] rows = [.. groups.RowsByGroup.Where(IsTaken).Take(RowsCompared)];
         double[] Each(Func<Moments, double, double> summary) =>
             Array.ConvertAll(rows, row => summary(moments[groups.Codes[row]], values[row]));
         (string What, double[] Values)[] summaries =
         [
             ("the mean of the response", Each((all, _) => all.Mean)),
             ("the total of the response", Each((all, _) => all.Count * all.Mean)),
-            (
-                "the mean response of the others",
-                Each((all, own) => all.Count > 1 ? ((all.Count * all.Mean) - own) / (all.Count - 1) : double.NaN)
-            ),
+            ("the mean response of the others", Each((all, own) => ((all.Count * all.Mean) - own) / (all.Count - 1))),
         ];
         var (own, units) = (Each((_, value) => value), Array.ConvertAll(rows, row => groups.Codes[row]));
-        foreach (
-            var column in open.Where(column =>
-                column.Column.Categories is null && column.Profile.Distinct(FewestValues) > FewestValues
-            )
-        )
+        foreach (var column in open.Where(column => column.Column.Categories is null && column.Profile.Distinct(2) > 2))
         {
             RowCursor cursor = column.Column;
             var other = Array.ConvertAll(rows, row => cursor[row]);
@@ -45,7 +42,8 @@ internal static class ResponseSummaries
                 .Find(summaries, summary => IsRounded(other, summary.Values) || IsScaled(other, summary.Values, units))
                 .What
                 ?? (
-                    Pairing.Within(units, own, other) is { Freedom: >= FewestBeyondLines, Unexplained: < Noise }
+                    column.Profile.Distinct(FewestValues) > FewestValues
+                    && Pairing.Within(units, own, other) is { Freedom: >= FewestBeyondLines, Unexplained: < Noise }
                         ? "the response on a scale that is set anew"
                         : null
                 );
@@ -54,20 +52,27 @@ internal static class ResponseSummaries
         }
     }
 
-    // Equal to the last digit written, but for a few groups that have lost a row since.
+    // Equal to the last digit written. If that is fine, a few groups may have lost a row since. If it is coarse, a strong predictor
+    // could come as near in most groups.
     private static bool IsRounded(double[] other, double[] summary)
     {
-        var (misses, hits) = (0, new List<double>());
-        var tolerance = (0.51 * ColumnProfile.Step(other[..Math.Min(other.Length, 500)])) + 1e-6;
+        var tolerance = (0.51 * ColumnProfile.Step(other)) + 1e-6;
+        var (hits, misses, rounded, spread) = (new List<double>(), 0, 0, default(Moments));
         for (var row = 0; row < other.Length && misses <= 100 + (hits.Count / 2); row++)
         {
-            if (Math.Abs(other[row] - summary[row]) is var gap && gap <= tolerance)
+            var gap = Math.Abs(other[row] - summary[row]);
+            (misses, rounded) = (misses + (gap > tolerance ? 1 : 0), rounded + (gap > 1e-6 && gap <= tolerance ? 1 : 0));
+            if (gap <= tolerance)
+            {
                 hits.Add(other[row]);
-            else if (gap > tolerance)
-                misses++;
+                spread = spread.With(other[row]);
+            }
         }
 
-        return hits.Count >= 2 * misses && hits.Distinct().Count() > FewestValues;
+        var counts = hits.CountBy(hit => hit).Select(hit => hit.Value).ToList();
+        var isFine = 20 * tolerance < Math.Sqrt(spread.Squares / spread.Count);
+        return counts.Count > (isFine || rounded == 0 ? 2 : FewestValues)
+            && hits.Count - counts.Max() >= Math.Max(FewestBeyondLines, (isFine ? 2 : 50) * misses);
     }
 
     // Centred, standardised or in percent.

@@ -86,7 +86,10 @@ internal sealed class FeatureColumns
                     ColumnKind.Numbers,
                     null,
                     []
-                )),
+                )
+                {
+                    CodesFound = table.CodesFound,
+                }),
         ];
         Summary = new FeatureSummary(
             table.Source,

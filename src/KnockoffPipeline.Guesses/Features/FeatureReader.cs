@@ -7,6 +7,7 @@ internal sealed class FeatureReader(TableSource source, LoadSettings cells, Prob
     private const int FirstColumns = 16;
     private const int LastColumns = 4;
     private const int LongestLabel = 200;
+    private readonly HashSet<string> codesFound = [];
 
     /// <summary>The data's keys about single cells hold here too. A code such as 99 would be a count.</summary>
     public static LoadSettings Settings(LoadSettings load) =>
@@ -55,7 +56,10 @@ internal sealed class FeatureReader(TableSource source, LoadSettings cells, Prob
         }
 
         columns.Sort((first, second) => string.CompareOrdinal(first.Name, second.Name));
+        foreach (var (name, codes) in load.ColumnMissingCodes)
+            codesFound.UnionWith(Header.Among(columns, name) is { } column ? MissingNumbers.Remove(column.Values, codes) : []);
         FillBelowLimit(columns, load.Features!.BelowLimit);
+        RemoveTotal(columns);
 
         var annotation = notes.Append(names).Select(column => column?.Index).ToList();
         source.Warn(
@@ -65,6 +69,7 @@ internal sealed class FeatureReader(TableSource source, LoadSettings cells, Prob
         {
             Description =
                 $"{columns.Count:N0} features in {(names is null ? "columns" : "rows")}, joined to {rows.Length:N0} samples by {CellText.Show(header.Names[match.Ids.Index])}",
+            CodesFound = [.. codesFound],
             Sha256 = TableFiles.Sha256(cells.File!, parallel.CancellationToken),
         };
     }
@@ -146,7 +151,24 @@ internal sealed class FeatureReader(TableSource source, LoadSettings cells, Prob
         {
             MarksBelowLimit = true,
         });
-        return new ColumnReader(source, cells, problems, parallel, new Room { Obstacle = "a table of 'features'" }).Read(plans);
+        var read = new ColumnReader(source, cells, problems, parallel, new Room { Obstacle = "a table of 'features'" }).Read(
+            plans
+        );
+        codesFound.UnionWith(read.SelectMany(typed => typed.CodesFound));
+        return read;
+    }
+
+    // Whatever it is called.
+    private void RemoveTotal(List<Column> columns)
+    {
+        var sums = Sums.OfRows(columns);
+        bool IsTotal(Column column) =>
+            column.Values.Zip(sums).All(row => Math.Abs((2 * row.First) - row.Second) <= 1e-3 * Math.Abs(row.First))
+            && Array.Exists(sums, sum => sum != 0);
+        if (columns.Count <= 3 || columns.Find(IsTotal) is not { } total)
+            return;
+        columns.Remove(total);
+        source.Warn($"In {source.Name}, {CellText.Show(total.Name)} is the sum of all other features, and is left out.");
     }
 
     private void FillBelowLimit(List<Column> columns, BelowLimit? rule)

@@ -11,6 +11,9 @@ internal sealed record FeatureTable(string Source, int IdIndex, int[] Rows, List
     /// <summary>How the file is laid out and joined.</summary>
     public required string Description { get; init; }
 
+    /// <summary>Those of the missing codes that match a cell.</summary>
+    public required IReadOnlyList<string> CodesFound { get; init; }
+
     public required string Sha256 { get; init; }
 
     /// <summary>A column of the data with only the rows that have features, and only the categories that these have.</summary>

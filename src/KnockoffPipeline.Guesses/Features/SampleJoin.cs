@@ -17,7 +17,10 @@ internal sealed class SampleJoin(TableSource data, Header header, TableSource fe
                 .Where(index => index < MostColumnsTried || index == data.Headers.Length - 1)
             : header.Find(given, problems);
         problems.ThrowIfAny();
-        var all = SampleMatch.All(TextColumn.Read(data, indices, parallel), header.Names, features.Headers, edges);
+        var ofData = TextColumn.Read(data, indices, parallel);
+        if (ofData[0].Cells.Length == 0)
+            throw new InputException($"{data.Name}: has a header but no rows.");
+        var all = SampleMatch.All(ofData, header.Names, features.Headers, edges);
 
         // Any two tables with numbered rows would match by those numbers.
         bool IsByPosition(SampleMatch match) => given is null && header.IsUnnamed(match.Ids.Index) && match.Ids.IsRowNumbers;

@@ -2,9 +2,22 @@ using System.Numerics;
 
 namespace KnockoffPipeline.Guesses;
 
-/// <summary>The two steps of which the small regressions here are made.</summary>
+/// <summary>Sums over rows, and the two steps of which the small regressions here are made.</summary>
 internal static class Sums
 {
+    /// <summary>Each row's sum, without its gaps.</summary>
+    public static double[] OfRows(List<Column> columns)
+    {
+        var sums = new double[columns[0].Rows];
+        foreach (var values in columns.Select(column => column.Values))
+        {
+            for (var row = 0; row < sums.Length; row++)
+                sums[row] += double.IsNaN(values[row]) ? 0 : values[row];
+        }
+
+        return sums;
+    }
+
     public static double Dot(this double[] first, double[] second)
     {
         var (sums, at) = (Vector<double>.Zero, 0);

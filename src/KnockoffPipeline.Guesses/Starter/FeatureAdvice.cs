@@ -14,18 +14,11 @@ internal sealed record FeatureAdvice(FeatureSettings Settings, string Reason)
     /// <summary>Null if there is nothing to add.</summary>
     public static FeatureAdvice? For(FeatureTable table, FeatureSettings given)
     {
-        var columns = table
-            .Columns.ConvertAll(column => column.Values)
-            .FindAll(values => ColumnKinds.DistinctNumbers(values, 1).Count > 1);
+        var varying = table.Columns.FindAll(column => ColumnKinds.DistinctNumbers(column, 1).Count > 1);
+        var columns = varying.ConvertAll(column => column.Values);
         if (columns.Count < 3 || columns.Exists(values => Array.Exists(values, value => value < 0)))
             return null;
-        var sums = new double[table.Rows.Length];
-        foreach (var values in columns)
-        {
-            for (var row = 0; row < sums.Length; row++)
-                sums[row] += double.IsNaN(values[row]) ? 0 : values[row];
-        }
-
+        var sums = Sums.OfRows(varying);
         Array.Sort(sums);
         var sample = columns
             .Where((_, at) => at % ((columns.Count / ColumnsSampled) + 1) == 0)

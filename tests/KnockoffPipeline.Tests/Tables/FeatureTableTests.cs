@@ -55,6 +55,18 @@ public class FeatureTableTests
     }
 
     [Fact]
+    public void A_row_of_totals_is_no_feature_and_codes_for_gaps_apply()
+    {
+        var totalled = Load(",1-A,1-B,2-A,2-B\np,1,2,4,8\nq,0,8,2,0\nr,4,4,1,2\nall,5,14,7,10\n");
+        var coded = Load(Plain, ", missing: fail, missing-codes: {q: [8]}");
+
+        Assert.Equal(Dump(Load(Plain)), Dump(totalled));
+        Assert.Contains("'all' is the sum of all other features", Assert.Single(totalled.Warnings));
+        Assert.Equal([0, double.NaN, 2, 0], coded.Table.Predictors[1].Values);
+        Assert.Empty(coded.Warnings);
+    }
+
+    [Fact]
     public void The_features_of_a_cluster_hold_for_its_rows() =>
         Assert.Equal([7, 7, 3, 3], Assert.Single(Load("who,p\nb,3\na,7\n", ", predictors: []").Table.Predictors).Values);
 

@@ -127,6 +127,32 @@ public class GuessCaseTests
         Assert.Contains(expected, data.Init().Text);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(0.25)]
+    public void The_count_or_share_of_a_clusters_events_is_set_aside(double unit)
+    {
+        var data = new MadeUp(400);
+        var noise = data.Noise();
+        data.With("id", row => row / 4).With("y", row => noise(row) > 0 ? 1 : 0).With("x", data.Noise());
+
+        data.With("p", row => unit * Enumerable.Range(row / 4 * 4, 4).Count(other => noise(other) > 0));
+
+        Assert.Equal(["p"], NamesOf(data.Init().Load.Exclude));
+    }
+
+    [Fact]
+    public void Whole_numbers_that_the_response_follows_one_for_one_are_no_mean_of_it()
+    {
+        var data = new MadeUp(600);
+        var (noise, size) = (data.Noise(), data.Noise(6));
+        double Dose(int row) => Math.Round(3 * size(row));
+
+        data.With("id", row => row / 6).With("y", row => Dose(row) + noise(row)).With("p", Dose).With("x", data.Noise());
+
+        Assert.Empty(data.Init().Load.Exclude);
+    }
+
     [Fact]
     public void Of_aliases_the_number_of_a_plot_comes_last()
     {
