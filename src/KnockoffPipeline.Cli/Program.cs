@@ -41,6 +41,8 @@ static Command[] AllCommands() =>
         InitCommand.Create(),
         RunCommand.Create(),
         CheckCommand.Create(),
+        EffectsCommand.Create(),
+        PredictCommand.Create(),
         ReportCommand.Create(),
         StudyCommand.Create(),
         StudyCommand.CreateMerge(),

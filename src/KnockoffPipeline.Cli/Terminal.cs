@@ -1,11 +1,22 @@
+using KnockoffPipeline.Yaml;
+
 namespace KnockoffPipeline.Cli;
 
 /// <summary>Messages on standard error, and text that cannot steer the terminal.</summary>
 internal static class Terminal
 {
-    public static void Error(string message) => Console.Error.WriteLine($"error: {Safe(message)}");
+    /// <summary>How the caller writes settings; null for a pipeline. The R and Python packages say who they are.</summary>
+    public static ISyntax? Syntax { get; set; } =
+        Environment.GetEnvironmentVariable("KNOCKOFF_CALLER") switch
+        {
+            "r" => new RSyntax(),
+            "python" => new PythonSyntax(),
+            _ => null,
+        };
 
-    public static void Warn(string message) => Console.Error.WriteLine($"warning: {Safe(message)}");
+    public static void Error(string message) => Console.Error.WriteLine($"error: {Safe(message.In(Syntax))}");
+
+    public static void Warn(string message) => Console.Error.WriteLine($"warning: {Safe(message.In(Syntax))}");
 
     public static void Note(string message) => Console.Error.WriteLine(Safe(message));
 

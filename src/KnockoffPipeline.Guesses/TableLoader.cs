@@ -82,7 +82,7 @@ internal static class TableLoader
         );
     }
 
-    private static TableSource Open(LoadSettings load, Problems problems, CancellationToken cancellation)
+    public static TableSource Open(LoadSettings load, Problems problems, CancellationToken cancellation)
     {
         try
         {

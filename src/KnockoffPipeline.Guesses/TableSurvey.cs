@@ -107,6 +107,7 @@ internal sealed record TableSurvey(string Source, string Description, char? Deci
         )
         {
             Features = Features?.Summary,
+            ScaleOf = Features is null ? null : names => Features.ScaleOf(names, Load.Features!),
             Doubts = [.. ReadingDoubts, .. new DesignWarnings(this).Doubts()],
         };
     }

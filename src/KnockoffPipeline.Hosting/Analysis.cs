@@ -49,6 +49,17 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
             problems.ThrowIfAny();
             string[] folders = [.. pluginFolders.Select(Path.GetFullPath).Union(settings!.PluginFolders)];
             settings = settings with { Load = TableLoader.Respell(settings.Load, loaded.Table) };
+
+            // A table that was handed over lies in a temporary file, whose name is no part of the results.
+            if (
+                fromMemory is not null
+                && settings.Load.Features is { File.Name: var path } given
+                && path.EndsWith(".kframe", StringComparison.Ordinal)
+            )
+                settings = settings with
+                {
+                    Load = settings.Load with { Features = given with { File = new(Path.GetFileName(path)) } },
+                };
             return new Analysis(catalog, settings with { Seed = seed ?? settings.Seed, PluginFolders = folders }, loaded, room);
         }
         catch
@@ -59,11 +70,11 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
         }
     }
 
-    /// <summary>Writes result.json, selection.csv, pipeline.yaml and the report, replacing either all or none.</summary>
+    /// <summary>Writes result.json, selection.csv, pipeline.yaml, predictor.json and the report, replacing either all or none.</summary>
     public static void Save(RunResult result, string folder)
     {
         OutputFolder.CheckForRun(folder);
-        ResultFolder.Save(folder, ResultFiles.ForRun(result).Concat(RunReport.Render(result)));
+        ResultFolder.Save(folder, [.. ResultFiles.ForRun(result), .. RunReport.Render(result), PredictorJson.For(result)]);
     }
 
     public RunResult Run(Execution execution) => Run(execution, out _);
@@ -94,7 +105,7 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
                 Features = loaded.Features,
             },
             levels,
-            Refit.run(context, analysed),
+            Refit.run(context, analysed).ReadAs(settings.Load, loaded),
             [.. Warnings, .. FindingWording.ofLoading(analysed.Loaded), .. levels.SelectMany(level => level.Warnings)],
             provenance
         )

@@ -44,3 +44,13 @@ internal sealed record FeatureSettings
 /// <param name="Transform">What was done to them.</param>
 /// <param name="MinPrevalence">The least share of samples in which one had to be other than zero.</param>
 internal sealed record FeatureSummary(string File, string Sha256, int Read, int Kept, Transform Transform, double MinPrevalence);
+
+/// <summary>How the features were read, so that those of new samples are put on the same scale.</summary>
+/// <param name="Id">The column of the data that names the samples.</param>
+/// <param name="Transform">What was done to them.</param>
+/// <param name="BelowLimit">What stood in for a value below the limit of detection.</param>
+/// <param name="Needed">Those of the model, or under a transform that compares them, all.</param>
+internal sealed record FeatureScale(string Id, Transform Transform, BelowLimit? BelowLimit, IReadOnlyList<FeatureBasis> Needed);
+
+/// <summary>A feature with the values that its transform goes by: what stands in for zero, or for ranks all, rising.</summary>
+internal sealed record FeatureBasis(string Name, IReadOnlyList<double> Values);

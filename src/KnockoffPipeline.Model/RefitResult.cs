@@ -68,6 +68,16 @@ internal sealed record RefitResult(
     [JsonIgnore]
     public Func<Table>? Data { get; init; }
 
+    /// <summary>Null in a stored result, or without a fit.</summary>
+    [JsonIgnore]
+    public Func<Predictor>? Predictor { get; init; }
+
+    [JsonIgnore]
+    public Func<FittedValues>? Fitted { get; init; }
+
+    public RefitResult ReadAs(LoadSettings load, LoadedTable loaded) =>
+        Predictor is { } make ? this with { Predictor = () => make().ReadAs(load, loaded) } : this;
+
     // The variance that rows share if they share all their units.
     private double? Shared => Groupings is { Count: > 0 } ? Groupings.Sum(one => one.Sd * one.Sd) : SdCluster * SdCluster;
 }
@@ -143,6 +153,9 @@ internal sealed record RefitTerm(
 
     /// <summary>Whether it would be infinite, and was given a weak prior.</summary>
     public bool Stabilised { get; init; }
+
+    /// <summary>The degrees of freedom of the model-based and of the robust error. A stored result may have none.</summary>
+    public IReadOnlyList<double> Freedom { get; init; } = [];
 
     public RefitTerm Explained(string variable, TermReason? reason, bool signDiffers) =>
         this with

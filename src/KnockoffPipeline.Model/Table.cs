@@ -142,4 +142,7 @@ internal sealed record LoadedTable(Table Table, string? Sha256, IReadOnlyList<Le
     public IReadOnlyList<string> Doubts { get; init; } = [];
 
     public FeatureSummary? Features { get; init; }
+
+    /// <summary>The scale of the features among some columns; null if there are none.</summary>
+    public Func<IReadOnlySet<string>, FeatureScale?>? ScaleOf { get; init; }
 }

@@ -22,6 +22,7 @@ internal static class InitCommand
                 var proposal = Propose(options.Read(parsed, parsed.GetRequiredValue(data)), cancellation);
                 foreach (var warning in proposal.Survey.ToTable(null).Warnings.Prepend(proposal.Warning()).OfType<string>())
                     Terminal.Warn(warning);
+                Terminal.Syntax = new OptionSyntax();
                 Console.Out.Write(StarterPipeline.Write(proposal));
                 return ExitStatus.Done;
             }

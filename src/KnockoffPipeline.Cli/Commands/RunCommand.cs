@@ -2,6 +2,7 @@ using System.CommandLine;
 using KnockoffPipeline.Formats;
 using KnockoffPipeline.Guesses;
 using KnockoffPipeline.Hosting;
+using KnockoffPipeline.Reporting;
 using KnockoffPipeline.Yaml;
 
 namespace KnockoffPipeline.Cli;
@@ -58,6 +59,7 @@ internal sealed class RunCommand
 
     private void FromData(string file, ParseResult parsed, Execution execution)
     {
+        Terminal.Syntax = new OptionSyntax();
         var load = data.Read(parsed, file);
         var folder = parsed.GetValue(output) ?? Path.Combine("results", SavedPipeline.Stem(file));
         var saved = new SavedPipeline(folder, file);
@@ -82,7 +84,9 @@ internal sealed class RunCommand
 
         var document = options.Document(parsed) with { Name = "the pipeline", Folder = Environment.CurrentDirectory };
         var result = Run(document, Folder(parsed), parsed, execution, Load);
-        ModelFrame.Write(result.Refit, Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, "refit.kframe"));
+        var beside = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        ModelFrame.Write(result.Refit, Path.Combine(beside, "refit.kframe"));
+        FrameFile.WriteFitted(result.Refit, Centring.Of(result), Path.Combine(beside, "fitted.kframe"));
     }
 
     private string Folder(ParseResult parsed) => CommonOptions.OutFolder(parsed.GetValue(output), options.File(parsed));
@@ -103,9 +107,31 @@ internal sealed class RunCommand
         var result = ProgressLine.While(progress => analysis.Run(execution with { Progress = progress }));
         execution.Cancellation.ThrowIfCancellationRequested();
         result = guessed is null ? result : result with { Warnings = [guessed, .. result.Warnings] };
-        Analysis.Save(result, folder);
-        Show(result, folder);
+        var worded = Reworded(result, Terminal.Syntax);
+
+        // Beside the results of a data file lies its pipeline, so their advice stays that for a pipeline.
+        Analysis.Save(table is null ? result : worded, folder);
+        Show(worded, folder);
         return result;
+    }
+
+    private static RunResult Reworded(RunResult result, ISyntax? syntax)
+    {
+        string[] All(IEnumerable<string> sentences) => [.. sentences.Select(sentence => sentence.In(syntax))];
+        return result with
+        {
+            Warnings = All(result.Warnings),
+            Levels =
+            [
+                .. result.Levels.Select(level =>
+                    level with
+                    {
+                        Warnings = All(level.Warnings),
+                        WhyEmpty = level.WhyEmpty?.In(syntax),
+                    }
+                ),
+            ],
+        };
     }
 
     private static void Show(RunResult result, string folder)

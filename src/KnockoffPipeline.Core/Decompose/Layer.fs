@@ -28,6 +28,7 @@ type internal Layer =
         Partition: Partition option
         RowKeys: int[]
         Piece: ColumnView -> Piece
+        ByUnit: ColumnView -> (Partition * ColumnView) list
         Presence: Recipe -> Presence
         Weights: float[] option
         Absorb: (float[] option -> IAbsorption) option
@@ -131,7 +132,7 @@ module internal Layers =
         | Some(first, second) when layer.Absorb.IsSome ->
             Option.map2 Products.ofDeviations (halves layer first) (halves layer second)
             |> Option.map (fun (own, carriers) ->
-                let suffixes = [ for term in [ second; first ] -> " (mean of " + term.Name + ")" ]
+                let suffixes = List.map Products.throughMean [ second; first ]
                 absorbed "" own, List.map2 absorbed suffixes carriers |> Array.concat)
         | _ -> None
 
@@ -215,6 +216,7 @@ module internal Layers =
             Terms = terms
             Partition = layer.Partition
             Absorb = layer.Absorb
+            ByUnit = layer.ByUnit
             Dimension = layer.Dimension
             Blocks = layer.Blocks
             Sums = null

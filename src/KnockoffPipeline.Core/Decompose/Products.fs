@@ -63,3 +63,6 @@ type Halves = { Deviations: float[][]; Absorbed: float[][] }
 let ofDeviations (first: Halves) (second: Halves) : float[][] * float[][] list =
     pairs first.Deviations second.Deviations,
     [ pairs first.Deviations second.Absorbed; pairs first.Absorbed second.Deviations ]
+
+/// What follows a product's label in that of the carrier that goes through one term's mean.
+let throughMean (term: Recipe) : string = " (mean of " + term.Name + ")"

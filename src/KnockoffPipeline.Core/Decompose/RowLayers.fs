@@ -158,6 +158,9 @@ module internal RowLayers =
             Partition = None
             RowKeys = order |> Option.fold (fun _ by -> by.Order |> Array.map (Array.get data.Places)) data.Places
             Piece = fun values -> { Whole = lazy (sorted data values); Local = (split.Split values).Rest }
+            ByUnit =
+                fun values ->
+                    Seq.zip (List.truncate 1 data.Nesting @ data.Crossed) (split.Split values).Effects |> List.ofSeq
             Presence = fun _ -> Presence.Absent
             Weights =
                 (if level = Level.Within then Weights.within data else Weights.ofRows data)

@@ -76,6 +76,8 @@ type internal StratumData =
         Partition: Partition option
         /// Takes the absorbed effects out of a further column, under some weights or none. Without it there is a constant.
         Absorb: (float[] option -> IAbsorption) option
+        /// A column of the data by unit: of the stratum's own grouping or, in the rows, of each one that they are split at.
+        ByUnit: ColumnView -> (Partition * ColumnView) list
         /// The rows, less the absorbed effects.
         Dimension: int
         Blocks: Blocks list

@@ -174,6 +174,7 @@ module internal UnitLayers =
             Partition = Some own
             RowKeys = Array.init rows id
             Piece = fun column -> { Whole = lazy (ascent.Values column); Local = local absorption column }
+            ByUnit = fun column -> [ own, ascent.Values column ]
             Presence = seen
             Weights = weights
             Absorb = absorb

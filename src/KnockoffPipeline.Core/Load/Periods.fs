@@ -25,6 +25,9 @@ let private mostDummies = 250
 let private mostDummyCells = 5e7
 let private trendColumns = 4
 
+/// The spline of a smooth trend in these times.
+let trend (times: float[]) : NaturalSpline = NaturalSpline.For(times, trendColumns)
+
 /// How many clusters, or rows of data with one level, a period has on average.
 let private sharing (table: Table) (periods: Clustering) : float =
     match table.Cluster with
@@ -66,7 +69,7 @@ let calendar (canAbsorb: bool) (table: Table) : Calendar =
                 Smooth
         Trend =
             if periods.Length > 1 then
-                Storage.spline (NaturalSpline.For(time.Values, trendColumns)) (Storage.view time)
+                Storage.spline (trend time.Values) (Storage.view time)
             else
                 [||]
     }

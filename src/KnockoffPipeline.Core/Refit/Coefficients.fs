@@ -28,7 +28,8 @@ let private interceptNames (model: PooledModel) : string[] =
     | 1 as count -> Array.create count "(Intercept)"
     | count -> response.Values |> Array.distinct |> Array.sort |> Array.take count |> Array.map above
 
-let private intercepts (model: PooledModel) : RefitTerm[] =
+/// Each of the table's rows as a weighted sum of the fitted coefficients, which puts it in the user's own units.
+let sums (model: PooledModel) : (int * float)[][] =
     let shifts =
         [|
             for term in model.Terms do
@@ -38,9 +39,17 @@ let private intercepts (model: PooledModel) : RefitTerm[] =
                     model.PlaceOf term, -origin / step
         |]
 
+    [|
+        for place in 0 .. model.Intercepts - 1 -> Array.append [| place, 1.0 |] shifts
+        for term in model.Terms -> [| model.PlaceOf term, 1.0 / snd (model.Units term) |]
+    |]
+
+let private intercepts (model: PooledModel) : RefitTerm[] =
+    let weights = sums model
+
     interceptNames model
     |> Array.mapi (fun place name ->
-        let found = model.Combine(fun _ -> Array.append [| place, 1.0 |] shifts)
+        let found = model.Combine(fun _ -> weights[place])
         let estimate, level = found.Estimate, upperLevel model.First.Data
 
         RefitTerm(
@@ -53,7 +62,8 @@ let private intercepts (model: PooledModel) : RefitTerm[] =
             found.RobustSe,
             estimate - found.Reach,
             estimate + found.Reach,
-            0.0
+            0.0,
+            Freedom = found.Freedom
         ))
 
 let private isContextual (model: PooledModel) (term: ModelTerm) : bool =

@@ -3,8 +3,9 @@ namespace KnockoffPipeline.Core
 open KnockoffPipeline.Model
 open KnockoffPipeline.Numerics
 
-/// An estimate with its model-based and its robust standard error, and half the length of the wider 95% interval.
-type internal Coefficient = { Estimate: float; Se: float; RobustSe: float; Reach: float }
+/// An estimate with its model-based and its robust standard error, half the length of the wider 95% interval, and the
+/// degrees of freedom of both.
+type internal Coefficient = { Estimate: float; Se: float; RobustSe: float; Reach: float; Freedom: float[] }
 
 /// One model, fitted to each completed data set.
 type internal PooledModel =
@@ -81,6 +82,7 @@ type internal PooledModel =
             RobustSe = sqrt (fst pooled[1])
             Reach =
                 pooled |> Array.map (fun (variance, freedom) -> sqrt variance * Tails.Reach freedom) |> Array.reduce max
+            Freedom = pooled |> Array.map (snd >> min 1e9)
         }
 
     /// The user's columns, coded and as they were read.
@@ -149,5 +151,6 @@ module internal RefitRows =
             found.Estimate - found.Reach,
             found.Estimate + found.Reach,
             model.Sd term,
+            Freedom = found.Freedom,
             Stabilised = (weights 0 |> Array.exists (fst >> model.IsStabilised))
         )

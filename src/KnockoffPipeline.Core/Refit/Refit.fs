@@ -37,7 +37,7 @@ let private fitOne
     (model: Model, places: int list)
     (terms: ModelTerm[])
     (decomposed: Decomposed)
-    : Result<Solved, Unfit> =
+    : Result<Model * Solved, Unfit> =
     let own = terms |> Array.map (fun term -> term.In decomposed.Strata[term.Place])
 
     let part (place: int) =
@@ -58,10 +58,12 @@ let private fitOne
 
     match Array.init terms.Length id |> Array.filter (isKept >> not) with
     | [||] ->
-        Estimator.fit context { model with Data = decomposed.Data; Parts = List.map snd parts }
+        let whole = { model with Data = decomposed.Data; Parts = List.map snd parts }
+
+        Estimator.fit context whole
         |> Result.bind (fun solved ->
             if solved.Blind.Length = 0 then
-                Ok solved
+                Ok(whole, solved)
             else
                 Error(Unfit.Aliased [| for place in solved.Blind -> place - solved.Intercepts |]))
     | aliased -> Error(Unfit.Aliased aliased)
@@ -69,9 +71,9 @@ let private fitOne
 /// Fits each data set. A term that is aliased in one leaves all, so that the pooled estimates mean one thing.
 [<TailCall>]
 let rec private fitAll
-    (fit: ModelTerm[] -> Result<Solved, Unfit>[])
+    (fit: ModelTerm[] -> Result<Model * Solved, Unfit>[])
     (terms: ModelTerm[])
-    : ModelTerm[] * Result<Solved, Unfit>[] =
+    : ModelTerm[] * Result<Model * Solved, Unfit>[] =
     let byStratum = terms |> List.ofArray |> List.sortBy _.Place |> List.toArray
     let fits = fit byStratum
 
@@ -86,8 +88,14 @@ let rec private fitAll
 let private noFit (why: string) : RefitResult =
     RefitResult(RefitModel.None, [||], Nullable(), Nullable(), [| why |])
 
-let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelTerm[]) : RefitResult =
+let private summarise
+    (context: RunContext)
+    (model: PooledModel)
+    (terms: RefitTerm[])
+    (dropped: ModelTerm[])
+    : RefitResult =
     let record, contextual = model.Record, RefitCoefficients.contextual model
+    let linear = lazy (RefitPredictor.linear context model)
 
     let isNested (effect: RandomEffect) =
         model.First.Data.Nesting |> List.exists (fun own -> own.Name = effect.Name)
@@ -110,6 +118,8 @@ let private summarise (model: PooledModel) (terms: RefitTerm[]) (dropped: ModelT
         Contextual = contextual,
         Modified = RefitProfiles.modified model,
         Curves = RefitProfiles.curves model,
+        Predictor = (fun () -> RefitPredictor.stored model linear.Value),
+        Fitted = (fun () -> RefitPredictor.fitted model linear.Value),
         Data = fun () -> RefitData.table model
     )
 
@@ -133,23 +143,25 @@ let run (context: RunContext) (analysed: Analysed) : RefitResult =
     let isUsable (term: RefitTerm) =
         Double.IsFinite(term.High - term.Low + term.Sd) && term.Se > 0.0
 
-    let pool (solved: Solved[]) (record: FitRecord) =
+    let pool (first: Model) (solved: Solved[]) (record: FitRecord) =
         let model =
             {
                 Analysed = analysed
-                Model = shape
+                Model = first
                 Terms = terms
                 Record = record
                 Fits = solved |> Array.map (fun one -> one, Sandwich.total one.Variables one.Sandwiches)
             }
 
         match RefitCoefficients.all model with
-        | rows when Array.forall isUsable rows -> summarise model rows (Array.except terms wanted)
+        | rows when Array.forall isUsable rows -> summarise context model rows (Array.except terms wanted)
         | _ -> noFit (RefitNotes.whyNoFit (Unfit.Aliased [||]))
 
     match Array.tryFind Result.isError fits, Array.choose Result.toOption fits with
     | Some(Error why), _ -> noFit (RefitNotes.whyNoFit why)
-    | _, solved ->
+    | _, fitted ->
+        let models, solved = Array.unzip fitted
+
         match FitRecord.Pool(solved |> Array.map _.Record) with
         | null -> noFit RefitNotes.unevenlyImputed
-        | record -> pool solved record
+        | record -> pool models[0] solved record

@@ -18,10 +18,10 @@ type internal ModelTerm =
 
     /// The label of the column before it was split. Only a cluster mean at the pooled level has another.
     member this.Source: string =
-        if this.Term.Name = this.Term.Origin then
-            this.Column.Label
-        else
-            this.Term.Origin + this.Column.Label.Substring(min this.Term.Name.Length this.Column.Label.Length)
+        match this.Column.Label.Substring(min this.Term.Name.Length this.Column.Label.Length) with
+        | _ when this.Term.Name = this.Term.Origin -> this.Column.Label
+        | rest when rest = "" || rest.StartsWith(": ", System.StringComparison.Ordinal) -> this.Term.Origin + rest
+        | whole -> whole
 
     /// It alone as a term of a stratum, unless it does not vary in that completed data set.
     member this.In(stratum: StratumData) : Term option =

@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Text;
 using System.Text.Json;
 
@@ -30,23 +29,7 @@ internal sealed class ModelFrame
         if (refit?.Data is null)
             return;
         var frame = new ModelFrame();
-        using var file = File.Create(path);
-        file.Write([.. FrameSource.Signature, .. "1\n"u8]);
-        using (var json = new Utf8JsonWriter(file))
-        {
-            json.WriteStartObject();
-            frame.WriteModel(json, refit, refit.Data());
-            frame.WriteColumns(json);
-            json.WriteEndObject();
-        }
-
-        file.WriteByte((byte)'\n');
-        var bytes = new byte[sizeof(double)];
-        foreach (var value in frame.columns.SelectMany(column => column.Values))
-        {
-            BinaryPrimitives.WriteDoubleLittleEndian(bytes, value);
-            file.Write(bytes);
-        }
+        FrameFile.Write(path, frame.columns, json => frame.WriteModel(json, refit, refit.Data()));
     }
 
     private void WriteModel(Utf8JsonWriter json, RefitResult refit, Table table)
@@ -76,8 +59,8 @@ internal sealed class ModelFrame
 
         json.WriteString("formula", fixedPart + offset + string.Concat(random));
         json.WriteString("fixed", fixedPart);
-        WriteList(json, "groups", groups);
-        WriteList(json, "terms", terms);
+        FrameFile.WriteList(json, "groups", groups);
+        FrameFile.WriteList(json, "terms", terms);
         json.WriteString("weights", table.RowWeights is { } weights ? Add(weights) : null);
         if (table.ClusterWeights is { } clusterWeights)
             Add(clusterWeights);
@@ -87,31 +70,6 @@ internal sealed class ModelFrame
         table.Slopes.FirstOrDefault(slopes => slopes.Grouping == grouping) is { } own
             ? $"(1 + {string.Join(" + ", own.Columns.Select(column => names[column]))} {(own.Correlated ? "|" : "||")} {group})"
             : $"(1 | {group})";
-
-    private void WriteColumns(Utf8JsonWriter json)
-    {
-        json.WriteNumber("rows", columns[0].Values.Length);
-        json.WriteStartArray("columns");
-        foreach (var column in columns)
-        {
-            json.WriteStartObject();
-            json.WriteString("name", column.Name);
-            json.WriteString("kind", column.Categories is null ? "number" : "labels");
-            if (column.Categories is { } labels)
-                WriteList(json, "labels", labels);
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-    }
-
-    private static void WriteList(Utf8JsonWriter json, string name, IEnumerable<string> items)
-    {
-        json.WriteStartArray(name);
-        foreach (var item in items)
-            json.WriteStringValue(item);
-        json.WriteEndArray();
-    }
 
     /// <summary>An ordinal response as categories, lowest first.</summary>
     private static Column Ranked(Column response)

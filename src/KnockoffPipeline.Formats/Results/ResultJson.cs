@@ -29,6 +29,7 @@ internal static class StudyJson
 [JsonSourceGenerationOptions(GenerationMode = JsonSourceGenerationMode.Metadata)]
 [JsonSerializable(typeof(RunResult))]
 [JsonSerializable(typeof(StudyResult))]
+[JsonSerializable(typeof(Predictor))]
 internal sealed partial class ResultJson : JsonSerializerContext
 {
     public static ResultJson Stored { get; } =

@@ -6,6 +6,8 @@ internal sealed class FeatureColumns
     // Rather than lose more of the samples than this to scattered gaps, the features that have them go.
     private const double MostRowsLost = 0.1;
 
+    private readonly List<Column> raw;
+
     /// <param name="table">The features.</param>
     /// <param name="plans">What the pipeline says about each. They are numbered after the data's columns.</param>
     /// <param name="load">The pipeline.</param>
@@ -62,7 +64,7 @@ internal sealed class FeatureColumns
 
         if (kept.Count == 0)
             throw new InputException($"{table.Source}: no feature is left. {string.Join(' ', Warnings)}");
-        var raw = kept.ConvertAll(plan => table.Columns[plan.Index - first]);
+        raw = kept.ConvertAll(plan => table.Columns[plan.Index - first]);
         var changed = Transforms.Apply(transform, raw, table.Source);
         if (
             transform is Transform.Log or Transform.Clr
@@ -75,7 +77,7 @@ internal sealed class FeatureColumns
         }
 
         if (transform == Transform.Clr)
-            BlankEmptySamples(raw, changed);
+            BlankEmptySamples(changed);
         Typed =
         [
             .. kept.Zip(changed)
@@ -111,6 +113,18 @@ internal sealed class FeatureColumns
 
     public FeatureSummary Summary { get; }
 
+    public FeatureScale? ScaleOf(IReadOnlySet<string> names, FeatureSettings settings) =>
+        raw.FindAll(column => names.Contains(column.Name)) is { Count: > 0 } used
+            ? new(
+                settings.Id!.Name,
+                Summary.Transform,
+                settings.BelowLimit,
+                (Summary.Transform == Transform.Clr ? raw : used).ConvertAll(column =>
+                    Transforms.Basis(Summary.Transform, column)
+                )
+            )
+            : null;
+
     private static (bool[] Some, bool[] All)? RowsWithGaps(List<double[]> columns)
     {
         if (columns.Count == 0)
@@ -126,7 +140,7 @@ internal sealed class FeatureColumns
     }
 
     // A sample with nothing in it has no composition.
-    private void BlankEmptySamples(List<Column> raw, List<Column> changed)
+    private void BlankEmptySamples(List<Column> changed)
     {
         var empty = Enumerable.Range(0, raw[0].Rows).Where(row => raw.TrueForAll(column => column.Values[row] == 0)).ToList();
         foreach (var row in empty)

@@ -12,6 +12,39 @@ internal static class Transforms
             Transform.Clr => CentredLogs(columns, source),
         };
 
+    public static FeatureBasis Basis(Transform transform, Column column) =>
+        new(
+            column.Name,
+            transform switch
+            {
+                Transform.None => [],
+                Transform.Rank => [.. column.Values.Where(double.IsFinite).Order()],
+                Transform.Log or Transform.Clr => [HalfLeast(column.Values)],
+            }
+        );
+
+    /// <summary>Puts the features of new samples, in the order of the scale's, on the scale of those that were analysed.</summary>
+    public static List<Column> Again(FeatureScale scale, List<Column> columns, string source)
+    {
+        double Change(IReadOnlyList<double> basis, double value) =>
+            scale.Transform switch
+            {
+                Transform.Rank when !double.IsNaN(value) => basis.Average(old => (Math.Sign(value - old) + 1) / 2.0),
+                Transform.Log or Transform.Clr when value == 0 => basis[0],
+                _ => value,
+            };
+        List<Column> changed =
+        [
+            .. columns.Zip(scale.Needed, (column, basis) =>
+                column with
+                {
+                    Values = Array.ConvertAll(column.Values, value => Change(basis.Values, value)),
+                }
+            ),
+        ];
+        return scale.Transform == Transform.Rank ? changed : Apply(scale.Transform, changed, source);
+    }
+
     /// <summary>Half the least positive value; 0 if there is none.</summary>
     public static double HalfLeast(double[] values)
     {

@@ -12,11 +12,15 @@ internal sealed class NaturalSpline
     // From 0 to 1.
     private readonly double[] knots;
 
-    private NaturalSpline(double[] knots)
+    /// <summary>With these knots, which must rise.</summary>
+    public NaturalSpline(double[] knots)
     {
+        Knots = knots;
         (origin, range) = (knots[0], knots[^1] - knots[0]);
         this.knots = Array.ConvertAll(knots, knot => (knot - origin) / range);
     }
+
+    public double[] Knots { get; }
 
     public int Width => knots.Length - 1;
 

@@ -9,9 +9,9 @@ internal static class Tails
     // Beyond this the distributions differ from their limits by less than the incomplete beta function's rounding.
     private const double MostFreedom = 1e7;
 
-    /// <summary>The standard errors that a 95% t interval reaches on each side.</summary>
-    public static double Reach(double freedom) =>
-        freedom > 0 ? StudentT.InvCDF(0, 1, Math.Min(freedom, MostFreedom / 10), 0.975) : double.NaN;
+    /// <summary>The standard errors that a t interval of some level reaches on each side.</summary>
+    public static double Reach(double freedom, double level = 0.95) =>
+        freedom > 0 ? StudentT.InvCDF(0, 1, Math.Min(freedom, MostFreedom / 10), (1 + level) / 2) : double.NaN;
 
     /// <summary>P(t ≥ value).</summary>
     public static double T(double value, double freedom) => value < 0 ? 1 - T(-value, freedom) : F(value * value, 1, freedom) / 2;

@@ -24,6 +24,13 @@ def visits():
     return frame.assign(y=effects + rng.normal(size=300) + 0.5 * rng.normal(size=60)[patient])
 
 
+@pytest.fixture
+def genes(visits):
+    """The logarithm of the first is the dose of the visits."""
+    logs = np.column_stack([visits["dose"], np.random.default_rng(3).normal(size=(300, 3))])
+    return pd.DataFrame(np.exp(logs), [f"s{row}" for row in range(300)], ["TP53", "EGFR", "MYC", "KRAS"])
+
+
 @pytest.fixture(autouse=True)
 def temporary(tmp_path, monkeypatch):
     """The folder for temporary files. Every test must leave it empty."""

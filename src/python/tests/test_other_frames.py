@@ -22,3 +22,13 @@ def test_polars_and_arrow_frames_give_what_pandas_gives(visits):
 
     for frame in others:
         pd.testing.assert_frame_equal(select(frame, "y", "patient").selection, expected)
+
+
+def test_an_anndata_gives_the_features(visits, genes):
+    anndata, sparse = pytest.importorskip("anndata"), pytest.importorskip("scipy.sparse")
+    samples = visits[["patient", "age", "y"]].set_index(genes.index)
+    both = anndata.AnnData(sparse.csr_matrix(genes.to_numpy()), samples, pd.DataFrame(index=genes.columns))
+
+    fit = select(both.obs, "y", "patient", features=both)
+
+    pd.testing.assert_frame_equal(fit.selection, select(samples, "y", "patient", features=genes).selection)

@@ -101,3 +101,25 @@ def test_intervals_strata_and_the_events_value_reach_the_model(visits):
     assert fit.selection.query("variable == 'dose'")[["selected", "direction"]].values.tolist() == [[True, "positive"]]
     assert fit.result["data"]["event"] == {"column": "alive", "value": "0", "count": (frame["alive"] == 0).sum()}
     assert all(part in fit.model.formula for part in ["Surv(entry, exit, alive)", "strata(arm)", "offset(age)"])
+
+
+def test_an_order_that_only_the_alphabet_gave_is_in_doubt_and_the_advice_is_pythons(visits):
+    visits["y"] = pd.qcut(visits["y"], 3, labels=["low", "mid", "high"]).astype(str).astype("category")
+
+    fit = select(visits, "y", "patient", ["dose", "age"], family="ordinal")
+
+    assert any('load={"order": ' in warning for warning in fit.warnings)
+    assert fit.glance()["in_doubt"]
+
+
+def test_the_intervals_allow_for_the_selection_at_any_level(visits):
+    fit = select(visits, "y", "patient", ["dose", "noise", "age"], slopes={"patient": ["dose"]}, pfer=0.01)
+    usual, narrow = fit.confint(), fit.confint(0.8)
+
+    assert usual.index.tolist() == ["dose_within", "age_between"]
+    assert usual.iloc[0].tolist() == fit.selection.loc[0, ["low", "high"]].tolist()
+    assert (narrow["low"] > usual["low"]).all() and (narrow["high"] < usual["high"]).all()
+    pd.testing.assert_frame_equal(fit.confint(0.95 + 1e-9, refit=True), fit.confint(refit=True))
+    np.testing.assert_allclose(fit.tidy(0.8, exponentiate=True)["low"], np.exp(narrow["low"]))
+    assert fit.variances["term"].tolist() == ["(Intercept)", "dose", ""]
+    assert "less its mean in each patient" in fit.summary()

@@ -28,3 +28,14 @@ fail_no_room <- function(size) {
     class = NULL
   )
 }
+
+# A misspelt argument would otherwise be swallowed by the dots.
+check_unused <- function(...) {
+  if (...length() > 0) {
+    names <- names(substitute(list(...)))[-1]
+    shown <- if (any(nzchar(names))) paste0("'", names[nzchar(names)], "'", collapse = ", ") else "A further argument"
+    caution(shown, if (sum(nzchar(names)) > 1) " are" else " is", " not used here.")
+  }
+}
+
+fail_earlier <- function() fail("This fit was made by an earlier version, which kept too little. Make it again.")

@@ -34,15 +34,29 @@ read_refit <- function(terms) {
   list2DF(c(lapply(text, field, records = terms), lapply(numbers, field, records = terms, missing = NA_real_)))
 }
 
-read_fit <- function(folder, refit, printed) {
-  result <- jsonlite::parse_json(read_text(file.path(folder, "result.json")))
+# The linear predictor of each row analysed, and what it takes to work out that of others.
+read_linear <- function(folder, path) {
+  linear <- read_frame(path)
+  numbers <- c("thresholds", "covariance", "robust")
+  linear[numbers] <- lapply(linear[numbers], as.double)
+  linear[c("inputs", "categories")] <- lapply(linear[c("inputs", "categories")], as.character)
+  file <- file.path(folder, "predictor.json")
+  c(linear, if (file.exists(file)) list(predictor = readBin(file, "raw", file.size(file))))
+}
+
+# `private` gives the paths of the files that only this package reads.
+read_fit <- function(folder, private) {
+  stored <- read_text(file.path(folder, "result.json"))
+  result <- jsonlite::parse_json(stored)
   fit <- list(
     selection = read_selection(file.path(folder, "selection.csv"), result),
     refit = read_refit(result$refit$terms),
-    model = if (file.exists(refit)) read_frame(refit),
+    model = if (file.exists(private("refit.kframe"))) read_frame(private("refit.kframe")),
+    linear = if (file.exists(private("fitted.kframe"))) read_linear(folder, private("fitted.kframe")),
     result = result,
+    stored = memCompress(charToRaw(stored), "gzip"),
     report = read_text(file.path(folder, "report.html")),
-    text = strsplit(read_text(printed), "\r?\n")[[1]]
+    text = strsplit(read_text(private("printed")), "\r?\n")[[1]]
   )
   structure(fit, class = "knockoff_fit")
 }

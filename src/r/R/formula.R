@@ -113,7 +113,7 @@ read_formula <- function(formula, data, family, extra, given) {
   if (length(predictors) == 0 && is.null(given$load$features)) fail("The formula has no predictors to select from.")
   in_model <- c(predictors, unlist(roles[c("adjust", "time")]))
   groupings <- read_groupings(c(response$bars, bars), data, env, c(in_model, names(response$columns)))
-  slopes <- read_slopes(groupings$bars, data, env, in_model, merge_settings(response$load, given$load, "load."))
+  slopes <- read_slopes(groupings$bars, data, env, in_model)
 
   # The other columns go too, so that the tool can warn of a grouping that the formula ignores.
   named <- intersect(unlist(c(roles[names(roles) != "exclude"], given$terms)), names(data))

@@ -22,6 +22,11 @@
 #' @param ... Any other pipeline key, such as `seed = 2` or `load = list(adjust = "year", missing = "impute")`.
 #' @param cluster,id A grouping, as `coxph()` takes it. `cluster = id` is the same as `+ (1 | id)`.
 #' @param offset The same as `offset()` in the formula.
+#' @param features Further candidates: a matrix, a data frame or a SummarizedExperiment, with the samples in its rows
+#'   or its columns. Their names are matched with the row names or a column of `data`; without names, they are taken in
+#'   order. `data` may be left out for a SummarizedExperiment, and is then its `colData`.
+#' @param transform What is done to the features: `"log"`, `"clr"` or `"rank"`.
+#' @param min_prevalence The least share of samples in which a feature must be other than zero.
 #' @param pfer The most false selections a level, on average. The default target is a PFER of 1.
 #' @param fdr Instead, the false discovery rate.
 #' @param out A folder in which to keep the result files.
@@ -33,7 +38,7 @@
 #'
 #'   Errors have the class `knockoff_error`, with `knockoff_input_error` when the data or settings are wrong and
 #'   `knockoff_tool_error` when the program `knockoff` is missing or too old. It is the one that the environment
-#'   variable `KNOCKOFF_TOOL` names, or else the one on the `PATH`.
+#'   variable `KNOCKOFF_TOOL` names, or else the one that this package carries, or else the one on the `PATH`.
 #'
 #' @examples
 #' if (nzchar(Sys.which("knockoff"))) {
@@ -43,27 +48,44 @@
 #' @export
 knockoff <- function(formula, data, family = NULL, weights = NULL, subset = NULL, ...,
                      cluster = NULL, id = NULL, offset = NULL,
+                     features = NULL, transform = NULL, min_prevalence = NULL,
                      pfer = NULL, fdr = NULL, out = NULL, threads = NULL, progress = TRUE) {
+  if (missing(data) && is_experiment(features)) {
+    samples <- of_experiment("colData", features)
+    data <- data.frame(samples@listData, row.names = samples@rownames, check.names = FALSE)
+  }
   if (missing(data) || !is.data.frame(data)) fail("'data' must be a data frame.")
   if (is.character(formula)) formula <- stats::as.formula(formula, parent.frame())
   given <- Filter(Negate(is.null), list(...))
   check_settings(given)
-  control <- Filter(length, list(pfer = pfer, fdr = fdr))
-  if (length(control) > 0) given <- merge_settings(list(select = list(control = control)), given)
+  if (!is.null(features)) features <- read_features(features, data)
+  own <- list(
+    select = list(control = list(pfer = pfer, fdr = fdr)),
+    load = list(features = list(
+      file = if (!is.null(features)) "features.kframe", id = if (isTRUE(features$by_position)) row_names_column,
+      transform = transform, `min-prevalence` = min_prevalence
+    ))
+  )
+  given <- merge_settings(without_empty(own), given)
   extra <- list(
     weights = substitute(weights), offset = substitute(offset), cluster = substitute(cluster), cluster = substitute(id)
   )
   model <- read_formula(formula, data, family, extra, given)
   rows <- chosen_rows(eval(substitute(subset), lapply(unclass(data), computable), model$env), data)
-  row_names <- if (.row_names_info(data) > 0) rownames(data)
+  row_names <- if (has_row_names(data)) rownames(data)
 
   fit <- tryCatch(
-    run_pipeline(model, rows, out, threads, progress),
+    run_pipeline(model, features, rows, out, threads, progress),
     knockoff_error = function(failure) {
       fail(localise(conditionMessage(failure), rows, row_names), class = class(failure)[1])
     }
   )
   fit$call <- match.call()
+  fit$formula <- formula
+  if (!is.null(fit$linear)) {
+    fit$linear$names <- attr(data, "row.names")[rows[fit$linear$data$row]]
+    fit$linear$recipes <- model$recipes[as_utf8(as.character(names(model$recipes))) %in% fit$linear$inputs]
+  }
   fit$warnings <- localise(as.character(fit$result$warnings), rows, row_names)
   for (warning in fit$warnings) caution(warning)
   fit
@@ -85,13 +107,21 @@ chosen_rows <- function(subset, data) {
   rows
 }
 
-run_pipeline <- function(model, rows, out, threads, progress) {
+run_pipeline <- function(model, features, rows, out, threads, progress) {
   with_tool(progress = progress, function(private, run) {
     folder <- if (is.null(out)) private("results") else path.expand(out)
+    if (!is.null(features)) {
+      write_features(features, rows, private("features.kframe"))
+      model$settings$load$features$file <- private("features.kframe")
+      model$columns[[row_names_column]] <- features$ids
+      if (!is.null(features$ids) && is.null(model$settings$load$predictors)) {
+        model$settings$load$exclude <- c(model$settings$load$exclude, row_names_column)
+      }
+    }
     write_frame(model$columns, rows, private("data.kframe"))
     write_pipeline(model$settings, private("call.yaml"))
     options <- c("--frame", private("data.kframe"), "--out", folder, if (!is.null(threads)) c("--threads", threads))
     run(c("run", private("call.yaml"), options))
-    read_fit(folder, private("refit.kframe"), private("printed"))
+    read_fit(folder, private)
   })
 }

@@ -1,20 +1,15 @@
 #' Look at a selection
 #'
-#' Methods for the result of [knockoff()]. The refit's intervals take no account of the selection.
+#' Methods for the result of [knockoff()]. See [knockoff_effects] for the effects to quote, and [predict.knockoff_fit()].
 #'
 #' @param x,object The result of [knockoff()].
-#' @param effects `"selection"` for a row for each variable at each level, or `"refit"` for the coefficients of the
-#'   model on the selected terms.
+#' @param robust Whether to give the sandwich in place of the model's covariance.
 #' @param row.names,optional,... Not used.
-#' @return `as.data.frame()` has the columns of `selection.csv`, and `tidy()` the main ones under broom's names.
-#'   `coef()` gives the refit's estimates, named as in [selected_model()]. `summary()` adds the refit to what `print()`
-#'   shows. `plot()` draws each variable's adjusted p-value, or its frequency under a rule that has none.
+#' @return `as.data.frame()` has the columns of `selection.csv`. `coef()` and `vcov()` are the refit's, named as in
+#'   [selected_model()], and take no account of the selection. `summary()` adds the refit and its variance components to
+#'   what `print()` shows. `plot()` draws each variable's adjusted p-value, or its frequency under a rule that has none.
 #' @name knockoff_fit
 NULL
-
-#' @importFrom generics tidy
-#' @export
-generics::tidy
 
 # The tool's tables stay as they are, and its sentences are wrapped.
 show_lines <- function(lines) {
@@ -31,7 +26,28 @@ print.knockoff_fit <- function(x, ...) {
 #' @rdname knockoff_fit
 #' @export
 summary.knockoff_fit <- function(object, ...) {
-  structure(list(fit = object, selection = object$selection, coefficients = object$refit), class = "knockoff_summary")
+  check_unused(...)
+  parts <- list(
+    fit = object, selection = object$selection, coefficients = object$refit, variances = variances(object$result$refit)
+  )
+  structure(parts, class = "knockoff_summary")
+}
+
+# A row for each random effect, with its correlations with those before it, and one for the residuals.
+variances <- function(refit) {
+  records <- list()
+  for (grouping in refit$groupings) {
+    slopes <- lapply(grouping$slopes, function(slope) {
+      c(slope, group = grouping$name, shown = toString(sprintf("%.2f", unlist(slope$correlations))))
+    })
+    records <- c(records, list(list(group = grouping$name, name = "(Intercept)", sd = grouping$sd)), slopes)
+  }
+  if (!is.null(refit$sd_residual)) records <- c(records, list(list(group = "Residual", sd = refit$sd_residual)))
+  sd <- field(records, "sd", NA_real_)
+  data.frame(
+    group = field(records, "group"), term = field(records, "name", ""), variance = sd^2, sd = sd,
+    correlations = field(records, "shown", "")
+  )
 }
 
 #' @export
@@ -39,10 +55,15 @@ print.knockoff_summary <- function(x, ...) {
   writeLines(c("Call:", deparse(x$fit$call, nlines = 10), ""))
   print(x$fit)
   if (nrow(x$coefficients) > 0) {
-    writeLines(c("", "The refit, whose intervals take no account of the selection:", ""))
+    writeLines(c("", "The refit, which is the model to predict with. Its intervals take no account of the selection:", ""))
     shown <- x$coefficients[names(x$coefficients) != "role"]
     shown$contrast[is.na(shown$contrast)] <- ""
     print(shown, digits = 3, row.names = FALSE)
+    show_lines(c("", x$fit[["linear"]]$centring))
+  }
+  if (NROW(x$variances) > 0) {
+    writeLines(c("", "Variance components:", ""))
+    print(Filter(function(column) any(nzchar(column)), x$variances), digits = 3, row.names = FALSE)
   }
   show_lines(c("", unlist(x$fit$result$refit$notes)))
   invisible(x)
@@ -55,28 +76,31 @@ as.data.frame.knockoff_fit <- function(x, row.names = NULL, optional = FALSE, ..
 }
 
 #' @rdname knockoff_fit
-#' @export
-tidy.knockoff_fit <- function(x, effects = c("selection", "refit"), ...) {
-  if (match.arg(effects) == "refit") {
-    return(x$refit)
-  }
-  columns <- c(
-    level = "level", term = "variable", selected = "selected", p.value = "p_value", adj.p.value = "adjusted_p",
-    frequency = "frequency", direction = "direction"
-  )
-  stats::setNames(x$selection[columns], names(columns))
-}
-
-#' @rdname knockoff_fit
 #' @importFrom stats coef
 #' @export
 coef.knockoff_fit <- function(object, ...) {
+  check_unused(...)
   stats::setNames(object$refit$estimate, as.character(object[["model"]]$terms))
 }
 
 #' @rdname knockoff_fit
+#' @importFrom stats vcov
+#' @export
+vcov.knockoff_fit <- function(object, robust = FALSE, ...) {
+  check_unused(...)
+  names <- names(coef(object))
+  matrix(linear_of(object)[[if (robust) "robust" else "covariance"]], length(names), dimnames = list(names, names))
+}
+
+#' @rdname knockoff_fit
+#' @importFrom stats nobs
+#' @export
+nobs.knockoff_fit <- function(object, ...) object$result$data$rows
+
+#' @rdname knockoff_fit
 #' @export
 plot.knockoff_fit <- function(x, ...) {
+  check_unused(...)
   levels <- Filter(function(level) length(level$variables) > 0, x$result$levels)
   if (length(levels) == 0) fail("No variable was up for selection, so there is nothing to plot.")
   before <- graphics::par(no.readonly = TRUE)

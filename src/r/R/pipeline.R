@@ -21,6 +21,10 @@ check_settings <- function(settings) {
   }
 }
 
+without_empty <- function(settings) {
+  Filter(length, lapply(settings, function(value) if (is.list(value)) without_empty(value) else value))
+}
+
 # Joins two pipelines. Neither may overrule the other.
 merge_settings <- function(first, second, path = "") {
   for (key in names(second)) {

@@ -8,12 +8,10 @@ read_bar <- function(bar) {
   layout <- stats::terms(stats::as.formula(call("~", bar[[2]])))
   labels <- attr(layout, "term.labels")
   for (product in labels[attr(layout, "order") > 1]) {
-    caution("In (", name_of(bar), "), the product ", product, " gets no random slope. ", robust_anyway)
+    caution("In (", name_of(bar), "), the product ", product, " gets no random slope. Robust variances allow for one.")
   }
   list(terms = lapply(labels[attr(layout, "order") == 1], str2lang), intercept = attr(layout, "intercept") == 1)
 }
-
-robust_anyway <- "The robust variances of the default method allow for one."
 
 # Whether one bar holds a grouping's intercept and all its slopes, which are then correlated.
 is_joint <- function(bars, parts) {
@@ -23,7 +21,7 @@ is_joint <- function(bars, parts) {
 
 # `bars` are named by their groupings' columns. A slope needs a mean, so one whose column is not `in_model` is returned
 # among the `columns`, to be adjusted for.
-read_slopes <- function(bars, data, env, in_model, load) {
+read_slopes <- function(bars, data, env, in_model) {
   found <- no_columns
   for (grouping in unique(names(bars))) {
     own <- bars[names(bars) == grouping]
@@ -31,10 +29,6 @@ read_slopes <- function(bars, data, env, in_model, load) {
     slopes <- spread_matrices(unique(do.call(c, unname(lapply(parts, `[[`, "terms")))), data, env, NULL)
     names <- names(slopes$columns)
     if (length(names) == 0) next
-    if (identical(load$family, "cox") || !is.null(load$`sampling-weights`)) {
-      caution("A Cox model, or one with sampling weights, has no random slope by '", grouping, "'. ", robust_anyway)
-      next
-    }
     if (!any(vapply(parts, `[[`, TRUE, "intercept"))) caution("'", grouping, "' gets a random intercept too.")
     for (name in setdiff(names, c(in_model, names(found$columns)))) {
       caution("'", name, "' has a random slope and is no predictor, so it is adjusted for.")

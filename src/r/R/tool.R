@@ -1,13 +1,14 @@
 # Finds and runs the knockoff program.
 
 tool_advice <- paste(
-  "Unpack the knockoff archive for your platform, and put its folder on the PATH or name the program with",
+  "Install the knockoffpipeline package for your platform, which carries it. Or unpack the archive for your platform,",
+  "and put its folder on the PATH or name the program with",
   "Sys.setenv(KNOCKOFF_TOOL = \"FOLDER/knockoff\"). See docs/install.md in the project."
 )
 
 fail_tool <- function(...) fail(..., class = "knockoff_tool_error")
 
-# The program that KNOCKOFF_TOOL names, else the first on the PATH.
+# The program that KNOCKOFF_TOOL names, else the package's own, else the first on the PATH.
 find_tool <- function() {
   named <- Sys.getenv("KNOCKOFF_TOOL")
   if (nzchar(named)) {
@@ -18,6 +19,7 @@ find_tool <- function() {
   }
   # A relative entry would run whatever lies beside the user's data.
   folders <- strsplit(Sys.getenv("PATH"), .Platform$path.sep, fixed = TRUE)[[1]]
+  folders <- c(system.file("tool", package = "knockoffpipeline"), folders)
   folders <- path.expand(grep("^([/\\\\~]|[A-Za-z]:)", folders, value = TRUE))
   places <- file.path(folders, if (.Platform$OS.type == "windows") "knockoff.exe" else "knockoff")
   found <- places[utils::file_test("-f", places) & utils::file_test("-x", places)]

@@ -14,6 +14,9 @@ knockoff(
   cluster = NULL,
   id = NULL,
   offset = NULL,
+  features = NULL,
+  transform = NULL,
+  min_prevalence = NULL,
   pfer = NULL,
   fdr = NULL,
   out = NULL,
@@ -39,6 +42,14 @@ As in \code{\link[=glm]{glm()}}, those of a binomial proportion are its trials.}
 
 \item{offset}{The same as \code{offset()} in the formula.}
 
+\item{features}{Further candidates: a matrix, a data frame or a SummarizedExperiment, with the samples in its rows
+or its columns. Their names are matched with the row names or a column of \code{data}; without names, they are taken in
+order. \code{data} may be left out for a SummarizedExperiment, and is then its \code{colData}.}
+
+\item{transform}{What is done to the features: \code{"log"}, \code{"clr"} or \code{"rank"}.}
+
+\item{min_prevalence}{The least share of samples in which a feature must be other than zero.}
+
 \item{pfer}{The most false selections a level, on average. The default target is a PFER of 1.}
 
 \item{fdr}{Instead, the false discovery rate.}
@@ -55,7 +66,7 @@ of \code{result.json}, and \code{warnings} holds all that was warned of.
 
 Errors have the class \code{knockoff_error}, with \code{knockoff_input_error} when the data or settings are wrong and
 \code{knockoff_tool_error} when the program \code{knockoff} is missing or too old. It is the one that the environment
-variable \code{KNOCKOFF_TOOL} names, or else the one on the \code{PATH}.
+variable \code{KNOCKOFF_TOOL} names, or else the one that this package carries, or else the one on the \code{PATH}.
 }
 \description{
 Judges each term of a formula at each level of the data, with a bound on false discoveries.

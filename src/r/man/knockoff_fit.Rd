@@ -5,8 +5,9 @@
 \alias{print.knockoff_fit}
 \alias{summary.knockoff_fit}
 \alias{as.data.frame.knockoff_fit}
-\alias{tidy.knockoff_fit}
 \alias{coef.knockoff_fit}
+\alias{vcov.knockoff_fit}
+\alias{nobs.knockoff_fit}
 \alias{plot.knockoff_fit}
 \title{Look at a selection}
 \usage{
@@ -16,9 +17,11 @@
 
 \method{as.data.frame}{knockoff_fit}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{tidy}{knockoff_fit}(x, effects = c("selection", "refit"), ...)
-
 \method{coef}{knockoff_fit}(object, ...)
+
+\method{vcov}{knockoff_fit}(object, robust = FALSE, ...)
+
+\method{nobs}{knockoff_fit}(object, ...)
 
 \method{plot}{knockoff_fit}(x, ...)
 }
@@ -27,14 +30,13 @@
 
 \item{row.names, optional, ...}{Not used.}
 
-\item{effects}{\code{"selection"} for a row for each variable at each level, or \code{"refit"} for the coefficients of the
-model on the selected terms.}
+\item{robust}{Whether to give the sandwich in place of the model's covariance.}
 }
 \value{
-\code{as.data.frame()} has the columns of \code{selection.csv}, and \code{tidy()} the main ones under broom's names.
-\code{coef()} gives the refit's estimates, named as in \code{\link[=selected_model]{selected_model()}}. \code{summary()} adds the refit to what \code{print()}
-shows. \code{plot()} draws each variable's adjusted p-value, or its frequency under a rule that has none.
+\code{as.data.frame()} has the columns of \code{selection.csv}. \code{coef()} and \code{vcov()} are the refit's, named as in
+\code{\link[=selected_model]{selected_model()}}, and take no account of the selection. \code{summary()} adds the refit and its variance components to
+what \code{print()} shows. \code{plot()} draws each variable's adjusted p-value, or its frequency under a rule that has none.
 }
 \description{
-Methods for the result of \code{\link[=knockoff]{knockoff()}}. The refit's intervals take no account of the selection.
+Methods for the result of \code{\link[=knockoff]{knockoff()}}. See \link{knockoff_effects} for the effects to quote, and \code{\link[=predict.knockoff_fit]{predict.knockoff_fit()}}.
 }

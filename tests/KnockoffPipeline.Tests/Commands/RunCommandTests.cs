@@ -6,7 +6,7 @@ public sealed class RunCommandTests : IDisposable
 {
     private const string Load =
         "load: {file: males.csv, cluster: nr, response: wage, predictors: [exper, union, married, health, school, ethn]}\n";
-    private static readonly string[] Files = ["result.json", "selection.csv", "pipeline.yaml", "report.html"];
+    private static readonly string[] Files = ["result.json", "selection.csv", "pipeline.yaml", "predictor.json", "report.html"];
     private readonly Scratch scratch = new();
 
     public RunCommandTests() => File.Copy(Repository.PathOf("pipelines/data/males.csv"), scratch.PathOf("males.csv"));

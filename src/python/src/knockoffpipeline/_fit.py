@@ -11,9 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from . import _frames
+from . import _effects, _frames
+from ._errors import InputError
+from ._linear import Linear, Residual, Scale
 
 REFIT_COLUMNS = ["name", "level", "role", "contrast", "estimate", "se", "robust_se", "low", "high"]
 
@@ -57,6 +60,8 @@ class Fit:
     result: dict[str, Any]
     report: str
     text: str
+    _linear: Linear | None = None
+    _terms: tuple[str, ...] = ()
 
     @property
     def selected(self) -> dict[str, list[str]]:
@@ -65,6 +70,100 @@ class Fit:
             level["name"]: [variable["name"] for variable in level["variables"] if variable["selected"]]
             for level in self.result["levels"]
         }
+
+    @property
+    def nobs(self) -> int:
+        """The number of rows analysed."""
+        return int(self.result["data"]["rows"])
+
+    @property
+    def variances(self) -> pd.DataFrame:
+        """The standard deviation of each random effect, with its correlations with those before it."""
+        return _effects.variances(self.result["refit"] or {})
+
+    def tidy(self, level: float = 0.95, exponentiate: bool = False, refit: bool = False) -> pd.DataFrame:
+        """A row for each coefficient of each selected variable.
+
+        Its estimate and standard error are those given all candidates. The corrected estimate and the interval allow
+        for the selection, and are the ones to quote.
+
+        Args:
+            level: Of the intervals.
+            exponentiate: Whether to give odds, rate or hazard ratios. Standard errors stay on the link's scale.
+            refit: Whether to give the refit's coefficients instead, whose intervals do not allow for the selection.
+        """
+        table = _effects.at_level(self.refit if refit else _effects.contrasts(self.result), self.result, level, refit)
+        return _effects.as_ratios(table) if exponentiate else table
+
+    def confint(self, level: float = 0.95, refit: bool = False) -> pd.DataFrame:
+        """The intervals of tidy(), named as in coef()."""
+        table, names = self.tidy(level, refit=refit), dict(zip(zip(self.refit["name"], self.refit["level"]), self._terms))
+        return table[["low", "high"]].set_axis([names.get(key, "_".join(key)) for key in zip(table["name"], table["level"])])
+
+    def glance(self) -> pd.Series:
+        """The whole analysis in a few numbers."""
+        data, refit = self.result["data"], self.result["refit"] or {}
+        return pd.Series({
+            "family": data["family"], "nobs": self.nobs, "clusters": data["clusters"], "candidates": len(self.selection),
+            "selected": int(self.selection["selected"].sum()),
+            "in_doubt": any(level["in_doubt"] for level in self.result["levels"]),
+            **{key: refit.get(key) for key in ("sd_cluster", "sd_residual", "icc")},
+        })
+
+    def summary(self) -> str:
+        """What the command prints, then the refit, what is centred in it, and its variance components."""
+        parts = [repr(self)]
+        if self._linear is not None:
+            parts += [
+                "The refit, which is the model to predict with. Its intervals take no account of the selection:",
+                self.refit.drop(columns="role").fillna({"contrast": ""}).to_string(index=False, float_format=_short),
+                self._linear.about["centring"],
+            ]
+        if len(self.variances):
+            shown = self.variances.assign(correlations=[", ".join(map(_short, row)) for row in self.variances["correlations"]])
+            parts += ["Variance components:", shown.to_string(index=False, float_format=_short)]
+        return "\n\n".join([*parts, *(self.result["refit"] or {}).get("notes", [])])
+
+    def coef(self) -> pd.Series:
+        """The refit's estimates, named as the columns of model.data."""
+        return pd.Series(self.refit["estimate"].to_numpy(dtype=float), self._terms or None, name="estimate")
+
+    def vcov(self, robust: bool = False) -> pd.DataFrame:
+        """The covariance of coef(), by the model or by the sandwich. It takes no account of the selection."""
+        values = self._fitted().about["robust" if robust else "covariance"]
+        return pd.DataFrame(np.reshape(values, (len(self._terms), -1)), self._terms, self._terms)
+
+    def predict(
+        self, new: Any = None, scale: Scale = "link", random: bool = True, features: Any = None
+    ) -> "pd.Series | pd.DataFrame":
+        """The refit's prediction for each row, and NaN where a value that it needs is missing.
+
+        A cluster that the analysed data held keeps its means and its random effects. A new one gets the means of its
+        own rows, and no random effect.
+
+        Args:
+            new: A pandas or polars frame with the model's predictors and groupings. None for the rows analysed.
+            scale: On that of the "response", an ordinal one has a column for the chance of each category. A Cox model
+                and matched sets have the risk relative to an average row.
+            random: Whether to add the random effects.
+            features: Those of the new rows, as select() takes them.
+        """
+        return self._fitted().predict(new, scale, random, features)
+
+    def fitted(self) -> "pd.Series | pd.DataFrame":
+        """The prediction for each row analysed, on the response's scale."""
+        return self.predict(scale="response")
+
+    def residuals(self, kind: Residual = "deviance") -> pd.Series:
+        """For the families gaussian, binomial and poisson. In the first, all kinds are the response less fitted()."""
+        return self._fitted().residuals(kind)
+
+    def _fitted(self) -> Linear:
+        if self.model is None:
+            raise InputError(" ".join(["No model was refitted.", *(self.result["refit"] or {}).get("notes", [])]))
+        if self._linear is None:
+            raise InputError("This fit was made by an earlier version, which kept too little. Make it again.")
+        return self._linear
 
     def save_report(self, path: str | os.PathLike[str]) -> Path:
         """Writes the report to an HTML file, and returns its full path."""
@@ -96,26 +195,35 @@ class Fit:
         return f"<div>{''.join(parts)}</div>"
 
 
+def _short(number: float) -> str:
+    return f"{number:.3g}"
+
+
 def _table(rows: pd.DataFrame) -> str:
     ranked = rows.sort_values(["selected", "adjusted_p", "frequency"], ascending=[False, True, False])
-    shown = ranked[["variable", "selected", "adjusted_p", "frequency", "direction", "contrast"]]
+    evidence = "adjusted_p" if rows["adjusted_p"].notna().any() else "frequency"
+    shown = ranked.filter(["variable", "contrast", "selected", evidence, "direction", *_effects.SIZES])
     shown = shown.dropna(axis="columns", how="all").fillna({"direction": "", "contrast": ""})
     if rows["borderline"].any():
         shown = shown.assign(borderline=ranked["borderline"])
     with pd.option_context("display.max_colwidth", None):
-        return str(shown.to_html(index=False, na_rep="", float_format="{:.3g}".format))
+        return str(shown.to_html(index=False, na_rep="", float_format=_short))
 
 
-def read(out: Path, refit: Path, printed: Path, warnings: list[str], result: dict[str, Any]) -> Fit:
+def read(out: Path, work: Path, warnings: list[str], result: dict[str, Any], index: pd.Index) -> Fit:
     """Gathers what a run wrote, so that its files can go."""
+    refit, fitted = work / "refit.kframe", work / "fitted.kframe"
+    header, data = _frames.read(refit) if refit.exists() else ({}, None)
     return Fit(
         selection=_selection(out / "selection.csv", result),
         refit=pd.DataFrame((result["refit"] or {}).get("terms", []), columns=REFIT_COLUMNS),
-        model=_model(refit) if refit.exists() else None,
+        model=None if data is None else SelectedModel(header["formula"], header["fixed"], header["groups"], data),
         warnings=warnings,
         result=result,
         report=(out / "report.html").read_bytes().decode(),
-        text=printed.read_text(encoding="utf-8"),
+        text=(work / "printed").read_text(encoding="utf-8"),
+        _linear=Linear.read(result["data"]["family"], fitted, out, index) if fitted.exists() else None,
+        _terms=tuple(header.get("terms", [])),
     )
 
 
@@ -133,8 +241,3 @@ def _selection(path: Path, result: dict[str, Any]) -> pd.DataFrame:
     for column, field in [("variable", "name"), ("direction", "direction"), ("contrast", "contrast")]:
         table[column] = pd.Series([variable[field] for _, variable in rows], dtype=object)
     return table
-
-
-def _model(path: Path) -> SelectedModel:
-    header, data = _frames.read(path)
-    return SelectedModel(header["formula"], header["fixed"], header["groups"], data)

@@ -40,6 +40,13 @@ def as_pandas(frame: Any) -> pd.DataFrame:
     return frame
 
 
+def with_levels(frame: pd.DataFrame, used: Collection[str]) -> pd.DataFrame:
+    """The frame with those levels of its index as columns that are used, and that no column stands for."""
+    names = {str(name) for name in frame.columns}
+    levels = [name for name in frame.index.names if name is not None and str(name) in used and str(name) not in names]
+    return frame.reset_index(levels) if levels else frame
+
+
 def columns_of(frame: pd.DataFrame, used: Collection[str]) -> list[Column]:
     """All columns that can be sent. One that cannot is an error if it is used."""
     names = [str(name) for name in frame.columns]

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from . import _fit, _frames, _pipeline, _tool
+from . import _features, _fit, _frames, _pipeline, _tool
 from ._errors import InputError, KnockoffError, KnockoffWarning
 
 Names = Hashable | Iterable[Hashable]
@@ -35,6 +35,9 @@ def select(
     exposure: Hashable = None,
     offset: Hashable = None,
     weights: Hashable = None,
+    features: Any = None,
+    transform: str | None = None,
+    min_prevalence: float | None = None,
     pfer: float | None = None,
     fdr: float | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -64,6 +67,10 @@ def select(
         exposure: Under poisson, the column of each row's time or size at risk.
         offset: The column that is added to the linear predictor.
         weights: The column of sampling weights.
+        features: Further candidates: a frame or an AnnData. Its index, header or a column names the samples, which are
+            matched with the index or a column of the data. Rows without names are taken in order.
+        transform: What is done to the features: log, clr or rank.
+        min_prevalence: The least share of samples in which a feature must be other than zero.
         pfer: The most false selections a level, on average. The default target is a PFER of 1.
         fdr: Instead, the false discovery rate.
         out: A folder in which to keep the result files.
@@ -77,11 +84,17 @@ def select(
         KnockoffError: The run failed for another reason.
     """
     frame = _frames.as_pandas(frame)
+    second = None if features is None else _features.read(features, frame)
+    joined = {
+        "file": second and "features.kframe", "id": _features.ID if second and second.by_position else None,
+        "transform": transform, "min-prevalence": min_prevalence,
+    }
     load = {
         "response": response, "cluster": cluster, "predictors": _list(predictors), "exclude": _list(exclude),
         "adjust": _list(adjust), "crossed": _list(crossed), "time": time, "family": family, "event": event,
         "exposure": exposure, "sampling-weights": weights, "slopes": slopes, "start": start, "strata": _list(strata),
         "trials": trials, "offset": offset, "event-value": None if event_value is None else str(event_value),
+        "features": _pipeline.plain(joined) or None,
     }
     control = _pipeline.plain({"pfer": pfer, "fdr": fdr})
     own = {"load": load, "select": {"control": control} if control else None}
@@ -93,6 +106,12 @@ def select(
     with _tool.workplace() as place:
         work = place.folder
         folder = work / "results" if out is None else Path(out).absolute()
+        if second:
+            second.write(work / "features.kframe")
+            settings["load"]["features"]["file"] = str(work / "features.kframe")
+            columns += second.ids
+            if second.ids and "predictors" not in settings["load"]:
+                settings["load"]["exclude"] = [*settings["load"].get("exclude", []), _features.ID]
         _frames.write(work / "data.kframe", columns, len(frame))
         (work / "call.yaml").write_text(_pipeline.text(settings), encoding="utf-8")
         try:
@@ -101,7 +120,7 @@ def select(
             raise type(failure)(_localise(str(failure), frame.index)) from None
         result = _fit.read_result(folder)
         said = [_localise(warning, frame.index) for warning in result["warnings"]]
-        fit = _fit.read(folder, work / "refit.kframe", work / "printed", said, result)
+        fit = _fit.read(folder, work, said, result, frame.index)
     for warning in fit.warnings:
         warnings.warn(warning, KnockoffWarning, stacklevel=2)
     return fit
@@ -125,11 +144,10 @@ def _columns(frame: pd.DataFrame, settings: dict[str, Any]) -> list[_frames.Colu
     roles = {key: value for key, value in load.items() if key != "exclude"}
     used = set(_pipeline.mentions([roles, settings.get("terms", {})]))
     names = {str(name) for name in frame.columns}
-    levels = [name for name in frame.index.names if name is not None and str(name) in used - names]
     excluded = list(_pipeline.mentions(load.get("exclude", [])))
     if "predictors" not in load:
         used |= names.difference(excluded)
-    columns = _frames.columns_of(frame.reset_index(levels) if levels else frame, used)
+    columns = _frames.columns_of(_frames.with_levels(frame, used), used)
     if excluded:
         unsent = names - {column.name for column in columns}
         load["exclude"] = [name for name in excluded if name not in unsent]

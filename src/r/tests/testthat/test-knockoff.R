@@ -104,3 +104,11 @@ test_that("a name beyond ASCII serves in the C locale", {
   expect_gt(length(all.vars(model$formula)), 2)
   expect_setequal(all.vars(model$formula), names(model$data))
 })
+
+test_that("advice is in R's syntax", {
+  skip_without_tool()
+  data <- transform(visits, dose = replace(dose, 3, NA))
+
+  expect_error(knockoff(y ~ dose, data, load = list(missing = "fail")), 'Pass load = list(missing = "drop")', fixed = TRUE)
+  expect_match(quietly(knockoff(y ~ dose + age, visits))$warnings, "put (1 | patient) in the formula", fixed = TRUE, all = FALSE)
+})

@@ -2,13 +2,13 @@ test_that("a missing program is not taken from the working folder", {
   withr::local_dir(dirname(local_stand_in("exit")))
   withr::local_envvar(KNOCKOFF_TOOL = NA, PATH = ".")
 
-  expect_error(knockoff(y ~ dose, visits), "not on the PATH. Unpack", class = "knockoff_tool_error")
+  expect_error(knockoff(y ~ dose, visits), "not on the PATH. Install", class = "knockoff_tool_error")
 })
 
 test_that("an old program is called so", {
   local_stand_in("[ \"$2\" = --help ] && exit; echo 'error: Unrecognized command or argument' >&2; exit 2")
 
-  expect_error(knockoff(y ~ dose, visits), "too old.*Unpack", class = "knockoff_tool_error")
+  expect_error(knockoff(y ~ dose, visits), "too old.*Install", class = "knockoff_tool_error")
 })
 
 test_that("progress shows, and a crash is reported", {
