@@ -21,6 +21,7 @@ internal sealed class Comparisons(Bench bench)
             ("paper", Paper),
             ("tall", Tall),
             ("logistic", Logistic),
+            ("crossed", Crossed),
         ];
         if (chosen.Except(groups.Select(group => group.Name)).Any())
             throw new ArgumentException($"The groups are {string.Join(", ", groups.Select(group => group.Name))}, and kernels.");
@@ -149,6 +150,32 @@ internal sealed class Comparisons(Bench bench)
             50
         );
         AtMost("The same, against the release", ours, release, 1.25);
+    }
+
+    private void Crossed()
+    {
+        bench.Time(Bench.R("layouts.R", "."));
+        foreach (
+            var (name, keys, peer) in new[]
+            {
+                ("InstEval", "cluster: s, crossed: d, categorical: dept, ", "lmer"),
+                ("VerbAgg", "cluster: id, crossed: item, family: binomial, ", "glmer"),
+            }
+        )
+        {
+            var seconds = Bench.InTurn(
+                3,
+                () => bench.Time(work.Run(new($"{name}.csv", keys))).Seconds,
+                () => bench.Time(Bench.R("crossed.R", name)).Reported("fit")
+            );
+            Faster($"Crossed analysis of {name}, against one fit by `{peer}`", seconds[0], seconds[1], 3);
+        }
+
+        DataFiles.WriteWorkers(bench.PathOf("workers.csv"), 200_000, 10_000);
+        var crossed = bench.Time(work.Run(new("workers.csv", "cluster: worker, crossed: firm, "), oneThread: false), watchMemory: true);
+        var plain = bench.Time(work.Run(new("workers.csv", "cluster: worker, exclude: firm, "), oneThread: false));
+        AtMost("1,000,000 × 10 of 200,000 workers in 10,000 firms, all threads, against leaving the firms out", crossed.Seconds, plain.Seconds, null);
+        AtMost("Its peak memory, against 4 GB", crossed.Peak, 4000, 1, "MB");
     }
 
     private void Logistic()

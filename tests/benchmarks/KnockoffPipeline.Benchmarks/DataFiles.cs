@@ -38,6 +38,28 @@ internal static class DataFiles
         }
     }
 
+    /// <summary>Five years of each worker, a fifth of whom move to any other firm. Rows, workers and firms all have predictors.</summary>
+    public static void WriteWorkers(string path, int workers, int firms)
+    {
+        var rng = new Rng(0);
+        var ofFirms = rng.NormalMatrix(4, firms);
+        using var file = new StreamWriter(path);
+        file.WriteLine("worker,firm,y,X1,X2,X3,X4,W1,W2,W3,F1,F2,F3");
+        for (var worker = 0; worker < workers; worker++)
+        {
+            var (own, firm) = (rng.NormalMatrix(4, 1)[0], rng.NextIndex(firms));
+            own[2] += 0.5 * ofFirms[firm][0];
+            for (var year = 0; year < 5; year++)
+            {
+                firm = year > 0 && rng.NextUniform() < 0.055 ? rng.NextIndex(firms) : firm;
+                double[] x = [.. rng.NormalMatrix(4, 1)[0], .. own[1..], .. ofFirms[firm][1..]];
+                var y = own[0] + ofFirms[firm][0] + 0.1 * (x[0] + x[4] + x[7]) + rng.NextNormal();
+                var numbers = x.Prepend(y).Select(value => value.ToString("F4", CultureInfo.InvariantCulture));
+                file.WriteLine($"w{worker},f{firm},{string.Join(',', numbers)}");
+            }
+        }
+    }
+
     /// <summary>Copies a file with its response, y, turned into whether it is above the median.</summary>
     public static void Dichotomise(string from, string to)
     {
