@@ -29,13 +29,18 @@ internal sealed class ConditionalGenerator : IConditionalGenerator
         public Neighbours(Design design, Rng rng)
         {
             this.design = design;
-            Shared = CommonFactors.Find(design.Columns, design.DegreesOfFreedom, Math.Min(MostFactors, design.DegreesOfFreedom / 10), rng);
-            columns = Shared.Length == 0 ? design.Columns : Array.ConvertAll(design.Columns, Freed);
+            Common = CommonFactors.Find(
+                design.Columns,
+                design.DegreesOfFreedom,
+                Math.Min(MostFactors, design.DegreesOfFreedom / 10),
+                rng
+            );
+            columns = Common.Length == 0 ? design.Columns : Array.ConvertAll(design.Columns, Freed);
             correlations = new Correlations(columns);
             lambda = ScaledLasso.Universal(columns.Length, design.DegreesOfFreedom);
         }
 
-        public double[][] Shared { get; }
+        public double[][] Common { get; }
 
         public double[][][] Regressors(int first, int count, PluginContext context)
         {
@@ -47,7 +52,15 @@ internal sealed class ConditionalGenerator : IConditionalGenerator
                 .. variables.Select(own =>
                     Enumerable
                         .Range(own.Start, own.Width)
-                        .SelectMany(j => Chosen(j, [.. strongest[j - start].Where(other => other.Place < own.Start || other.Place >= own.Start + own.Width)]))
+                        .SelectMany(j =>
+                            Chosen(
+                                j,
+                                [
+                                    .. strongest[j - start]
+                                        .Where(other => other.Place < own.Start || other.Place >= own.Start + own.Width),
+                                ]
+                            )
+                        )
                         .Distinct()
                         .Take(design.DegreesOfFreedom / 3)
                         .Select(k => columns[k])
@@ -68,7 +81,7 @@ internal sealed class ConditionalGenerator : IConditionalGenerator
         private double[] Freed(double[] column)
         {
             double[] rest = [.. column];
-            Vectors.AddCombination(rest, -1, Shared, Matrices.ApplyTransposed(Shared, column));
+            Vectors.AddCombination(rest, -1, Common, Matrices.ApplyTransposed(Common, column));
             Vectors.Scale(rest, Vectors.Norm(rest) is > 1e-6 and var norm ? 1 / norm : 0);
             return rest;
         }

@@ -50,7 +50,7 @@ public interface IConditionalGenerator : IGenerator
 public interface IColumnModel
 {
     /// <summary>Columns of n rows that predict every variable, such as common factors; there may be none.</summary>
-    double[][] Shared { get; }
+    double[][] Common { get; }
 
     /// <summary>For each of a run of variables, a few further columns of n rows that predict it. None may be its own.</summary>
     /// <param name="first">The place of the run's first variable.</param>

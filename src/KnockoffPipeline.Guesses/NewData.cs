@@ -62,11 +62,14 @@ internal static class NewData
         warnings.AddRange(source.Warnings);
         var codes = new int[units.Count][];
         foreach (var (place, grouping) in predictor.Groupings.Index())
+        {
             codes[place] = Units(
                 grouping,
                 units[place],
                 grouping.Outer is { } outer ? (predictor.Groupings[outer], codes[outer]) : null
             );
+        }
+
         var rows = any.Column.Rows;
         double[] Of(PredictorInput input) =>
             joined.TryGetValue(input.Name, out var feature) ? feature(rows) : Numbers(input, values[own.IndexOf(input)], source);
@@ -83,9 +86,12 @@ internal static class NewData
     {
         var (scale, problems, header) = (predictor.Features!, new Problems(), new Header(data, data.Headers));
         if (file is null)
+        {
             throw new InputException(
                 $"The model has features, such as {CellText.Show(scale.Needed[0].Name)}. Name the new samples' table under 'features'."
             );
+        }
+
         var load = new LoadSettings
         {
             Crossed = [.. predictor.Groupings.Select(grouping => new ColumnName(grouping.Name))],
@@ -101,9 +107,12 @@ internal static class NewData
         var table = new FeatureReader(source, cells, problems, parallel).Read(data, header, load);
         var byName = table.Columns.ToDictionary(column => column.Name);
         if (scale.Needed.Select(one => one.Name).Where(name => !byName.ContainsKey(name)).ToList() is { Count: > 0 } lacking)
+        {
             throw new InputException(
                 $"{table.Source}: the model needs the features {CellText.ShowSome(lacking)}, which are not there."
             );
+        }
+
         double[] Spread(Column column, int rows)
         {
             var all = Enumerable.Repeat(double.NaN, rows).ToArray();

@@ -56,10 +56,12 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
                 && settings.Load.Features is { File.Name: var path } given
                 && path.EndsWith(".kframe", StringComparison.Ordinal)
             )
+            {
                 settings = settings with
                 {
                     Load = settings.Load with { Features = given with { File = new(Path.GetFileName(path)) } },
                 };
+            }
             return new Analysis(catalog, settings with { Seed = seed ?? settings.Seed, PluginFolders = folders }, loaded, room);
         }
         catch

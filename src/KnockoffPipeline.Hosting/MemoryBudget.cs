@@ -86,7 +86,8 @@ internal static class MemoryBudget
             settings.All.All(level => !level.Method.UsesRows) ? 0 : 2 + threads,
             gappy > 0 ? 3 * Math.Min(threads, imputations) : 0
         );
-        var isWide = 2 * columns >= rows && settings.All.All(level => level.Method.IsConditional || level.Conditional is not null);
+        var isWide =
+            2 * columns >= rows && settings.All.All(level => level.Method.IsConditional || level.Conditional is not null);
         if (isWide)
             return rows * columns * (3 + working + (3 * imputations)) + Summaries(rows / 2, settings, imputations);
         return rows * (((2 + working) * columns) + (imputations * gappy)) + Summaries(columns, settings, imputations);

@@ -44,7 +44,8 @@ internal sealed class MethodReader(IPluginCatalog catalog, Reading reading)
     private static List<string> AutoGenerators(ISelector? selector) =>
         selector is IRowSelector ? ["sparse-sequential"] : ["fixed-x", "sparse-sequential", "gaussian", "conditional"];
 
-    private static string AutoSelector(IGenerator generator) => generator is IFixedXGenerator or IConditionalGenerator ? Lasso : "lasso-cv";
+    private static string AutoSelector(IGenerator generator) =>
+        generator is IFixedXGenerator or IConditionalGenerator ? Lasso : "lasso-cv";
 
     private Dictionary<string, OptionValues>? Options(IReadOnlyList<IPlugin?> plugins, Mapping stage) =>
         plugins.Contains(null) ? null : OptionReader.Read(plugins.OfType<IPlugin>(), stage, reading);

@@ -35,7 +35,12 @@ internal static class RuleChoice
         {
             Rule.Calibrated => alone with { Rule = Rule.Calibrated },
             // No plugin runs. The default's stands in, since it asks of the data what a t-test does.
-            Rule.TTest => alone with { Rule = Rule.TTest, Conditional = null, Method = methods.Read(none, none)?[0] ?? level.Method },
+            Rule.TTest => alone with
+            {
+                Rule = Rule.TTest,
+                Conditional = null,
+                Method = methods.Read(none, none)?[0] ?? level.Method,
+            },
             null when level.Method.IsConditional => level with { Rule = Rule.Calibrated },
             null when !NamesPlugin(stages) && aggregate["threshold"] is null => level with { Rule = Rule.Calibrated },
             _ => level with { Rule = level.Control.RuleForDraws, Conditional = null },

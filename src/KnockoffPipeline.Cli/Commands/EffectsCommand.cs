@@ -76,9 +76,11 @@ internal static class EffectsCommand
         foreach (var term in run.Refit?.Terms ?? [])
         {
             if (term.Freedom is not [var modelled and > 0, var robust and > 0])
+            {
                 throw new InputException(
                     "These results are of an earlier version, which kept too little for other intervals. Run the analysis again."
                 );
+            }
             var reach = Math.Max(term.Se * Tails.Reach(modelled, share), term.RobustSe * Tails.Reach(robust, share));
             yield return
             [

@@ -68,9 +68,11 @@ internal static class PredictCommand
         output.Write(CsvText.Line(["row", .. columns.Select(column => Terminal.Safe(column.Name))]));
         var all = Array.ConvertAll(columns, column => column.Values);
         for (var row = 0; row < all[0].Length; row++)
+        {
             output.Write(
                 CsvText.Line([row + 1, .. all.Select(values => double.IsNaN(values[row]) ? null : (object)values[row])])
             );
+        }
     }
 
     private static IEnumerable<string> Remarks(Predictor predictor, NewRows rows, double[] link)

@@ -23,9 +23,14 @@ let decide (explain: bool) (control: Control) (scored: Scored) (entrants: Entran
 
     // A variable in the lasso takes some of its correlates' m, which their knockoffs would have without it.
     let rivals (own: Entrant) =
-        Rivals(own.Others |> Option.fold (fun _ -> Array.map2 (fun a b -> max (abs a) (abs b)) centres) centres, spreads)
+        Rivals(
+            own.Others |> Option.fold (fun _ -> Array.map2 (fun a b -> max (abs a) (abs b)) centres) centres,
+            spreads
+        )
 
-    let order, usual = Array.init scores.Length id |> Array.sortByDescending (Array.get scores), Rivals(centres, spreads)
+    let order, usual =
+        Array.init scores.Length id |> Array.sortByDescending (Array.get scores), Rivals(centres, spreads)
+
     let beaten, known = Array.zeroCreate scores.Length, ref (-1, 0.0)
 
     order
@@ -34,7 +39,11 @@ let decide (explain: bool) (control: Control) (scored: Scored) (entrants: Entran
             let last = min (order.Length - 1) (if rank < exactly then rank else rank + rank / 25)
             known.Value <- last, usual.Beating scores[order[last]]
 
-        beaten[place] <- if entrants[place].Others.IsSome then (rivals entrants[place]).Beating scores[place] else snd known.Value)
+        beaten[place] <-
+            if entrants[place].Others.IsSome then
+                (rivals entrants[place]).Beating scores[place]
+            else
+                snd known.Value)
 
     let adjusted =
         (beaten, plain)
@@ -47,13 +56,18 @@ let decide (explain: bool) (control: Control) (scored: Scored) (entrants: Entran
         let needed = (rivals own).Needed(contested * pfer)
 
         let side (centre: float) =
-            min (PValues.cap pfer) (max (2.0 * Rivals.Above((needed - centre) / own.Spread)) ((1.0 - contested) * pfer / p))
+            min
+                (PValues.cap pfer)
+                (max (2.0 * Rivals.Above((needed - centre) / own.Spread)) ((1.0 - contested) * pfer / p))
 
         let freedom, scale = own.Test
 
         own.Estimates
         |> Array.mapi (fun k b -> b / sqrt (own.Covariance[k][k]))
-        |> Hurdles.cutoffs { Negative = side -own.Centre; Positive = side own.Centre; Share = 0.5 } (own.Wald, scale) (freedom, own.Freedom)
+        |> Hurdles.cutoffs
+            { Negative = side -own.Centre; Positive = side own.Centre; Share = 0.5 }
+            (own.Wald, scale)
+            (freedom, own.Freedom)
 
     let verdict (place: int) (own: Entrant) =
         let isSelected = adjusted[place] <= control.Target
@@ -68,4 +82,9 @@ let decide (explain: bool) (control: Control) (scored: Scored) (entrants: Entran
             Cutoffs = if explain && isSelected && own.HasOwn then cutoffs own else [||]
         }
 
-    { Scored = scored; Control = control; Hurdle = Hurdle.AdjustedP; Verdicts = Array.mapi verdict entrants }
+    {
+        Scored = scored
+        Control = control
+        Hurdle = Hurdle.AdjustedP
+        Verdicts = Array.mapi verdict entrants
+    }

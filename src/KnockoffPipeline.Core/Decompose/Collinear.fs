@@ -64,7 +64,13 @@ let find (context: RunContext) (data: StratumData) : string list list =
 /// Makes one group of each set of terms, where the first of them stood.
 let join (given: string list list) (data: StratumData) : StratumData =
     let names = List.toArray given
-    let sets = dict [ for place, own in Array.indexed names do for name in own -> name, place ]
+
+    let sets =
+        dict
+            [
+                for place, own in Array.indexed names do
+                    for name in own -> name, place
+            ]
 
     let grouped (_, members: Term[]) =
         match sets.TryGetValue members[0].Name with
@@ -94,4 +100,9 @@ let join (given: string list list) (data: StratumData) : StratumData =
                 Columns = members |> Array.collect _.Columns
             }
 
-    Strata.rearrange data.Adjust (data.Terms |> Array.groupBy (fun term -> if sets.ContainsKey term.Name then names[sets[term.Name]].Head else term.Name) |> Array.map grouped) data
+    Strata.rearrange
+        data.Adjust
+        (data.Terms
+         |> Array.groupBy (fun term -> if sets.ContainsKey term.Name then names[sets[term.Name]].Head else term.Name)
+         |> Array.map grouped)
+        data

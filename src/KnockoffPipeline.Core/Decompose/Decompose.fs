@@ -66,7 +66,8 @@ let private byLevel
                 let layer, next =
                     UnitLayers.step context split (settings.For units.Partition.Level.Value) recipes outer units
 
-                build context data Part.Between recipes layer |> Wide.mark (settings.For layer.Stratum.Level) data, (List.skip (min 1 outer.Length) outer, next)))
+                build context data Part.Between recipes layer |> Wide.mark (settings.For layer.Stratum.Level) data,
+                (List.skip (min 1 outer.Length) outer, next)))
 
     [
         within
@@ -156,7 +157,9 @@ let private paired (settings: PipelineSettings) (data: Dataset) (strata: Stratum
         | Some _ -> None
 
     let findings =
-        gap |> Option.filter (fun _ -> Weights.areInformative data (Strata.narrow rows)) |> Option.map Finding.InformativeWeights
+        gap
+        |> Option.filter (fun _ -> Weights.areInformative data (Strata.narrow rows))
+        |> Option.map Finding.InformativeWeights
 
     strata
     |> List.mapi (fun place stratum ->

@@ -209,7 +209,9 @@ module internal Layers =
             Working =
                 data.Working
                 |> Option.map (fun whole ->
-                    lazy ((layer.Piece(ColumnView.Of whole.Value)).Local |> Option.fold (fun _ view -> view.Whole()) (Array.zeroCreate layer.Stratum.Rows)))
+                    lazy
+                        ((layer.Piece(ColumnView.Of whole.Value)).Local
+                         |> Option.fold (fun _ view -> view.Whole()) (Array.zeroCreate layer.Stratum.Rows)))
             HasResponse = varies
             Weights = Option.map fst weights
             Adjust = adjust

@@ -68,7 +68,10 @@ let whiten (context: RunContext) (data: Dataset) (within: StratumData) : Stratum
         )
 
     let columns = within.Keys |> Array.map (Frames.values within.Frame)
-    let rho = SerialWhitening.Estimate(sorted, steps, (Strata.narrow within).Keys |> Array.map (Frames.values within.Frame))
+
+    let rho =
+        SerialWhitening.Estimate(sorted, steps, (Strata.narrow within).Keys |> Array.map (Frames.values within.Frame))
+
     let whitening = SerialWhitening(sorted, steps, rho)
 
     let frame =

@@ -115,11 +115,20 @@ module internal Strata =
     let private sum (threads: System.Threading.Tasks.ParallelOptions) (data: StratumData) : RowProblem =
         let constant = Array.create data.Constants (ColumnView.Constant(data.Stratum.Rows, 1.0))
         let weights = data.Weights |> Option.map (Frames.values data.Frame) |> Option.toObj
-        RowProblem.Of(Array.append constant (Array.map (Frames.view data.Frame) data.Keys), weights, constant.Length > 0, threads)
+
+        RowProblem.Of(
+            Array.append constant (Array.map (Frames.view data.Frame) data.Keys),
+            weights,
+            constant.Length > 0,
+            threads
+        )
 
     /// The stratum on a frame with the same keys.
     let withFrame (context: RunContext) (frame: Frame<int, string>) (data: StratumData) : StratumData =
-        { data with Frame = frame; Sums = lazy (sum context.Parallel { data with Frame = frame }) }
+        { data with
+            Frame = frame
+            Sums = lazy (sum context.Parallel { data with Frame = frame })
+        }
 
     /// The stratum with some of its columns in other terms. Nothing is summed again, but for a few columns of a wide one.
     let rearrange (adjust: Term[]) (terms: Term[]) (data: StratumData) : StratumData =
@@ -127,7 +136,10 @@ module internal Strata =
 
         let kept () =
             let places = data.Keys |> Array.mapi (fun j key -> key, data.Constants + j) |> dict
-            data.Sums.Value.Keep(Array.append (Array.zeroCreate data.Constants) (changed.Keys |> Array.map (fun key -> places[key])))
+
+            data.Sums.Value.Keep(
+                Array.append (Array.zeroCreate data.Constants) (changed.Keys |> Array.map (fun key -> places[key]))
+            )
 
         { changed with
             Sums =

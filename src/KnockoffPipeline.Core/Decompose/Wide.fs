@@ -22,7 +22,8 @@ let mark (settings: LevelSettings) (data: Dataset) (stratum: StratumData) : Stra
         || (not data.IsLinear && p >= 2 * fewColumns && data.Events < 3 * p)
 
     let isWide =
-        settings.Method.IsConditional || (not (isNull settings.Conditional || stratum.Stratum.Contextual) && isCrowded ())
+        settings.Method.IsConditional
+        || (not (isNull settings.Conditional || stratum.Stratum.Contextual) && isCrowded ())
 
     { stratum with Stratum = { stratum.Stratum with IsWide = isWide && p > 0 } }
 
@@ -40,9 +41,15 @@ let projection (data: StratumData) : float[] -> float[] =
 
 /// A function of each term and its columns in the stratum, on all threads.
 let ofTerms (context: RunContext) (data: StratumData) (work: Term -> float[][] -> 'T) : 'T[] =
-    let views, results = data.Terms |> Array.map (_.Keys >> Array.map (Frames.view data.Frame)), Array.zeroCreate data.Terms.Length
+    let views, results =
+        data.Terms |> Array.map (_.Keys >> Array.map (Frames.view data.Frame)), Array.zeroCreate data.Terms.Length
 
-    Parallel.For(0, views.Length, context.Parallel, fun place -> results[place] <- work data.Terms[place] (views[place] |> Array.map _.Whole()))
+    Parallel.For(
+        0,
+        views.Length,
+        context.Parallel,
+        fun place -> results[place] <- work data.Terms[place] (views[place] |> Array.map _.Whole())
+    )
     |> ignore
 
     results
@@ -62,10 +69,19 @@ let alike (context: RunContext) (data: StratumData) : string list list =
 
     // By name, so that the order of the columns cannot matter.
     let names, columns =
-        ofTerms context data unit |> Array.choose id |> Array.sortWith (fun (a, _) (b, _) -> String.CompareOrdinal(a, b)) |> Array.unzip
+        ofTerms context data unit
+        |> Array.choose id
+        |> Array.sortWith (fun (a, _) (b, _) -> String.CompareOrdinal(a, b))
+        |> Array.unzip
 
     [
-        for leader, places in Correlations.Leaders(columns, alikeFrom, context.Parallel) |> Array.indexed |> Array.groupBy snd do
+        for leader, places in
+            Correlations.Leaders(columns, alikeFrom, context.Parallel) |> Array.indexed |> Array.groupBy snd do
             if places.Length > 1 then
-                names[leader] :: [ for place, _ in places do if place <> leader then names[place] ]
+                names[leader]
+                :: [
+                    for place, _ in places do
+                        if place <> leader then
+                            names[place]
+                ]
     ]

@@ -109,9 +109,12 @@ module internal Choices =
         let regression, stratum = Screen.run (Strata.narrow data), data.Stratum
 
         let fit, leftOut =
-            if stratum.Units = 0 then Error Impasse.SingleRows, []
-            elif regression.Freedom < Wide.leastFreedom || stratum.Units < 3 then Error(Impasse.TooLittleData(data.Terms |> Array.sumBy _.Width)), []
-            else Sparse.fit context data regression.Freedom
+            if stratum.Units = 0 then
+                Error Impasse.SingleRows, []
+            elif regression.Freedom < Wide.leastFreedom || stratum.Units < 3 then
+                Error(Impasse.TooLittleData(data.Terms |> Array.sumBy _.Width)), []
+            else
+                Sparse.fit context data regression.Freedom
 
         let findings =
             [
@@ -124,7 +127,17 @@ module internal Choices =
         let method = if settings.Method.IsConditional then settings.Method else settings.Conditional
 
         {
-            Regression = { regression with Data = { regression.Data with LeftOut = data.LeftOut @ leftOut; Findings = data.Findings @ findings } }
-            Choice = fit |> Result.map (fun _ -> { Method = method; Rule = Rule.Calibrated; IsFallback = false; IsRobust = true })
+            Regression =
+                { regression with
+                    Data =
+                        { regression.Data with
+                            LeftOut = data.LeftOut @ leftOut
+                            Findings = data.Findings @ findings
+                        }
+                }
+            Choice =
+                fit
+                |> Result.map (fun _ ->
+                    { Method = method; Rule = Rule.Calibrated; IsFallback = false; IsRobust = true })
             Sparse = Result.toOption fit
         }

@@ -69,7 +69,13 @@ module internal Estimate =
             if data.IsLinear then
                 own
             else
-                own |> Sparse.onLink ((Families.rules data.Family).Slope (data.ResponseView.Whole()) (Option.map data.Values data.Trials) (inside ()))
+                own
+                |> Sparse.onLink (
+                    (Families.rules data.Family).Slope
+                        (data.ResponseView.Whole())
+                        (Option.map data.Values data.Trials)
+                        (inside ())
+                )
 
         let plan (place: int) (regression: Regression) (choice: Choice) =
             let draws = (settingsFor place).Draws

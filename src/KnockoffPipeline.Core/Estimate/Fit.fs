@@ -120,7 +120,10 @@ type internal Plan =
         | _ -> None
 
     member this.Record: FitRecord option =
-        if this.Form.IsSparse then Some(FitRecord(Fitting.ScaledLasso, Correction.Leverage)) else this.Fit |> Option.map _.Record
+        if this.Form.IsSparse then
+            Some(FitRecord(Fitting.ScaledLasso, Correction.Leverage))
+        else
+            this.Fit |> Option.map _.Record
 
     member this.IsRobust: bool = this.Form.IsSparse || this.Fit |> Option.exists _.IsRobust
 

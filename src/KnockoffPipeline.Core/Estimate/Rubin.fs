@@ -47,12 +47,21 @@ let several (each: (float[] * float[][] * float)[]) : float[] * float[][] * floa
         each[0]
     else
         let more = added estimates
-        let total = more |> Array.mapi (fun j -> Array.mapi (fun k entry -> entry + (covariances |> Array.averageBy (fun own -> own[j][k]))))
-        Matrices.Transpose estimates |> Array.map Array.average, total, degrees each.Length (Array.average freedoms) more total
+
+        let total =
+            more
+            |> Array.mapi (fun j ->
+                Array.mapi (fun k entry -> entry + (covariances |> Array.averageBy (fun own -> own[j][k]))))
+
+        Matrices.Transpose estimates |> Array.map Array.average,
+        total,
+        degrees each.Length (Array.average freedoms) more total
 
 /// The variance of one number and its degrees of freedom, likewise.
 let single (estimates: float[]) (each: (float * float)[]) : float * float =
-    let _, total, freedom = (estimates, each) ||> Array.map2 (fun b (variance, own) -> [| b |], [| [| variance |] |], own) |> several
+    let _, total, freedom =
+        (estimates, each) ||> Array.map2 (fun b (variance, own) -> [| b |], [| [| variance |] |], own) |> several
+
     total[0][0], freedom
 
 /// One fit for all, on the terms that they have in common; None if there are none.

@@ -20,16 +20,32 @@ let private components (freedom: int) (columns: float[][]) : float[][] =
     let gram = CrossProducts.Gram columns
     let scales = Matrices.UnitScales gram
     let struct (values, vectors) = Matrices.Eigen(Matrices.ScaleBothSides(gram, scales))
-    let needed = Array.rev values |> Array.scan (+) 0.0 |> Array.findIndex (fun sum -> sum >= explained * Array.sum values)
+
+    let needed =
+        Array.rev values |> Array.scan (+) 0.0 |> Array.findIndex (fun sum -> sum >= explained * Array.sum values)
 
     Array.rev vectors
     |> Array.take (Math.Clamp(needed, 1, max 1 (freedom / 8)))
-    |> Array.map (fun vector -> Matrices.Apply(columns, (vector, scales) ||> Array.map2 (fun loading scale -> Math.CopySign(scale, vector[0]) * loading)))
+    |> Array.map (fun vector ->
+        Matrices.Apply(
+            columns,
+            (vector, scales) ||> Array.map2 (fun loading scale -> Math.CopySign(scale, vector[0]) * loading)
+        ))
 
-let private basis (data: StratumData) (freedom: int) (project: float[] -> float[]) (term: Term) (given: float[][]) : Result<Basis, Omission> =
+let private basis
+    (data: StratumData)
+    (freedom: int)
+    (project: float[] -> float[])
+    (term: Term)
+    (given: float[][])
+    : Result<Basis, Omission> =
     let squares = given |> Array.map (fun column -> Vectors.SquaresAbout(ReadOnlySpan column, Vectors.Mean column))
     let own = Array.map project given
-    let isLeft = (own, squares) ||> Array.map2 (fun column before -> Vectors.SquaresAbout(ReadOnlySpan column, 0.0) > Cholesky.AliasTolerance * before)
+
+    let isLeft =
+        (own, squares)
+        ||> Array.map2 (fun column before ->
+            Vectors.SquaresAbout(ReadOnlySpan column, 0.0) > Cholesky.AliasTolerance * before)
 
     match Support.lacking data (Array.zip (Array.map ColumnView.Of given) squares) with
     | Some units -> Error(Omission.Rare(units, data.Stratum.UnitNoun))
@@ -43,27 +59,59 @@ let private basis (data: StratumData) (freedom: int) (project: float[] -> float[
 
         Ok
             {
-                Columns = back |> Array.indexed |> Array.filter (fst >> factor.IsDependent >> not) |> Array.map (fun (_, column) -> Matrices.Apply(columns, column))
+                Columns =
+                    back
+                    |> Array.indexed
+                    |> Array.filter (fst >> factor.IsDependent >> not)
+                    |> Array.map (fun (_, column) -> Matrices.Apply(columns, column))
                 Back = if term.Kind <> TermKind.Group && factor.Rank = term.Width then back else [||]
             }
 
 /// The fit, with the terms that cannot be judged. The stratum's adjusters must leave it so many degrees of freedom.
-let fit (context: RunContext) (data: StratumData) (freedom: int) : Result<SparseFit, Impasse> * (string * Omission) list =
+let fit
+    (context: RunContext)
+    (data: StratumData)
+    (freedom: int)
+    : Result<SparseFit, Impasse> * (string * Omission) list =
     let project = Wide.projection data
     let found = Array.zip data.Terms (Wide.ofTerms context data (basis data freedom project))
-    let terms, bases = found |> Array.choose (fun (term, own) -> Result.toOption own |> Option.map (fun kept -> term, kept)) |> Array.unzip
+
+    let terms, bases =
+        found
+        |> Array.choose (fun (term, own) -> Result.toOption own |> Option.map (fun kept -> term, kept))
+        |> Array.unzip
+
     let given = data.Working |> Option.fold (fun _ working -> working.Value) (Frames.values data.Frame data.Response)
     let response, columns = project given, bases |> Array.collect _.Columns
     let norm = Vectors.Norm(ReadOnlySpan response)
 
     let solve () =
-        let variables = (terms, Fits.ofWidths [| for own in bases -> own.Columns.Length |]) ||> Array.map2 (fun term place -> Variable(term.Name, VariableKind.Numeric, place.Start, place.Width))
-        let whole = ScaledLasso(columns, Fits.groups variables, response, leniency * ScaledLasso.Universal(terms.Length, freedom))
+        let variables =
+            (terms, Fits.ofWidths [| for own in bases -> own.Columns.Length |])
+            ||> Array.map2 (fun term place -> Variable(term.Name, VariableKind.Numeric, place.Start, place.Width))
+
+        let whole =
+            ScaledLasso(
+                columns,
+                Fits.groups variables,
+                response,
+                leniency * ScaledLasso.Universal(terms.Length, freedom)
+            )
+
         let support, products = whole.Support, Matrices.ApplyTransposed(columns, response)
         let residuals = Array.create (support.Length + 1) whole.Residual
-        Parallel.For(0, support.Length, context.Parallel, fun k -> residuals[k + 1] <- (whole.Without support[k]).Residual) |> ignore
 
-        let span, noise = CommonFactors.Orthonormal(support |> Array.collect (fun place -> bases[place].Columns)), Array.copy response
+        Parallel.For(
+            0,
+            support.Length,
+            context.Parallel,
+            fun k -> residuals[k + 1] <- (whole.Without support[k]).Residual
+        )
+        |> ignore
+
+        let span, noise =
+            CommonFactors.Orthonormal(support |> Array.collect (fun place -> bases[place].Columns)), Array.copy response
+
         Vectors.AddCombination(noise.AsSpan(), -1.0, span, ReadOnlySpan(Matrices.ApplyTransposed(span, response)))
 
         {
@@ -75,16 +123,27 @@ let fit (context: RunContext) (data: StratumData) (freedom: int) : Result<Sparse
             Residuals = residuals
             Noise = noise
             Variance = Vectors.SquaresAbout(ReadOnlySpan noise, 0.0) / float (max 1 (freedom - span.Length))
-            Units = [| for blocks in data.Blocks -> struct (blocks.Clusters, blocks.Inflation * float data.Dimension / float freedom) |]
-            Marginal = variables |> Array.map (fun own -> (Fits.columnsOf own |> Array.map (fun j -> abs products[j]) |> Array.max) / norm)
+            Units =
+                [|
+                    for blocks in data.Blocks ->
+                        struct (blocks.Clusters, blocks.Inflation * float data.Dimension / float freedom)
+                |]
+            Marginal =
+                variables
+                |> Array.map (fun own ->
+                    (Fits.columnsOf own |> Array.map (fun j -> abs products[j]) |> Array.max) / norm)
         }
 
-    (if terms.Length = 0 then Error Impasse.AllLeftOut
+    (if terms.Length = 0 then
+         Error Impasse.AllLeftOut
      elif pown norm 2 <= Cholesky.AliasTolerance * Vectors.SquaresAbout(ReadOnlySpan given, 0.0) then
          Error(if data.HasResponse then Impasse.AdjustersDetermineResponse else Impasse.ConstantResponse)
      else
          match solve () with
-         | solved when solved.Variance * float freedom <= Cholesky.AliasTolerance * pown norm 2 && 2 * solved.Support.Length < freedom ->
+         | solved when
+             solved.Variance * float freedom <= Cholesky.AliasTolerance * pown norm 2
+             && 2 * solved.Support.Length < freedom
+             ->
              Error(Impasse.PerfectFit [ for place in solved.Support -> terms[place].Name ])
          | solved -> Ok solved),
     [
@@ -100,17 +159,26 @@ let rowVariance (context: RunContext) (data: StratumData) (freedom: int) : float
 
     match fst (fit context wide freedom) with
     | Ok found -> found.Variance
-    | Error _ -> max 1e-12 (Vectors.SquaresAbout(ReadOnlySpan(Wide.projection wide data.Working.Value.Value), 0.0) / float freedom)
+    | Error _ ->
+        max
+            1e-12
+            (Vectors.SquaresAbout(ReadOnlySpan(Wide.projection wide data.Working.Value.Value), 0.0) / float freedom)
 
 /// Puts a fit's coefficients on the link's scale, given how much the working response rises for a unit of that.
 let onLink (slope: float) (fit: SparseFit) : SparseFit =
-    { fit with Back = fit.Back |> Array.map (Array.map (Array.map (fun entry -> entry / slope))) }
+    { fit with
+        Back = fit.Back |> Array.map (Array.map (Array.map (fun entry -> entry / slope)))
+    }
 
 /// Whether a stratum's units lie mostly each in one unit of a crossed grouping with fewer, and so are far from independent.
 let areBunched (data: Dataset) (stratum: StratumData) : bool =
     let isBunched (own: Clustering) (other: Clustering) =
         let cells = other.Cells own
-        let shares = (cells.Sizes, (own.Holding cells).OfRow) ||> Array.map2 (fun size unit -> pown (float size / float own.Sizes[unit]) 2)
+
+        let shares =
+            (cells.Sizes, (own.Holding cells).OfRow)
+            ||> Array.map2 (fun size unit -> pown (float size / float own.Sizes[unit]) 2)
+
         other.Count < own.Count && Array.sum shares > 0.3 * float own.Count
 
     stratum.Partition

@@ -58,7 +58,9 @@ let least (stratum: Stratum) : int = min fewestUnits stratum.Units
 /// The units in which some of a stratum's columns vary, if those are too few.
 let lacking (data: StratumData) (columns: (ColumnView * float)[]) : int option =
     let enough = least data.Stratum
-    Some(data.Blocks |> List.map (_.Clusters >> among data columns enough) |> List.min) |> Option.filter (fun count -> count < enough)
+
+    Some(data.Blocks |> List.map (_.Clusters >> among data columns enough) |> List.min)
+    |> Option.filter (fun count -> count < enough)
 
 /// The terms that vary in too few units.
 let weak (regression: Regression) : (string * Omission) list =

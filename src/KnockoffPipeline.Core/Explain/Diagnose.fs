@@ -28,13 +28,19 @@ let private ofPlans (fitted: Fitted) : float[] =
 
 let coefficients (scored: Scored) : float[] =
     match scored.Entrants with
-    | Some all -> (scored.Fitted.Terms, all) ||> Array.map2 (fun term own -> if term.HasSign && own.HasOwn then own.Estimates[0] else 0.0)
+    | Some all ->
+        (scored.Fitted.Terms, all)
+        ||> Array.map2 (fun term own -> if term.HasSign && own.HasOwn then own.Estimates[0] else 0.0)
     | None -> ofPlans scored.Fitted
 
 /// What a wide level's scores say against its method, and of an empty selection.
 let ofWide (selection: Selection) (fit: SparseFit) (entrants: Entrant[]) : Finding list =
     let p, best = float entrants.Length, Array.init fit.Marginal.Length id |> Array.maxBy (Array.get fit.Marginal)
-    let squares = (entrants, selection.Verdicts) ||> Array.map2 (fun own verdict -> pown (ByRivals.score own verdict.PValue.Value) 2)
+
+    let squares =
+        (entrants, selection.Verdicts)
+        ||> Array.map2 (fun own verdict -> pown (ByRivals.score own verdict.PValue.Value) 2)
+
     let ratio = OrderStatistics.At(squares, squares.Length / 2) / 0.455
 
     [

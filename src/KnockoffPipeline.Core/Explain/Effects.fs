@@ -79,7 +79,11 @@ let ofSelection (selection: Selection) : EffectSize[][] =
     let ofEntrant (term: Term) (verdict: Verdict) (own: Entrant) =
         [|
             if own.HasOwn then
-                for k in 0 .. term.Width - 1 -> make term.Columns[k] (own.Estimates[k], sqrt (own.Covariance[k][k])) (Array.tryItem k verdict.Cutoffs)
+                for k in 0 .. term.Width - 1 ->
+                    make
+                        term.Columns[k]
+                        (own.Estimates[k], sqrt (own.Covariance[k][k]))
+                        (Array.tryItem k verdict.Cutoffs)
         |]
 
     match selection.Scored.Entrants with

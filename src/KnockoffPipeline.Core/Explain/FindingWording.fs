@@ -111,9 +111,12 @@ let singular (grouping: string) : string =
 let private strain (what: Strain) : string =
     match what with
     | Strain.Inflated ratio ->
-        Words.fill "the typical candidate's z² is {0:0.0} times what chance gives, as when very many have effects or share a batch effect with the response" [ ratio ]
+        Words.fill
+            "the typical candidate's z² is {0:0.0} times what chance gives, as when very many have effects or share a batch effect with the response"
+            [ ratio ]
     | Strain.FewUnits -> "the independent units are too few for the method for many candidates"
-    | Strain.Bunched -> "the level's units lie mostly each in one unit of a crossed grouping, which the method for many candidates ignores"
+    | Strain.Bunched ->
+        "the level's units lie mostly each in one unit of a crossed grouping, which the method for many candidates ignores"
 
 /// For a finding that puts a level's guarantee in doubt, a clause that follows "because".
 let doubt (finding: Finding) : string option =
@@ -250,7 +253,11 @@ let private ofLevel (stratum: Stratum) (finding: Finding) : string =
           | Uncorrected.PooledMeans ->
               "Only an analysis by level corrects for that. Use 'by: level', or 'means: false'."
     | Finding.Strained what ->
-        strain what + (if what.IsInflated then ". List any batch under 'adjust'." else ". Fewer candidates would avoid that method.")
+        strain what
+        + (if what.IsInflated then
+               ". List any batch under 'adjust'."
+           else
+               ". Fewer candidates would avoid that method.")
     | Finding.NearCopy term ->
         Words.names [ term ]
         + " goes with the response, but it has near copies, among which no single column can be found. Judge them together with 'terms: {groups: auto}'."
@@ -325,7 +332,10 @@ let private together (stratum: Stratum) (items: (string * Omission) list) : stri
         + Words.units (Support.least stratum) noun
         + ", too few to judge it; they stay in the model."
     | Omission.Rare(_, noun) ->
-        subject (List.map fst items) + " varies in fewer than " + Words.units (Support.least stratum) noun + ", too few to judge it."
+        subject (List.map fst items)
+        + " varies in fewer than "
+        + Words.units (Support.least stratum) noun
+        + ", too few to judge it."
     | _ -> each + "."
 
 /// A sentence for each finding, but one for all terms that were left out for one kind of reason.

@@ -67,7 +67,10 @@ module internal Guarantee =
                     Claim.Simulated
                 elif Fits.byPValues fitted.Rule then
                     Claim.Standing(fitted.Rule, control.Kind)
-                if not plan.Form.IsSparse && (plan.IsRobust || fitted.Rule = Rule.Calibrated || plan.Stratum.Contextual) then
+                if
+                    not plan.Form.IsSparse
+                    && (plan.IsRobust || fitted.Rule = Rule.Calibrated || plan.Stratum.Contextual)
+                then
                     Claim.EstimatedCovariance plan.IsRobust
                 match selection.Hurdle with
                 | Hurdle.Frequency(rule, _) when draws > 1 ->

@@ -141,7 +141,14 @@ let reason (settings: LevelSettings) (regression: Regression) (plan: Plan) : str
     if plan.IsFallback then
         Some("Chosen because " + Words.shortage stratum.Rows stratum.Unit regression.Freedom regression.Width + ".")
     elif plan.Form.IsSparse then
-        if settings.Method.IsConditional then None else Some(Words.fill "Chosen because {0} candidates are too many for one regression on these data." [ plan.Terms.Length ])
+        if settings.Method.IsConditional then
+            None
+        else
+            Some(
+                Words.fill
+                    "Chosen because {0} candidates are too many for one regression on these data."
+                    [ plan.Terms.Length ]
+            )
     elif isNull settings.Fallback || regression.ResidualFreedom <= regression.Width then
         None
     else

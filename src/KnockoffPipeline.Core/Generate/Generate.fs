@@ -99,13 +99,28 @@ module internal Generate =
     let columnModel (supply: Supply) (design: Design) : float[][] * (int -> int -> float[][][]) * PluginCalls =
         let method, key = supply.Plan.Method, supply.Context.Key
         let calls = PluginCalls(supply.Context, supply.Plan.Stratum.Level, method.Generator, method.GeneratorOptions)
-        let model = calls.Present(calls.Call(key.With "prepare", fun call -> (method.Generator :?> IConditionalGenerator).Model(design, call)), "model")
-        let whole (columns: float[][]) = calls.Present(columns, "columns") |> Array.map (fun column -> calls.Finite(column, design.Rows, "rows"))
+
+        let model =
+            calls.Present(
+                calls.Call(
+                    key.With "prepare",
+                    fun call -> (method.Generator :?> IConditionalGenerator).Model(design, call)
+                ),
+                "model"
+            )
+
+        let whole (columns: float[][]) =
+            calls.Present(columns, "columns") |> Array.map (fun column -> calls.Finite(column, design.Rows, "rows"))
 
         let regressors (first: int) (count: int) =
-            calls.Sized(calls.Call(key.With(int64 first), fun call -> model.Regressors(first, count, call)), count, "sets of regressors") |> Array.map whole
+            calls.Sized(
+                calls.Call(key.With(int64 first), fun call -> model.Regressors(first, count, call)),
+                count,
+                "sets of regressors"
+            )
+            |> Array.map whole
 
-        whole (calls.Call(key, fun _ -> model.Shared)), regressors, calls
+        whole (calls.Call(key, fun _ -> model.Common)), regressors, calls
 
     /// Refuses plugins that do not take the level's data. Nothing is drawn yet.
     let run (context: RunContext) (fitted: Fitted) : Generated =

@@ -105,7 +105,9 @@ type internal Dataset =
 
     /// The rows that limit what a model can learn.
     member this.Events: int =
-        (Families.rules this.Family).Informative (this.ResponseView.Whole()) (this.Event |> Option.orElse this.Trials |> Option.map this.Values)
+        (Families.rules this.Family).Informative
+            (this.ResponseView.Whole())
+            (this.Event |> Option.orElse this.Trials |> Option.map this.Values)
 
     member this.IsLinear: bool = Families.isLinear this.Family
 

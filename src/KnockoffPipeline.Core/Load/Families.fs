@@ -82,7 +82,8 @@ module internal Families =
             Informative = fun response _ -> positive response
             Counted = fun rows -> Words.count rows "row" + " with a count above 0"
             ByRow = RowLikelihoods.counts
-            Slope = fun counts _ _ -> counts |> Array.averageBy (fun y -> if y > 0.0 then y * log (1.0 + 1.0 / y) else 0.0)
+            Slope =
+                fun counts _ _ -> counts |> Array.averageBy (fun y -> if y > 0.0 then y * log (1.0 + 1.0 / y) else 0.0)
             Assumption = "the log-linear model holds"
         }
 

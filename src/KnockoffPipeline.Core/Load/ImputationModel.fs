@@ -23,10 +23,17 @@ let private strongest (weights: float[]) (columns: float[][]) (y: float[]) (free
     let strength (column: float[]) =
         let own = centred column
         let squares = Vectors.Dot(ReadOnlySpan own, ReadOnlySpan(ClusteredDesign.Times(own, weights)))
-        if squares > 0.0 then abs (Vectors.Dot(ReadOnlySpan own, ReadOnlySpan target)) / sqrt squares else 0.0
+
+        if squares > 0.0 then
+            abs (Vectors.Dot(ReadOnlySpan own, ReadOnlySpan target)) / sqrt squares
+        else
+            0.0
 
     let strengths = Array.map strength columns
-    Array.init columns.Length id |> Array.sortByDescending (Array.get strengths) |> Array.truncate (max 0 (freedom / 3))
+
+    Array.init columns.Length id
+    |> Array.sortByDescending (Array.get strengths)
+    |> Array.truncate (max 0 (freedom / 3))
 
 /// Weights with mean 1, and the factor by which they raise a standard error.
 let private normalised (weights: float[]) : float[] * float =

@@ -38,7 +38,15 @@ type internal Entrant =
 module internal Contests =
     /// One that the others determine is its own knockoff, and says nothing.
     let private idle: Entrant =
-        { Estimates = [| 0.0 |]; Covariance = [| [| 1.0 |] |]; HasOwn = false; Freedom = 1.0; Centre = 0.0; Spread = 1e-9; Others = None }
+        {
+            Estimates = [| 0.0 |]
+            Covariance = [| [| 1.0 |] |]
+            HasOwn = false
+            Freedom = 1.0
+            Centre = 0.0
+            Spread = 1e-9
+            Others = None
+        }
 
     let private ofFit (supply: Supply) (fit: SparseFit) : Entrant[] * (unit -> Finding list) =
         let context, design, count = supply.Context, fit.Design, fit.Terms.Length
@@ -53,13 +61,26 @@ module internal Contests =
 
             for place in first .. first + own.Length - 1 do
                 let variable = design.Variables[place]
-                scores[place] <- test.Score(Array.sub design.Columns variable.Start variable.Width, own[place - first], fitOf[place])
 
-            context.Progress.Invoke(fit.Stratum.Level.Name + ", candidates", Interlocked.Add(&finished.contents, own.Length), count)
+                scores[place] <-
+                    test.Score(Array.sub design.Columns variable.Start variable.Width, own[place - first], fitOf[place])
+
+            context.Progress.Invoke(
+                fit.Stratum.Level.Name + ", candidates",
+                Interlocked.Add(&finished.contents, own.Length),
+                count
+            )
 
         Parallel.For(0, (count + Correlations.Batch - 1) / Correlations.Batch, context.Parallel, batch) |> ignore
 
-        let robust = [| 0.0; for score in scores do if not (isNull score) then score.Robust |]
+        let robust =
+            [|
+                0.0
+                for score in scores do
+                    if not (isNull score) then
+                        score.Robust
+            |]
+
         let plain = Vectors.SquaresAbout(ReadOnlySpan fit.Residuals[0], 0.0) / float design.DegreesOfFreedom
         let sigma = sqrt (max plain (OrderStatistics.At(robust, robust.Length / 2)))
 
@@ -71,7 +92,11 @@ module internal Contests =
 
             {
                 Estimates = if back.Length > 0 then Matrices.Apply(back, score.Estimates) else score.Estimates
-                Covariance = if back.Length > 0 then Matrices.Congruence(score.Covariance, Matrices.Transpose back) else score.Covariance
+                Covariance =
+                    if back.Length > 0 then
+                        Matrices.Congruence(score.Covariance, Matrices.Transpose back)
+                    else
+                        score.Covariance
                 HasOwn = back.Length > 0
                 Freedom = score.Freedom
                 Centre = centre fitOf[place] score
@@ -84,8 +109,13 @@ module internal Contests =
     /// One variable from each completed data set, with every variable's m there. A data set may lack it, or see other columns.
     let private pool (each: (Entrant * float[]) list) : Entrant =
         let first = fst each.Head
-        let alike = each |> List.filter (fun (own, _) -> own.Estimates.Length = first.Estimates.Length && own.HasOwn = first.HasOwn)
-        let estimates, covariance, freedom = Rubin.several [| for own, _ in alike -> own.Estimates, own.Covariance, own.Freedom |]
+
+        let alike =
+            each
+            |> List.filter (fun (own, _) -> own.Estimates.Length = first.Estimates.Length && own.HasOwn = first.HasOwn)
+
+        let estimates, covariance, freedom =
+            Rubin.several [| for own, _ in alike -> own.Estimates, own.Covariance, own.Freedom |]
 
         { first with
             Estimates = estimates
@@ -95,7 +125,11 @@ module internal Contests =
             Spread = alike |> List.averageBy (fun (own, _) -> own.Spread)
             Others =
                 if alike |> List.exists (fun (own, _) -> own.Others.IsSome) then
-                    Some([| for own, usual in alike -> defaultArg own.Others usual |] |> Matrices.Transpose |> Array.map Array.average)
+                    Some(
+                        [| for own, usual in alike -> defaultArg own.Others usual |]
+                        |> Matrices.Transpose
+                        |> Array.map Array.average
+                    )
                 else
                     None
         }
@@ -105,8 +139,16 @@ module internal Contests =
         let terms = generated.Fitted.Terms
 
         let aligned (supply: Supply) (fit: SparseFit) =
-            let (own, reports), places, align = ofFit supply fit, Fits.placesOf terms supply.Plan, Fits.aligner terms supply.Plan
-            places |> Array.map (fun place -> if place < 0 then idle else { own[place] with Others = Option.map align own[place].Others }), reports
+            let (own, reports), places, align =
+                ofFit supply fit, Fits.placesOf terms supply.Plan, Fits.aligner terms supply.Plan
+
+            places
+            |> Array.map (fun place ->
+                if place < 0 then
+                    idle
+                else
+                    { own[place] with Others = Option.map align own[place].Others }),
+            reports
 
         let all, reports =
             [
@@ -119,5 +161,8 @@ module internal Contests =
 
         let centres = all |> List.map (Array.map _.Centre)
 
-        (if all.Length = 1 then all.Head else Array.init terms.Length (fun place -> List.zip [ for own in all -> own[place] ] centres |> pool)),
+        (if all.Length = 1 then
+             all.Head
+         else
+             Array.init terms.Length (fun place -> List.zip [ for own in all -> own[place] ] centres |> pool)),
         fun () -> reports |> List.collect (fun report -> report ()) |> List.distinct

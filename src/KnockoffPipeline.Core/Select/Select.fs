@@ -37,7 +37,14 @@ module internal Select =
         | _ -> invalidArg (nameof selector) "It scores neither rows nor moments."
 
     let private unscored (fitted: Fitted) : Scored =
-        { Fitted = fitted; W = [||]; Correlations = None; Budgets = None; Entrants = None; Reports = fun () -> [] }
+        {
+            Fitted = fitted
+            W = [||]
+            Correlations = None
+            Budgets = None
+            Entrants = None
+            Reports = fun () -> []
+        }
 
     let private direct
         (fitted: Fitted)

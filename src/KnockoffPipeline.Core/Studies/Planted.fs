@@ -50,20 +50,31 @@ module internal Planted =
             along |> Array.map (fun value -> value / length)
 
         let ofWide (fit: SparseFit) =
-            let data, entrants = { regression.Data with Terms = fit.Terms }, (Pipeline.score context estimation.Fitted.Value).Value
-            let usable = Array.zip fit.Terms (Result.toOption entrants).Value.Entrants.Value |> Array.filter (snd >> _.HasOwn)
+            let data, entrants =
+                { regression.Data with Terms = fit.Terms }, (Pipeline.score context estimation.Fitted.Value).Value
+
+            let usable =
+                Array.zip fit.Terms (Result.toOption entrants).Value.Entrants.Value |> Array.filter (snd >> _.HasOwn)
+
             let scale = sqrt (fit.Variance * float regression.Freedom) / Vectors.Norm(ReadOnlySpan fit.Noise)
-            let weights = data.Weights |> Option.fold (fun _ -> Frames.values data.Frame) (Vectors.Filled(fit.Noise.Length, 1.0))
+
+            let weights =
+                data.Weights |> Option.fold (fun _ -> Frames.values data.Frame) (Vectors.Filled(fit.Noise.Length, 1.0))
 
             {
                 Data = data
                 Terms = Array.map fst usable
                 Residuals = (fit.Noise, weights) ||> Array.map2 (fun noise weight -> scale * noise / sqrt weight)
-                Steps = [| for term, own in usable -> step own.Estimates (Fits.ofWidths [| term.Width |] |> Array.head) own.Covariance |]
+                Steps =
+                    [|
+                        for term, own in usable ->
+                            step own.Estimates (Fits.ofWidths [| term.Width |] |> Array.head) own.Covariance
+                    |]
             }
 
         match estimation.Fitted.Value.Value with
-        | Ok { Plans = Some { Form = Form.Sparse fit } :: _ } -> Some(ofWide fit) |> Option.filter (fun bed -> bed.Terms.Length > 0)
+        | Ok { Plans = Some { Form = Form.Sparse fit } :: _ } ->
+            Some(ofWide fit) |> Option.filter (fun bed -> bed.Terms.Length > 0)
         | Ok fitted when regression.ResidualFreedom > 0 && regression.Data.Stratum.Units > 1 ->
             let variables, estimates, covariance =
                 match fitted.First.Form with
@@ -94,7 +105,9 @@ module internal Planted =
             for key, step in Array.zip bed.Terms[place].Keys bed.Steps[place] do
                 Vectors.AddScaled(response.AsSpan(), size * step, ReadOnlySpan(Frames.values data.Frame key))
 
-        data.Absorb |> Option.iter (fun make -> (make (Option.map (Frames.values data.Frame) data.Weights)).Apply response)
+        data.Absorb
+        |> Option.iter (fun make -> (make (Option.map (Frames.values data.Frame) data.Weights)).Apply response)
+
         Strata.withFrame context (Frames.replace data.Response response data.Frame) data
 
     /// Where the share of effects that are found, taken as rising with their size, first reaches 0.8.
@@ -195,7 +208,12 @@ module internal Planted =
             (estimations, beds)
             ||> List.mapi2 (fun place estimation bed ->
                 match bed, estimation.Fitted.Value.Value with
-                | Some real, Ok fitted when (if real.Data.Stratum.IsWide then not decomposed.Data.IsLinear else real.Data.Stratum.IsJoint && fitted.First.Fit.IsSome) ->
+                | Some real, Ok fitted when
+                    (if real.Data.Stratum.IsWide then
+                         not decomposed.Data.IsLinear
+                     else
+                         real.Data.Stratum.IsJoint && fitted.First.Fit.IsSome)
+                    ->
                     let draw (quiet: RunContext) =
                         redraw quiet settings loaded fitted.First.Record.Value >> List.item place
 
@@ -205,7 +223,16 @@ module internal Planted =
 
         let atLevel (quiet: RunContext) (size: float) (place: int) (bed: Bed) =
             let rng, terms = quiet.Key.With(int64 place).Open(), bed.Terms
-            let chosen = rng.Permutation terms.Length |> Array.take (Math.Clamp((terms.Length + 1) / 3, 1, (if bed.Data.Stratum.IsWide then mostIfWide else terms.Length)))
+
+            let chosen =
+                rng.Permutation terms.Length
+                |> Array.take (
+                    Math.Clamp(
+                        (terms.Length + 1) / 3,
+                        1,
+                        (if bed.Data.Stratum.IsWide then mostIfWide else terms.Length)
+                    )
+                )
 
             // A contextual effect is a difference from the level inside, which must then have no effects of its own.
             let stratum (other: int) (own: Bed option) (data: StratumData) =

@@ -17,18 +17,27 @@ internal sealed class ColumnModelChecks(IConditionalGenerator generator, DataCas
         {
             var regressors = model.Value.Regressors(0, count, trial.Context(seed));
             if (regressors?.Length != count)
-                throw new InvalidDataException($"It returned {regressors?.Length ?? 0} sets of regressors for {count} variables.");
-            return [.. regressors.Select((own, j) => Rest(j, [.. model.Value.Shared, .. own]))];
+            {
+                throw new InvalidDataException(
+                    $"It returned {regressors?.Length ?? 0} sets of regressors for {count} variables."
+                );
+            }
+
+            return [.. regressors.Select((own, j) => Rest(j, [.. model.Value.Common, .. own]))];
         }
 
         if (!trial.CheckBasics(seed => [.. Rests(seed, 8).SelectMany(rest => rest)], () => design.Columns))
             return;
         var rests = new Lazy<double[][]>(() => Rests(0, 100));
         trial.Check("each variable has a rest", () =>
-            rests.Value.Min(rest => Vectors.Norm(rest)) > 0.1 ? null : "A variable's regressors determine it. They must not hold its own columns."
+            rests.Value.Min(rest => Vectors.Norm(rest)) > 0.1
+                ? null
+                : "A variable's regressors determine it. They must not hold its own columns."
         );
         trial.Check("a rest is unrelated to the other variables", () =>
-            rests.Value.Select((rest, j) => Vectors.Dot(rest, design.Columns[j + 1]) / Vectors.Norm(rest)).Average() is var mean and (> 0.1 or < -0.1)
+            rests.Value.Select((rest, j) => Vectors.Dot(rest, design.Columns[j + 1]) / Vectors.Norm(rest)).Average()
+                is var mean
+                    and (> 0.1 or < -0.1)
                 ? $"Its mean correlation with the next variable is {mean:0.00}, so that variable's effect would pass for its own."
                 : null
         );

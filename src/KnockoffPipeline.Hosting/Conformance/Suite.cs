@@ -8,7 +8,11 @@ internal static class Suite
     /// <summary>The findings on each kind of data that the plugin accepts, as they come.</summary>
     public static IEnumerable<Finding> Verify(IPlugin plugin, OptionValues options, CancellationToken cancellation)
     {
-        foreach (var kind in plugin is IConditionalGenerator ? ColumnModelChecks.Cases : plugin is IGenerator ? GeneratorChecks.Cases(plugin.Info) : SelectorChecks.Cases(plugin.Info))
+        foreach (
+            var kind in plugin is IConditionalGenerator ? ColumnModelChecks.Cases
+            : plugin is IGenerator ? GeneratorChecks.Cases(plugin.Info)
+            : SelectorChecks.Cases(plugin.Info)
+        )
         {
             var trial = new Trial(kind.Name, options, cancellation);
             if (plugin is IConditionalGenerator conditional)

@@ -9,7 +9,12 @@ internal static class Declaration
     public static string? Role(IPlugin plugin) =>
         (plugin is IGenerator, plugin is IMomentSelector, plugin is IRowSelector, plugin is IDirectSelector) switch
         {
-            (true, false, false, false) => plugin switch { IFixedXGenerator => "fixed-X generator", IConditionalGenerator => "conditional generator", _ => "generator" },
+            (true, false, false, false) => plugin switch
+            {
+                IFixedXGenerator => "fixed-X generator",
+                IConditionalGenerator => "conditional generator",
+                _ => "generator",
+            },
             (false, true, false, false) => "moment selector",
             (false, false, true, false) => "row selector",
             (false, false, false, true) => "direct selector",

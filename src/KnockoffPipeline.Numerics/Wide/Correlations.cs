@@ -10,7 +10,10 @@ internal sealed class Correlations(double[][] columns)
 
     private const int Chunk = 256;
 
-    private readonly MatrixProduct.Factor[] chunks = [.. columns.Chunk(Chunk).Select(some => new MatrixProduct.Factor(some, some[0].Length))];
+    private readonly MatrixProduct.Factor[] chunks =
+    [
+        .. columns.Chunk(Chunk).Select(some => new MatrixProduct.Factor(some, some[0].Length)),
+    ];
 
     /// <summary>For each of some unit columns, the places of at most so many with the largest |r| above a floor. Safe from many threads.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -32,7 +35,9 @@ internal sealed class Correlations(double[][] columns)
             }
         }
 
-        return Array.ConvertAll(kept, queue => queue.UnorderedItems.OrderByDescending(one => one.Priority).ThenBy(one => one.Element).ToArray());
+        return Array.ConvertAll(kept, queue =>
+            queue.UnorderedItems.OrderByDescending(one => one.Priority).ThenBy(one => one.Element).ToArray()
+        );
     }
 
     /// <summary>
@@ -43,7 +48,8 @@ internal sealed class Correlations(double[][] columns)
     {
         var (all, near) = (new Correlations(columns), new (int Place, double Size)[columns.Length][]);
         Parallel.For(0, (columns.Length + Batch - 1) / Batch, parallel, batch =>
-            all.Strongest(columns[(batch * Batch)..Math.Min(columns.Length, (batch + 1) * Batch)], 512, floor).CopyTo(near, batch * Batch)
+            all.Strongest(columns[(batch * Batch)..Math.Min(columns.Length, (batch + 1) * Batch)], 512, floor)
+                .CopyTo(near, batch * Batch)
         );
         var leads = new bool[columns.Length];
         for (var j = 0; j < leads.Length; j++)

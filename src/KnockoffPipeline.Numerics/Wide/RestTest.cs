@@ -7,7 +7,14 @@ namespace KnockoffPipeline.Numerics;
 /// <param name="Spread">The root mean square of the rest's column norms.</param>
 /// <param name="Predicted">For a single column, M'e for each of the residuals, where M is the column less its rest. Otherwise zeros.</param>
 /// <param name="Robust">The robust variance of R'e for a rest of norm 1.</param>
-internal sealed record RestScore(double[] Estimates, double[][] Covariance, double Freedom, double Spread, double[] Predicted, double Robust);
+internal sealed record RestScore(
+    double[] Estimates,
+    double[][] Covariance,
+    double Freedom,
+    double Spread,
+    double[] Predicted,
+    double Robust
+);
 
 /// <summary>Tests variables by the part of them that the others do not predict. Safe from many threads.</summary>
 internal sealed class RestTest
@@ -27,7 +34,12 @@ internal sealed class RestTest
     /// <param name="freedom">Those of the space in which all columns lie.</param>
     public RestTest(double[][] shared, double[][] residuals, (Clustering Units, double Inflation)[] groupings, int freedom)
     {
-        (this.shared, this.residuals, this.groupings, this.freedom) = (CommonFactors.Orthonormal(shared), residuals, groupings, freedom);
+        (this.shared, this.residuals, this.groupings, this.freedom) = (
+            CommonFactors.Orthonormal(shared),
+            residuals,
+            groupings,
+            freedom
+        );
         freed = Array.ConvertAll(residuals, column => Less(this.shared, [.. column]));
     }
 
@@ -49,7 +61,13 @@ internal sealed class RestTest
         var noise = Less(unit, Less(near, [.. freed[fit]]));
         var (robust, degrees) = Sandwich(unit, noise, (double)freedom / left);
         var model = Vectors.Dot(noise, noise) / (left - own.Length);
-        var larger = own.Length == 1 ? [[Math.Max(model, robust[0][0])]] : Matrices.MapEigenvalues(robust, value => Math.Max(model, value));
+        var larger =
+            own.Length == 1
+                ?
+                [
+                    [Math.Max(model, robust[0][0])],
+                ]
+                : Matrices.MapEigenvalues(robust, value => Math.Max(model, value));
         var predicted = new double[residuals.Length];
         if (own.Length == 1)
         {

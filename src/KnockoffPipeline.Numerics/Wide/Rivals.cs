@@ -16,7 +16,10 @@ internal sealed class Rivals(double[] centres, double[] spreads)
         {
             var (centre, spread) = (Math.Abs(centres[k]), spreads[k]);
             if (score - centre < Reach * spread)
-                sum += Above((score - centre) / spread) + (score + centre < Reach * spread ? Above((score + centre) / spread) : 0);
+            {
+                sum +=
+                    Above((score - centre) / spread) + (score + centre < Reach * spread ? Above((score + centre) / spread) : 0);
+            }
         }
 
         return sum;

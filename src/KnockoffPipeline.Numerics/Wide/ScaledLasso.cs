@@ -29,7 +29,13 @@ internal sealed class ScaledLasso
 
     private ScaledLasso(ScaledLasso whole, int without)
     {
-        (columns, groups, lambda, floor, Residual) = (whole.columns, whole.groups, whole.lambda, whole.floor, [.. whole.Residual]);
+        (columns, groups, lambda, floor, Residual) = (
+            whole.columns,
+            whole.groups,
+            whole.lambda,
+            whole.floor,
+            [.. whole.Residual]
+        );
         foreach (var (group, coefficients) in whole.active)
         {
             if (group == without)
@@ -66,7 +72,10 @@ internal sealed class ScaledLasso
             var products = Matrices.ApplyTransposed(columns, Residual);
             for (var g = 0; g < groups.Length; g++)
             {
-                var size = groups[g].Width == 1 ? Math.Abs(products[groups[g].Start]) : Vectors.Norm(products.AsSpan(groups[g].Start, groups[g].Width));
+                var size =
+                    groups[g].Width == 1
+                        ? Math.Abs(products[groups[g].Start])
+                        : Vectors.Norm(products.AsSpan(groups[g].Start, groups[g].Width));
                 if (size > 1.001 * lambda * norm && size > 1.001 * Penalty(g, norm) && g != without && !active.ContainsKey(g))
                     wanted.Add((size / Penalty(g, norm), g));
             }
@@ -82,7 +91,9 @@ internal sealed class ScaledLasso
 
     private void Descend()
     {
-        var blocks = active.Select(one => (Group: one.Key, Columns: Of(one.Key), Now: one.Value, Next: new double[one.Value.Length])).ToArray();
+        var blocks = active
+            .Select(one => (Group: one.Key, Columns: Of(one.Key), Now: one.Value, Next: new double[one.Value.Length]))
+            .ToArray();
         for (var (sweep, isMoving) = (0, blocks.Length > 0); isMoving && sweep < MostSweeps; sweep++)
         {
             var norm = Math.Max(floor, Vectors.Norm(Residual));

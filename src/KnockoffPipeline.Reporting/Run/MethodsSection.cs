@@ -93,7 +93,9 @@ internal sealed class MethodsSection(RunResult run)
             return null;
         if (fit?.Method == Fitting.ScaledLasso)
         {
-            var working = family.Measure is null ? "" : $" of a working response for the {family.Model}, whose slope took the estimates approximately to the link's scale";
+            var working = family.Measure is null
+                ? ""
+                : $" of a working response for the {family.Model}, whose slope took the estimates approximately to the link's scale";
             return $"The estimates were from a linear model{working}, fitted {FitWording.How(fit, run.Data)} without each candidate in turn.";
         }
 

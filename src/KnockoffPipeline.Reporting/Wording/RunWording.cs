@@ -50,7 +50,10 @@ internal static class RunWording
             [
                 $"t-tests with {(level.Control.Kind == ControlKind.Fdr ? "Benjamini and Hochberg's" : "Bonferroni's")} correction",
             ],
-            Rule.Calibrated when level.Fit?.Method == Fitting.ScaledLasso => [$"{method.Generator} knockoffs for many candidates"],
+            Rule.Calibrated when level.Fit?.Method == Fitting.ScaledLasso =>
+            [
+                $"{method.Generator} knockoffs for many candidates",
+            ],
             Rule.Calibrated => [$"calibrated {knockoffs}"],
             _ => [knockoffs, Numbers.Count(method.Draws, "draw")],
         };

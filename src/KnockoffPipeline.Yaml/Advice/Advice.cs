@@ -48,7 +48,9 @@ internal static partial class Advice
             !Known.Value.TryGetValue(match.Groups["key"].Value, out var known)
             || Parse(match.Groups["value"].Value, known.Key) is not { } value
         )
+        {
             return null;
+        }
 
         // A dummy of the user's, such as 'time: 2', looks like a setting too. Only what a message asks for can be any text.
         if (known.Key.Shape is not (ChoiceShape or FlagShape) && !match.Groups["verb"].Success && !match.Groups["asked"].Success)

@@ -36,7 +36,11 @@ public class WideStudy(ITestOutputHelper output)
 
         foreach (var level in new[] { 0, 1 }.Select(place => runs.ConvertAll(run => run[place])))
         {
-            var (loose, strict, doubted) = (WideData.Rates(level, 1), WideData.Rates(level, 0.05), level.Count(run => run.Level.InDoubt));
+            var (loose, strict, doubted) = (
+                WideData.Rates(level, 1),
+                WideData.Rates(level, 0.05),
+                level.Count(run => run.Level.InDoubt)
+            );
             var fdr = level.Average(run => FalseShare(run.Level, run.Truth));
             output.WriteLine(
                 $"{design}, {level[0].Level.Name.Name}: {loose.Pfer.Mean:0.00}, {loose.Tpr.Mean:0.00} | {strict.Pfer.Mean:0.000}, {strict.Tpr.Mean:0.00} | FDR {fdr:0.000} | {doubted} in doubt"
@@ -50,6 +54,10 @@ public class WideStudy(ITestOutputHelper output)
     private static double FalseShare(LevelResult level, Dictionary<string, double> truth)
     {
         var adjusted = Core.PValues.adjust(new(ControlKind.Fdr, 0.1), [.. level.Variables.Select(own => own.AdjustedP!.Value)]);
-        return level.Variables.Where((_, place) => adjusted[place] <= 0.1).Select(own => truth.ContainsKey(own.Name) ? 0.0 : 1).DefaultIfEmpty().Average();
+        return level
+            .Variables.Where((_, place) => adjusted[place] <= 0.1)
+            .Select(own => truth.ContainsKey(own.Name) ? 0.0 : 1)
+            .DefaultIfEmpty()
+            .Average();
     }
 }

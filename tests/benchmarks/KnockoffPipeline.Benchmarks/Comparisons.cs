@@ -172,9 +172,17 @@ internal sealed class Comparisons(Bench bench)
         }
 
         DataFiles.WriteWorkers(bench.PathOf("workers.csv"), 200_000, 10_000);
-        var crossed = bench.Time(work.Run(new("workers.csv", "cluster: worker, crossed: firm, "), oneThread: false), watchMemory: true);
+        var crossed = bench.Time(
+            work.Run(new("workers.csv", "cluster: worker, crossed: firm, "), oneThread: false),
+            watchMemory: true
+        );
         var plain = bench.Time(work.Run(new("workers.csv", "cluster: worker, exclude: firm, "), oneThread: false));
-        AtMost("1,000,000 × 10 of 200,000 workers in 10,000 firms, all threads, against leaving the firms out", crossed.Seconds, plain.Seconds, null);
+        AtMost(
+            "1,000,000 × 10 of 200,000 workers in 10,000 firms, all threads, against leaving the firms out",
+            crossed.Seconds,
+            plain.Seconds,
+            null
+        );
         AtMost("Its peak memory, against 4 GB", crossed.Peak, 4000, 1, "MB");
     }
 
