@@ -32,7 +32,7 @@ internal sealed class ConditionalGenerator : IConditionalGenerator
             Common = CommonFactors.Find(
                 design.Columns,
                 design.DegreesOfFreedom,
-                Math.Min(MostFactors, design.DegreesOfFreedom / 10),
+                Math.Min(MostFactors, Math.Min(design.DegreesOfFreedom, design.Columns.Length) / 10),
                 rng
             );
             columns = Common.Length == 0 ? design.Columns : Array.ConvertAll(design.Columns, Freed);

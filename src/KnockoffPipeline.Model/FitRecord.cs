@@ -51,6 +51,7 @@ internal enum Solver
     Variances,
     Modes,
     Influences,
+    Lasso,
 }
 
 /// <summary>Why a grouping has no random intercept or slope, though the model asked for one.</summary>

@@ -14,7 +14,7 @@ public class ArchitectureTests
     [InlineData("Numerics", "MathNet.Numerics")]
     [InlineData("Model", "Abstractions")]
     [InlineData("Core", "Abstractions Model Numerics Deedle FSharp.Core MathNet.Numerics")]
-    [InlineData("Formats", "Abstractions Model ExcelDataReader ParquetSharp Sep")]
+    [InlineData("Formats", "Abstractions Model Apache.Arrow ExcelDataReader ParquetSharp Sep")]
     [InlineData("Yaml", "Abstractions Model Formats YamlDotNet")]
     [InlineData("Guesses", "Abstractions Model Formats Yaml")]
     [InlineData("Reporting", "Abstractions Model OxyPlot")]

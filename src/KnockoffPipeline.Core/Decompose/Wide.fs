@@ -12,13 +12,14 @@ let leastFreedom: int = 9
 /// A few candidates may all have effects, so they keep their regression while it leaves a few degrees of freedom.
 let private fewColumns = 12
 
-/// Marks a stratum as wide if its level names a conditional generator, or `auto` would choose one: with under two degrees
-/// of freedom or three events for each column.
+/// Marks a stratum as wide if its level names a conditional generator, or `auto` would choose one: where the two methods find
+/// about as much. That is at 1.5 degrees of freedom a column, and at 2 under a likelihood's jackknife, or at three events.
 let mark (settings: LevelSettings) (data: Dataset) (stratum: StratumData) : StratumData =
     let p, freedom = stratum.Terms |> Array.sumBy _.Width, stratum.Dimension - stratum.FixedCount
+    let needed = float p * (if data.IsLinear || not data.Crossed.IsEmpty then 1.5 else 2.0)
 
     let isCrowded () =
-        (freedom <= 2 * p && (p >= fewColumns || freedom - p < 3) && (freedom >= leastFreedom || freedom <= p))
+        (float freedom <= needed && (p >= fewColumns || freedom - p < 3) && (freedom >= leastFreedom || freedom <= p))
         || (not data.IsLinear && p >= 2 * fewColumns && data.Events < 3 * p)
 
     let isWide =

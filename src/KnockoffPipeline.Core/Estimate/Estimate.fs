@@ -56,7 +56,8 @@ module internal Estimate =
                 Form.Moments(if choice.IsRobust then Robust.apply (settingsFor place).Errors choice.Rule fit else fit),
                 findings)
 
-        // The working response's variance given all effects is the rows', or else the level's own.
+        // The working response rises by a family's slope for a unit of the link. That needs its variance given all effects,
+        // which is the rows', or else the level's own.
         let onLink (own: SparseFit) =
             let data, rows = decomposed.Data, decomposed.Strata.Head
 
@@ -70,10 +71,10 @@ module internal Estimate =
                 own
             else
                 own
-                |> Sparse.onLink (
+                |> Sparse.divided (
                     (Families.rules data.Family).Slope
                         (data.ResponseView.Whole())
-                        (Option.map data.Values data.Trials)
+                        (Option.orElse data.Event data.Trials |> Option.map data.Values)
                         (inside ())
                 )
 

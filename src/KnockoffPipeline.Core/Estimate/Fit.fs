@@ -76,6 +76,7 @@ type internal SparseFit =
         /// The variables that a scaled lasso keeps. Its residuals come first, and then those of the fit without each of these.
         Support: int[]
         Residuals: float[][]
+        Converged: bool
         /// The response less its least-squares fit on the support, and the variance of that.
         Noise: float[]
         Variance: float
@@ -120,10 +121,14 @@ type internal Plan =
         | _ -> None
 
     member this.Record: FitRecord option =
-        if this.Form.IsSparse then
-            Some(FitRecord(Fitting.ScaledLasso, Correction.Leverage))
-        else
-            this.Fit |> Option.map _.Record
+        match this.Form with
+        | Form.Moments fit -> Some fit.Record
+        | Form.Rows _ -> None
+        | Form.Sparse fit ->
+            Some(
+                FitRecord(Fitting.ScaledLasso, Correction.Leverage)
+                    .Reaching(if fit.Converged then [||] else [| Solver.Lasso |])
+            )
 
     member this.IsRobust: bool = this.Form.IsSparse || this.Fit |> Option.exists _.IsRobust
 

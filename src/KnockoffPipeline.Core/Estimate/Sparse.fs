@@ -67,6 +67,47 @@ let private basis
                 Back = if term.Kind <> TermKind.Group && factor.Rank = term.Width then back else [||]
             }
 
+/// Divides a fit's coefficients and their standard errors, which changes no test.
+let divided (divisor: float) (fit: SparseFit) : SparseFit =
+    { fit with
+        Back = fit.Back |> Array.map (Array.map (Array.map (fun entry -> entry / divisor)))
+    }
+
+/// Two copies of a column would each be the other's knockoff, so the later one goes. Copies are neighbours in the order of
+/// their products with any fixed column.
+let private withoutCopies (found: (Term * Result<Basis, Omission>)[]) : (Term * Result<Basis, Omission>)[] =
+    let singles =
+        [|
+            for place, (_, own) in Array.indexed found do
+                match own with
+                | Ok { Columns = [| column |] } -> place, column
+                | _ -> ()
+        |]
+
+    let kept = Array.copy found
+
+    if singles.Length > 1 then
+        let probe = (snd singles[0]) |> Array.mapi (fun row _ -> sin (float row * float row + 1.0))
+
+        let product (first: float[]) (second: float[]) =
+            abs (Vectors.Dot(ReadOnlySpan first, ReadOnlySpan second))
+
+        let sorted = singles |> Array.sortBy (snd >> product probe)
+
+        let runs =
+            Array.pairwise sorted
+            |> Array.scan
+                (fun run ((_, a), (_, b)) -> if product a b > 1.0 - Cholesky.AliasTolerance then run else run + 1)
+                0
+
+        for _, run in Array.zip runs sorted |> Array.groupBy fst do
+            let places = run |> Array.map (snd >> fst) |> Array.sort
+
+            for place in Array.tail places do
+                kept[place] <- fst found[place], Error(Omission.DeterminedBy([ (fst found[places[0]]).Name ], false))
+
+    kept
+
 /// The fit, with the terms that cannot be judged. The stratum's adjusters must leave it so many degrees of freedom.
 let fit
     (context: RunContext)
@@ -74,7 +115,7 @@ let fit
     (freedom: int)
     : Result<SparseFit, Impasse> * (string * Omission) list =
     let project = Wide.projection data
-    let found = Array.zip data.Terms (Wide.ofTerms context data (basis data freedom project))
+    let found = Array.zip data.Terms (Wide.ofTerms context data (basis data freedom project)) |> withoutCopies
 
     let terms, bases =
         found
@@ -121,6 +162,7 @@ let fit
             Back = bases |> Array.map _.Back
             Support = support
             Residuals = residuals
+            Converged = whole.Converged
             Noise = noise
             Variance = Vectors.SquaresAbout(ReadOnlySpan noise, 0.0) / float (max 1 (freedom - span.Length))
             Units =
@@ -145,7 +187,8 @@ let fit
              && 2 * solved.Support.Length < freedom
              ->
              Error(Impasse.PerfectFit [ for place in solved.Support -> terms[place].Name ])
-         | solved -> Ok solved),
+         // By chance the lasso takes the share of an effect that it takes of the freedom (Bellec and Zhang, 2022).
+         | solved -> Ok(divided (max 0.5 (1.0 - float solved.Support.Length / float freedom)) solved)),
     [
         for term, own in found do
             match own with
@@ -163,12 +206,6 @@ let rowVariance (context: RunContext) (data: StratumData) (freedom: int) : float
         max
             1e-12
             (Vectors.SquaresAbout(ReadOnlySpan(Wide.projection wide data.Working.Value.Value), 0.0) / float freedom)
-
-/// Puts a fit's coefficients on the link's scale, given how much the working response rises for a unit of that.
-let onLink (slope: float) (fit: SparseFit) : SparseFit =
-    { fit with
-        Back = fit.Back |> Array.map (Array.map (Array.map (fun entry -> entry / slope)))
-    }
 
 /// Whether a stratum's units lie mostly each in one unit of a crossed grouping with fewer, and so are far from independent.
 let areBunched (data: Dataset) (stratum: StratumData) : bool =

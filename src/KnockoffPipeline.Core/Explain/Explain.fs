@@ -113,9 +113,10 @@ let level
         let record = fitted.First.Record
 
         let ofFit =
-            match fitted.First.Form with
-            | Form.Sparse fit -> Diagnose.ofWide selection fit selection.Scored.Entrants.Value
-            | _ -> record |> Option.fold (fun _ -> Estimator.findings) []
+            (record |> Option.fold (fun _ -> Estimator.findings) [])
+            @ match fitted.First.Form with
+              | Form.Sparse fit -> Diagnose.ofWide selection fit selection.Scored.Entrants.Value
+              | _ -> []
 
         let claims = Guarantee.claims (doubts @ List.choose FindingWording.doubt (found.Findings @ ofFit)) selection
         let parts = [| for claim in claims -> GuaranteeWording.claim stratum claim |]

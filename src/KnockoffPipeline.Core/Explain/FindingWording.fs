@@ -71,6 +71,7 @@ let private search (solver: Solver) : string =
       | Solver.Variances -> "the variances of the random effects"
       | Solver.Modes -> "some units' random effects"
       | Solver.Influences -> "some units' influence on the robust variances"
+      | Solver.Lasso -> "the lasso's coefficients"
     + " stopped at its limit"
 
 /// How a fit went, as a sentence that starts in lower case. It serves the levels and the refit.
@@ -79,6 +80,7 @@ let atLimit (solver: Solver) : string =
     + match solver with
       | Solver.CrossedEffects -> ", since few rows link their units. The results may be off; try one grouping less."
       | Solver.Weights -> ". That can cost power; try 'weights: equal'."
+      | Solver.Lasso -> ", since some columns are nearly alike. That can cost power; try 'groups: auto'."
       | Solver.Variances
       | Solver.Modes
       | Solver.Influences -> ". The results may be off; look for extreme values, or simplify the model."
@@ -121,7 +123,7 @@ let private strain (what: Strain) : string =
 /// For a finding that puts a level's guarantee in doubt, a clause that follows "because".
 let doubt (finding: Finding) : string option =
     match finding with
-    | Finding.AtLimit solver when solver <> Solver.Weights -> Some(search solver)
+    | Finding.AtLimit solver when solver <> Solver.Weights && solver <> Solver.Lasso -> Some(search solver)
     | Finding.InformativeWeights _ ->
         Some "the sampling weights seem to depend on the response, which biases small clusters' means"
     | Finding.Strained what -> Some(strain what)

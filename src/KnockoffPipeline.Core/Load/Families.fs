@@ -20,8 +20,8 @@ type internal FamilyRules =
         Informative: float[] -> float[] option -> int
         Counted: int -> string
         ByRow: Table -> Prediction -> int -> float -> RowFit
-        /// How much the working response rises for a unit of the link, from the response, any trials, and the working
-        /// response's variance given all effects. For a score, that variance is the slope.
+        /// How much the working response rises for a unit of the link, from the response, any events or trials, and the working
+        /// response's variance given all effects. For a score it is about the geometric mean of that and a row's information.
         Slope: float[] -> float[] option -> float -> float
         /// What a guarantee assumes.
         Assumption: string
@@ -41,9 +41,17 @@ module internal Families =
             Informative = fun response _ -> response.Length
             Counted = fun rows -> Words.count rows "row"
             ByRow = RowLikelihoods.gaussian
-            Slope = fun _ trials variance -> variance / (trials |> Option.fold (fun _ -> Array.averageBy ((/) 1.0)) 1.0)
+            Slope = fun _ _ _ -> 1.0
             Assumption = "the model is linear"
         }
+
+    /// With many categories the information is (1 − Σp³)/3 whatever the effects are, and with two it is the variance.
+    let private rankedSlope (response: float[]) (variance: float) : float =
+        let cubes =
+            response |> Array.countBy id |> Array.sumBy (fun (_, count) -> pown (float count / float response.Length) 3)
+
+        let lumpy = min 1.0 (4.0 * cubes)
+        sqrt (variance * variance ** lumpy * ((1.0 - cubes) / 3.0) ** (1.0 - lumpy))
 
     let private ordinal =
         { gaussian with
@@ -54,6 +62,7 @@ module internal Families =
             Informative =
                 fun response _ -> response.Length - (response |> Array.countBy id |> Array.map snd |> Array.max)
             Counted = fun rows -> Words.count rows "row" + " outside the commonest category"
+            Slope = fun response _ -> rankedSlope response
             Assumption = "the odds are proportional"
         }
 
@@ -73,6 +82,7 @@ module internal Families =
 
                     int (min 1e9 (min successes (all - successes)))
             Counted = fun rows -> Words.count rows "row" + " with the rarer response"
+            Slope = fun _ trials variance -> variance / (trials |> Option.fold (fun _ -> Array.averageBy ((/) 1.0)) 1.0)
             Assumption = "the logistic model holds"
         }
 
@@ -95,6 +105,7 @@ module internal Families =
             Informative = fun times events -> events |> Option.fold (fun _ -> positive) times.Length
             Counted = fun events -> Words.count events "event"
             ByRow = RowLikelihoods.times
+            Slope = fun _ events variance -> sqrt (variance * Option.fold (fun _ -> Array.average) 1.0 events)
             Assumption = "the hazards are proportional, censoring says nothing of the risk"
         }
 

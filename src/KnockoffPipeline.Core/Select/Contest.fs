@@ -82,7 +82,11 @@ module internal Contests =
             |]
 
         let plain = Vectors.SquaresAbout(ReadOnlySpan fit.Residuals[0], 0.0) / float design.DegreesOfFreedom
-        let sigma = sqrt (max plain (OrderStatistics.At(robust, robust.Length / 2)))
+        let typical = OrderStatistics.At(robust, robust.Length / 2)
+        let sigma = sqrt (max plain typical)
+
+        // Once dependence puts the robust variances well above the model's, that is no floor to their noise.
+        let unfloored = Math.Clamp(5.0 * (typical / plain - 1.05), 0.0, 1.0)
 
         let centre (residuals: int) (score: RestScore) =
             if isNull score then 0.0 else score.Predicted[residuals] / sigma
@@ -98,7 +102,7 @@ module internal Contests =
                     else
                         score.Covariance
                 HasOwn = back.Length > 0
-                Freedom = score.Freedom
+                Freedom = 1.0 / (unfloored / score.Satterthwaite + (1.0 - unfloored) / score.Freedom)
                 Centre = centre fitOf[place] score
                 Spread = score.Spread
                 Others = if fitOf[place] > 0 then Some(Array.map (centre fitOf[place]) scores) else None

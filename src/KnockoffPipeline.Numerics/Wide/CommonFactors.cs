@@ -6,6 +6,10 @@ internal static class CommonFactors
     private const int Passes = 6,
         Spare = 8;
 
+    // Correlated neighbours lift the bulk somewhat above that edge. Taking it for factors would cost freedom, and each would hold
+    // much of the very columns that it is to predict.
+    private const double Margin = 1.5;
+
     /// <summary>
     /// Orthonormal columns: at most so many eigenvectors of XX' whose eigenvalues are above the edge that noise would reach on d
     /// degrees of freedom (Marchenko and Pastur, 1967), given the variance that those before them have left.
@@ -23,7 +27,7 @@ internal static class CommonFactors
         Matrices.MirrorLower(inner);
         var (values, vectors) = Matrices.Eigen(inner);
         var (count, rest) = (0, (double)p);
-        double Edge() => rest / p * Math.Pow(1 + Math.Sqrt((double)p / (freedom - count)), 2);
+        double Edge() => Margin * rest / p * Math.Pow(1 + Math.Sqrt((double)p / (freedom - count)), 2);
         while (count < Math.Min(most, values.Length - 1) && values[^(count + 1)] > Edge())
             rest -= values[^++count];
         return count == 0 ? [] : MatrixProduct.Multiply(basis, vectors[^count..]);

@@ -3,7 +3,8 @@ namespace KnockoffPipeline.Numerics;
 /// <summary>What a variable's rest R says of the response. Coefficients are for the variable's orthonormal columns.</summary>
 /// <param name="Estimates">(R'R)⁻¹R'e.</param>
 /// <param name="Covariance">The larger of the model's and the robust one.</param>
-/// <param name="Freedom">Its degrees of freedom.</param>
+/// <param name="Freedom">Its degrees of freedom, if the model's variance is about right.</param>
+/// <param name="Satterthwaite">Those of the robust variance alone.</param>
 /// <param name="Spread">The root mean square of the rest's column norms.</param>
 /// <param name="Predicted">For a single column, M'e for each of the residuals, where M is the column less its rest. Otherwise zeros.</param>
 /// <param name="Robust">The robust variance of R'e for a rest of norm 1.</param>
@@ -11,6 +12,7 @@ internal sealed record RestScore(
     double[] Estimates,
     double[][] Covariance,
     double Freedom,
+    double Satterthwaite,
     double Spread,
     double[] Predicted,
     double Robust
@@ -59,7 +61,7 @@ internal sealed class RestTest
         var back = factor.InverseUpper();
         var unit = Array.ConvertAll(back, column => Matrices.Apply(rest, column));
         var noise = Less(unit, Less(near, [.. freed[fit]]));
-        var (robust, degrees) = Sandwich(unit, noise, (double)freedom / left);
+        var (robust, degrees, effective) = Sandwich(unit, noise, (double)freedom / left);
         var model = Vectors.Dot(noise, noise) / (left - own.Length);
         var larger =
             own.Length == 1
@@ -79,6 +81,7 @@ internal sealed class RestTest
             Matrices.Apply(back, Matrices.ApplyTransposed(unit, residuals[fit])),
             Matrices.Congruence(larger, Matrices.Transpose(back)),
             Math.Min(degrees, left - own.Length),
+            Math.Min(Math.Min(degrees, effective), left - own.Length),
             Math.Sqrt(Matrices.Diagonal(gram).Average()),
             predicted,
             Matrices.Diagonal(robust).Average()
@@ -94,9 +97,9 @@ internal sealed class RestTest
 
     // Each unit's score is raised by its share h of the rest, as in the jackknife. Normal rests have Σh² near 3 over the units,
     // so the degrees of freedom fall below those only where a few units hold most of the rest.
-    private (double[][] Matrix, double Freedom) Sandwich(double[][] unit, double[] noise, double scale)
+    private (double[][] Matrix, double Freedom, double Effective) Sandwich(double[][] unit, double[] noise, double scale)
     {
-        var (sum, degrees) = (Matrices.Zeros(unit.Length, unit.Length), double.PositiveInfinity);
+        var (sum, count, effective) = (Matrices.Zeros(unit.Length, unit.Length), int.MaxValue, double.PositiveInfinity);
         foreach (var (units, inflation) in groupings)
         {
             var shares = new double[units.Count];
@@ -105,9 +108,9 @@ internal sealed class RestTest
             var scores = Array.ConvertAll(unit, column => units.Sums(ClusteredDesign.Times(column, noise)));
             var weights = Array.ConvertAll(shares, share => scale * inflation / Math.Max(0.01, (1 - share) * (1 - share)));
             Matrices.AddTo(sum, CrossProducts.Gram(scores, weights));
-            degrees = Math.Min(degrees, Math.Min(units.Count - 1, 3 / Vectors.Dot(shares, shares)));
+            (count, effective) = (Math.Min(count, units.Count), Math.Min(effective, 1 / Vectors.Dot(shares, shares)));
         }
 
-        return (sum, degrees);
+        return (sum, Math.Min(count - 1, 3 * effective), effective);
     }
 }

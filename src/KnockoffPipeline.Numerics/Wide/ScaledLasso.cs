@@ -7,7 +7,7 @@ namespace KnockoffPipeline.Numerics;
 /// </summary>
 internal sealed class ScaledLasso
 {
-    private const int MostSweeps = 100,
+    private const int MostSweeps = 300,
         MostRounds = 30,
         MostAdded = 32;
 
@@ -49,6 +49,8 @@ internal sealed class ScaledLasso
 
     public double[] Residual { get; }
 
+    public bool Converged { get; private set; }
+
     /// <summary>The groups with a coefficient, rising.</summary>
     public int[] Support => [.. active.Keys];
 
@@ -67,7 +69,7 @@ internal sealed class ScaledLasso
     {
         for (var round = 0; round < MostRounds; round++)
         {
-            Descend();
+            var isSettled = Descend();
             var (norm, wanted) = (Math.Max(floor, Vectors.Norm(Residual)), new List<(double Excess, int Group)>());
             var products = Matrices.ApplyTransposed(columns, Residual);
             for (var g = 0; g < groups.Length; g++)
@@ -80,6 +82,7 @@ internal sealed class ScaledLasso
                     wanted.Add((size / Penalty(g, norm), g));
             }
 
+            Converged = isSettled && wanted.Count == 0;
             if (wanted.Count == 0)
                 return;
             foreach (var (_, group) in wanted.OrderByDescending(one => one.Excess).Take(MostAdded))
@@ -89,12 +92,13 @@ internal sealed class ScaledLasso
         Descend();
     }
 
-    private void Descend()
+    private bool Descend()
     {
         var blocks = active
             .Select(one => (Group: one.Key, Columns: Of(one.Key), Now: one.Value, Next: new double[one.Value.Length]))
             .ToArray();
-        for (var (sweep, isMoving) = (0, blocks.Length > 0); isMoving && sweep < MostSweeps; sweep++)
+        var isMoving = blocks.Length > 0;
+        for (var sweep = 0; isMoving && sweep < MostSweeps; sweep++)
         {
             var norm = Math.Max(floor, Vectors.Norm(Residual));
             isMoving = false;
@@ -115,5 +119,6 @@ internal sealed class ScaledLasso
 
         foreach (var block in blocks.Where(block => !block.Now.AsSpan().ContainsAnyExcept(0)))
             active.Remove(block.Group);
+        return !isMoving;
     }
 }

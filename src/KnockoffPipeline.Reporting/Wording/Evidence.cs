@@ -87,7 +87,7 @@ internal static class Evidence
     public static List<TableColumn<VariableResult>> Columns(LevelResult level, DataSummary data)
     {
         var figures = new EffectWording(data).Figures(level.Variables, variable =>
-            variable.Estimate is null ? null : variable.Effects[0]
+            variable is { Estimate: not null, Effects: [var only] } ? only : null
         );
         List<TableColumn<VariableResult>> columns = [new("Variable", false, variable => variable.Name)];
         if (figures.Count == 0)

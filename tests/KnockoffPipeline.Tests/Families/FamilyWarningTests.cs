@@ -137,12 +137,13 @@ public class FamilyWarningTests
     [Theory]
     [InlineData(20, "30 clusters are few for 23 columns")]
     [InlineData(40, "there is too little data")]
-    public void Too_many_columns_for_the_clusters_leave_the_within_level_its_power(int columns, string message)
+    public void Too_many_columns_for_one_regression_between_leave_the_within_level_its_power(int columns, string message)
     {
-        var levels = Select(
+        var levels = Stages.Select(
             Stages.Simulate(
                 $"clusters: 30, size: 20, within: {{count: 3}}, between: {{count: {columns}}}, effects: {{within: {{X1: 1}}}}, response: binomial"
-            )
+            ),
+            "aggregate: {rule: t-test}"
         );
 
         Assert.Contains("X1", levels[0].Selected());

@@ -1,10 +1,9 @@
-using System.Globalization;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;
 
 /// <summary>Error rates and power with crossed groupings, whose predictors are sorted by unit.</summary>
-public class LayoutTests
+public class LayoutTests(ITestOutputHelper output)
 {
     [Theory]
     [InlineData(Family.Gaussian, 40)]
@@ -34,43 +33,38 @@ public class LayoutTests
         });
     }
 
-    /// <summary>
-    /// The figures in docs/mixed-models.md. KNOCKOFF_LAYOUTS names a folder that tests/benchmarks/layouts.R has filled. Its file
-    /// wanted.txt has a line such as "STAR Gaussian Slopes 100" for each study, and rates.txt gets the results.
-    /// </summary>
-    [Fact]
-    public void The_studies_of_real_layouts_run()
+    [Theory]
+    [InlineData("STAR", Family.Gaussian, 3)]
+    [InlineData("ScotsSec", Family.Gaussian, 20)]
+    [InlineData("InstEval", Family.Gaussian, 2)]
+    [InlineData("VerbAgg", Family.Binomial, 6)]
+    [InlineData("movers2", Family.Gaussian, 6)]
+    [InlineData("movers20", Family.Gaussian, 6)]
+    internal void Real_layouts_keep_the_targets(string name, Family family, int usual)
     {
-        var folder = Environment.GetEnvironmentVariable("KNOCKOFF_LAYOUTS");
-        Assert.SkipWhen(folder is null, "These take minutes each, and run only if KNOCKOFF_LAYOUTS is set.");
-        foreach (var line in File.ReadAllLines(Path.Combine(folder, "wanted.txt")))
-        {
-            var (words, clock) = (line.Split(' '), System.Diagnostics.Stopwatch.StartNew());
-            var layout = Named(folder, words[0]) with
-            {
-                Family = Enum.Parse<Family>(words[1]),
-                Departure = Enum.Parse<Departure>(words[2]),
-            };
-            int[] counts = [.. words[3..].Select(word => int.Parse(word, CultureInfo.InvariantCulture)), 1];
-            var rows = LayoutStudy.Run(LayoutStudy.Tuned(layout), counts[0], counts[1]);
-            static string Shown(LayoutRates rates) =>
-                $"{rates.False.Mean:0.000} ± {rates.False.Se:0.000}, {rates.Found.Mean:0.000}";
-            File.AppendAllLines(
-                Path.Combine(folder, "rates.txt"),
-                [
-                    $"{line}: {clock.Elapsed.TotalSeconds:0} s",
-                    .. rows.Select(row =>
-                        $"  {row.Level, -8} {row.Target, -5} ours {Shown(row.Ours)}  usual {Shown(row.Usual)}  {row.Ours.Found.Mean / row.Usual.Found.Mean:0.00}"
-                    ),
-                ]
-            );
-        }
+        using var scratch = new Scratch();
+        var runs = Rates.Runs(usual);
+
+        var rows = LayoutStudy.Run(LayoutStudy.Tuned(Named(scratch.Folder, name) with { Family = family }), runs);
+
+        static string Shown(LayoutRates rates) => $"{rates.False.Mean:0.000} ± {rates.False.Se:0.000}, {rates.Found.Mean:0.000}";
+        foreach (var row in rows)
+            output.WriteLine($"{name} {row.Level} {row.Target}: {Shown(row.Ours)}; lme4 {Shown(row.Usual)}");
+        Assert.All(rows, row =>
+            Assert.InRange(row.Ours.False.Mean, 0, row.Target + 3 * Math.Sqrt(row.Target / runs) + 1.0 / runs)
+        );
+        Assert.InRange(
+            rows.Sum(row => row.Ours.Found.Mean) / rows.Sum(row => row.Usual.Found.Mean),
+            0.9 - 0.3 / Math.Sqrt(runs),
+            2
+        );
     }
 
     private static Layout Named(string folder, string name)
     {
         Layout Read(params (string Name, double Sd)[] groupings)
         {
+            Tool.RunR(folder, $"source('{Repository.PathOf("tests/benchmarks/layouts.R").Replace('\\', '/')}')");
             var lines = File.ReadAllLines(Path.Combine(folder, $"{name}.csv"))
                 .Select(line => line.Replace("\"", "").Split(','))
                 .ToList();
@@ -92,7 +86,6 @@ public class LayoutTests
             "ScotsSec" => Read(("primary", 0.37), ("second", 0.21)),
             "InstEval" => Read(("s", 0.28), ("d", 0.44)),
             "VerbAgg" => Read(("id", 1.35), ("item", 0.5)),
-            "items12" => Layout.Trials(40, 12),
             "movers2" => Layout.Workers(3000, 150, 0.02),
             _ => Layout.Workers(3000, 150, 0.2),
         };

@@ -1,13 +1,9 @@
-using System.Diagnostics;
 using KnockoffPipeline.Core;
 using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;
 
-/// <summary>
-/// Effects of 3.5 standard errors, planted in the predictors and residuals of six data sets from R's packages. Set
-/// KNOCKOFF_PLANTED_RUNS for more runs; the figures go to the test's output.
-/// </summary>
+/// <summary>Effects of 3.5 standard errors, planted in the predictors and residuals of six data sets from R's packages.</summary>
 public class RealDataPowerTests(ITestOutputHelper output)
 {
     private static readonly (string Package, string Name, string Load)[] Sets =
@@ -27,19 +23,17 @@ public class RealDataPowerTests(ITestOutputHelper output)
     [Fact]
     public void The_default_keeps_its_targets_and_does_not_trail_the_t_test()
     {
-        Assert.SkipWhen(Tool.Find("Rscript") is null, "The data come from R's packages.");
         using var scratch = new Scratch();
-        var export = Sets.Select(set =>
-            $"data({set.Name}, package = '{set.Package}'); write.csv({set.Name}, '{set.Name}.csv', row.names = FALSE)"
+        Tool.RunR(
+            scratch.Folder,
+            string.Join(
+                "; ",
+                Sets.Select(set =>
+                    $"data({set.Name}, package = '{set.Package}'); write.csv({set.Name}, '{set.Name}.csv', row.names = FALSE)"
+                )
+            )
         );
-        var start = new ProcessStartInfo("Rscript", ["-e", string.Join("; ", export)])
-        {
-            WorkingDirectory = scratch.Folder,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        Assert.SkipWhen(Tool.Run(start).Status != 0, "R lacks one of plm, mlmRev, mice and AER.");
-        var runs = int.TryParse(Environment.GetEnvironmentVariable("KNOCKOFF_PLANTED_RUNS"), out var given) ? given : 40;
+        var runs = Rates.Runs(40);
 
         var rows = (
             from set in Sets

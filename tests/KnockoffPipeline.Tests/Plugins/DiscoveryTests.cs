@@ -20,6 +20,7 @@ public sealed class DiscoveryTests : IDisposable
         Assert.Empty(Bundled.Catalog.Unusable);
         Assert.Equal(
             [
+                "conditional",
                 "elastic-net",
                 "fixed-x",
                 "forest",

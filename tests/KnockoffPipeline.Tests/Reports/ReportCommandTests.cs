@@ -55,8 +55,8 @@ public class ReportCommandTests
         var run = Tool.Run(scratch.Folder, "run", "p.yaml", "--out", "out");
 
         Assert.Equal(0, run.Status);
-        Assert.Matches(@"\n<script>alert\(1\)</script> +positive .*(yes|firm)", run.Output);
-        Assert.Matches(@"\n=1\+1 +negative .*(yes|firm)", run.Output);
+        Assert.Matches(@"\n<script>alert\(1\)</script> +[\d.]+ .*firm", run.Output);
+        Assert.Matches(@"\n=1\+1 +[-−][\d.]+ .*firm", run.Output);
         Assert.Contains("\nwithin,'=1+1,true,", scratch.Read("out/selection.csv"));
         Assert.Contains("&lt;script&gt;alert(1)", scratch.Read("out/plots/within-effects.svg"));
         var report = scratch.Read("out/report.html");

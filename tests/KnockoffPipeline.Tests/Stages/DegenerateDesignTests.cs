@@ -59,11 +59,14 @@ public class DegenerateDesignTests
     }
 
     [Fact]
-    public void With_more_columns_than_clusters_only_copies_are_aliases_and_auto_falls_back()
+    public void With_more_columns_than_clusters_only_copies_are_aliases_and_a_rule_by_draws_falls_back()
     {
         var table = Stages.Simulate("clusters: 14, between: {count: 20}");
 
-        var between = Stages.Select(table.WithPredictors(table.Predictors[3] with { Name = "copy" }), "knockoffs: {draws: 3}")[1];
+        var between = Stages.Select(
+            table.WithPredictors(table.Predictors[3] with { Name = "copy" }),
+            "knockoffs: {draws: 3}, aggregate: {rule: frequency}"
+        )[1];
 
         Assert.Equal([new("copy", "is determined exactly by 'Z4'")], between.LeftOut);
         Assert.Equal(("sparse-sequential", "lasso-cv"), (between.Method!.Generator, between.Method.Selector));
@@ -76,11 +79,11 @@ public class DegenerateDesignTests
     }
 
     [Fact]
-    public void With_hundreds_of_columns_auto_falls_back_on_the_quick_generator()
+    public void With_hundreds_of_columns_a_rule_by_draws_falls_back_on_the_quick_generator()
     {
         var pooled = Stages.Select(
             Stages.Simulate("clusters: 150, size: 1, between: {count: 250}, effects: {between: {Z1-Z3: 2}}"),
-            "knockoffs: {draws: 3}"
+            "knockoffs: {draws: 3}, aggregate: {rule: frequency}"
         )[0];
 
         Assert.Equal("gaussian", pooled.Method!.Generator);

@@ -54,6 +54,7 @@ public class InvarianceTests
     [InlineData("knockoffs: {generator: sequential, draws: 3}")]
     [InlineData("knockoffs: {generator: sparse-sequential, draws: 7}")]
     [InlineData("knockoffs: {draws: 51}, load: {missing: impute}")]
+    [InlineData("knockoffs: {generator: conditional}")]
     public void One_seed_gives_one_result_at_any_number_of_threads(string stages)
     {
         var table = Stages.Simulate(
@@ -62,7 +63,7 @@ public class InvarianceTests
 
         var (one, two) = (Stages.Select(table, stages, threads: 1), Stages.Select(table, stages, threads: 2));
 
-        Assert.Equal(one.SelectMany(level => level.Variables), two.SelectMany(level => level.Variables));
+        Assert.Equal(System.Text.Json.JsonSerializer.Serialize(one), System.Text.Json.JsonSerializer.Serialize(two));
     }
 
     internal static Table Shuffled(Table table)

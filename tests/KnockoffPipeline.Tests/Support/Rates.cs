@@ -5,6 +5,10 @@ namespace KnockoffPipeline.Tests;
 /// <summary>Simulated error rates against a target, with two standard errors of room.</summary>
 internal static class Rates
 {
+    /// <summary>The runs of a study: few as a test, and as many as KNOCKOFF_RUNS says for the manual's figures.</summary>
+    public static int Runs(int usual) =>
+        int.TryParse(Environment.GetEnvironmentVariable("KNOCKOFF_RUNS"), out var given) ? given : usual;
+
     public static void AssertHolds(Estimate? rate, double target, Estimate? power, double leastPower)
     {
         Assert.InRange(rate!.Mean, 0, target + 2 * rate.Se!.Value);

@@ -62,6 +62,19 @@ internal static class Tool
     }
 
     /// <summary>The full path of a program on the PATH, or null.</summary>
+    /// <summary>Runs R code that writes data from R's packages, or else skips the test.</summary>
+    public static void RunR(string workingFolder, string code)
+    {
+        Assert.SkipWhen(Find("Rscript") is null, "The data come from R's packages.");
+        var start = new ProcessStartInfo("Rscript", ["-e", code])
+        {
+            WorkingDirectory = workingFolder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        Assert.SkipWhen(Run(start).Status != 0, "R lacks a package that has the data.");
+    }
+
     public static string? Find(string program) =>
         (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator)

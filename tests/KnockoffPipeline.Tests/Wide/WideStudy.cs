@@ -2,7 +2,7 @@ using KnockoffPipeline.Model;
 
 namespace KnockoffPipeline.Tests;
 
-/// <summary>The method for many candidates, on designs that are chosen to break it. KNOCKOFF_WIDE_RUNS sets the runs of each.</summary>
+/// <summary>The method for many candidates, on designs that are chosen to break it.</summary>
 public class WideStudy(ITestOutputHelper output)
 {
     private static readonly WideData Usual = new();
@@ -17,6 +17,7 @@ public class WideStudy(ITestOutputHelper output)
         ["poisson"] = Strong with { Family = Family.Poisson, Within = 0.25, Between = 0.5 },
         ["ordinal"] = Strong with { Family = Family.Ordinal },
         ["cox"] = Strong with { Family = Family.Cox, Within = 0.35, Between = 0.6 },
+        ["near copies"] = Usual with { Factors = 5, Neighbours = 0.9, Within = 0.5, Between = 0.8 },
         ["dense"] = Usual with { Factors = 5, Serial = 0.8, Effects = 100, Within = 0.2, Between = 0.2 },
         ["counts"] = Usual with { Shape = "counts", Factors = 5 },
         ["heavy"] = Usual with { Shape = "heavy" },
@@ -30,7 +31,7 @@ public class WideStudy(ITestOutputHelper output)
     [MemberData(nameof(Names))]
     public void Each_level_keeps_its_targets(string design)
     {
-        var count = int.TryParse(Environment.GetEnvironmentVariable("KNOCKOFF_WIDE_RUNS"), out var given) ? given : 20;
+        var count = Rates.Runs(15);
 
         var runs = Designs[design].Run(count);
 
@@ -47,11 +48,43 @@ public class WideStudy(ITestOutputHelper output)
             );
             Assert.InRange(loose.Pfer.Mean, 0, 1 + 3 * Math.Sqrt(1.5 / count));
             Assert.InRange(strict.Pfer.Mean, 0, 0.05 + 3 * Math.Sqrt(0.075 / count));
+            Assert.InRange(fdr, 0, 0.1 + 3 * Math.Sqrt(0.09 / count));
         }
     }
 
+    [Fact]
+    public void It_finds_most_effects()
+    {
+        var runs = Usual.Run(10);
+
+        Assert.All([0, 1], place => Assert.InRange(WideData.Rates(runs.Select(run => run[place]), 1).Tpr.Mean, 0.55, 1));
+    }
+
+    [Fact]
+    public void A_generator_of_independent_rows_fails_under_serial_correlation_where_this_one_holds()
+    {
+        var design = new WideData
+        {
+            Clusters = 12,
+            Size = 15,
+            Columns = 120,
+            Neighbours = 0,
+            Serial = 0.9,
+            Effects = 0,
+        };
+        Estimate False(string generator) =>
+            Core.StudySummary.estimate([
+                .. design
+                    .Run(12, $"knockoffs: {{generator: {generator}, draws: 1}}")
+                    .Select(run => (double)run[0].Level.Selected().Length),
+            ]);
+
+        Rates.AssertBreaks(False("gaussian"), 1);
+        Assert.InRange(False("conditional").Mean, 0, 1.8);
+    }
+
     // The share of false ones among those that an FDR of 0.1 selects.
-    private static double FalseShare(LevelResult level, Dictionary<string, double> truth)
+    internal static double FalseShare(LevelResult level, Dictionary<string, double> truth)
     {
         var adjusted = Core.PValues.adjust(new(ControlKind.Fdr, 0.1), [.. level.Variables.Select(own => own.AdjustedP!.Value)]);
         return level

@@ -141,7 +141,7 @@ public class PipelineReaderTests
     }
 
     [Theory]
-    [InlineData("", "fixed-x lasso, sparse-sequential lasso-cv, gaussian lasso-cv")]
+    [InlineData("", "fixed-x lasso, sparse-sequential lasso-cv, gaussian lasso-cv, conditional lasso")]
     [InlineData("knockoffs: {generator: gaussian}", "gaussian lasso-cv")]
     [InlineData("knockoffs: {generator: fixed-x}", "fixed-x lasso")]
     [InlineData("select: {selector: lasso-cv}", "sparse-sequential lasso-cv")]

@@ -154,7 +154,7 @@ internal sealed class Comparisons(Bench bench)
 
     private void Crossed()
     {
-        bench.Time(Bench.R("layouts.R", "."));
+        bench.Time(Bench.R("layouts.R"));
         foreach (
             var (name, keys, peer) in new[]
             {

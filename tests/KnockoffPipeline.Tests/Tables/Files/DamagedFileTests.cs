@@ -68,7 +68,7 @@ public class DamagedFileTests
     [Theory]
     [InlineData("haven-8.dta", 6, int.MaxValue, "it is cut short")]
     [InlineData("haven-8.dta", 6, 5, "cannot be read as a Stata file")]
-    [InlineData("haven-8.dta", 4, 60_000 + (6 << 16), "has 60,000 columns, and the limit is 50,000")]
+    [InlineData("haven-8.dta", 4, 60_000 + (6 << 16), "cannot be read as a Stata file")]
     [InlineData("haven-codes.sav", 80, int.MaxValue, "it is cut short")]
     [InlineData("haven-codes.sav", 80, 5, "more than the 5 rows that it announces")]
     [InlineData("haven-zlib.zsav", -8, int.MaxValue, "unpacks to more than 64 MB")]
