@@ -14,9 +14,15 @@ let private fewColumns = 12
 
 /// Marks a stratum as wide if its level names a conditional generator, or `auto` would choose one: where the two methods find
 /// about as much. That is at 1.5 degrees of freedom a column, and at 2 under a likelihood's jackknife, or at three events.
+/// Crossed units depend on each other in ways that only the mixed model knows, so that is kept for longer.
 let mark (settings: LevelSettings) (data: Dataset) (stratum: StratumData) : StratumData =
     let p, freedom = stratum.Terms |> Array.sumBy _.Width, stratum.Dimension - stratum.FixedCount
-    let needed = float p * (if data.IsLinear || not data.Crossed.IsEmpty then 1.5 else 2.0)
+
+    let needed =
+        float p
+        * (if not data.Crossed.IsEmpty then 1.25
+           elif data.IsLinear then 1.5
+           else 2.0)
 
     let isCrowded () =
         (float freedom <= needed && (p >= fewColumns || freedom - p < 3) && (freedom >= leastFreedom || freedom <= p))

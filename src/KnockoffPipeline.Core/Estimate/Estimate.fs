@@ -15,8 +15,9 @@ type internal Estimation =
 /// The third stage: from each stratum's data to its fit, with the variances that its design and any imputation call for.
 [<CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Estimate =
-    /// The calibrated rule draws knockoffs only to show frequencies and W.
-    let private drawsToShow = 201
+    /// The calibrated rule draws knockoffs only to show frequencies and W, so `auto` spares most where each is slow.
+    let private drawsToShow (settings: LevelSettings) (columns: int) : int =
+        if columns > 500 && not (isNull settings.Fallback) then 31 else 201
 
     let private ofDataset
         (context: RunContext)
@@ -95,7 +96,7 @@ module internal Estimate =
                     Draws =
                         if choice.Rule = Rule.TTest || choice.Method.IsConditional then 0
                         elif draws.HasValue && not (isNull choice.Method.Generator) then draws.Value
-                        elif choice.Rule = Rule.Calibrated then drawsToShow
+                        elif choice.Rule = Rule.Calibrated then drawsToShow (settingsFor place) regression.Width
                         else choice.Method.DefaultDraws
                 },
                 findings)

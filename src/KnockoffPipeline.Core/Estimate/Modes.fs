@@ -82,7 +82,7 @@ module internal Modes =
             let design, slopes = EffectDesign terms, Array.zeroCreate data.Places.Length
 
             for column, coefficient in Array.zip (Joint.columns model) coefficients do
-                Vectors.AddScaled(System.Span slopes, coefficient, System.ReadOnlySpan(column.Whole()))
+                column.AddTo(slopes, coefficient)
 
             let spherical =
                 if data.IsLinear then

@@ -181,10 +181,10 @@ let private ofProduct (model: PooledModel) (plain: Coded -> Formula) (place: Pla
 /// is read from the new row, so that a change to it shows.
 let private inUnits (model: PooledModel) (units: Partition) (term: ModelTerm) (formula: Formula) : Formula =
     let fitted () =
-        Matrices.Pick(
-            Models.inRows model.First.Data None model.First.Strata[term.Place] term.Column.Key,
-            units.OfRows.FirstRows()
-        )
+        match model.First.Strata[term.Place] with
+        | stratum when stratum.Partition.IsSome -> (model.Own term).Whole()
+        | stratum ->
+            Matrices.Pick(Models.inRows model.First.Data None stratum term.Column.Key, units.OfRows.FirstRows())
 
     let own () =
         (Formulas.view model.First.Data.Places.Length formula).Whole()

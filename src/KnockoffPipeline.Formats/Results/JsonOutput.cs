@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Collections;
 using System.Reflection;
 using System.Text;
@@ -21,13 +22,13 @@ internal sealed class JsonOutput(Utf8JsonWriter writer)
     public static JsonNamingPolicy Words => JsonNamingPolicy.KebabCaseLower;
 
     /// <summary>The text of an object that starts with its format's version.</summary>
-    public static string Document(int format, object record)
+    public static string Document(int format, object record, bool isIndented = true)
     {
-        using var bytes = new MemoryStream();
+        var bytes = new ArrayBufferWriter<byte>();
         // The file is never placed in a page, so names in any script can stay readable.
         var options = new JsonWriterOptions
         {
-            Indented = true,
+            Indented = isIndented,
             NewLine = "\n",
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
         };
@@ -39,7 +40,8 @@ internal sealed class JsonOutput(Utf8JsonWriter writer)
             writer.WriteEndObject();
         }
 
-        return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length) + "\n";
+        bytes.Write("\n"u8);
+        return Encoding.UTF8.GetString(bytes.WrittenSpan);
     }
 
     private static Field[] FieldsOf(Type type) =>
@@ -85,6 +87,11 @@ internal sealed class JsonOutput(Utf8JsonWriter writer)
                 break;
             case double number:
                 writer.WriteNumberValue(number);
+                break;
+            case double[] numbers when Array.TrueForAll(numbers, double.IsFinite):
+                writer.WriteStartArray();
+                Array.ForEach(numbers, writer.WriteNumberValue);
+                writer.WriteEndArray();
                 break;
             case IEnumerable items:
                 writer.WriteStartArray();

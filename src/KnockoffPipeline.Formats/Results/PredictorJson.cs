@@ -8,7 +8,14 @@ internal static class PredictorJson
 
     /// <summary>Without a refit it has no steps, and still replaces that of an earlier run.</summary>
     public static (string Name, string Text) For(RunResult run) =>
-        (FileName, JsonOutput.Document(Format, run.Refit?.Predictor?.Invoke() ?? new Predictor(run.Data.Family, [], [], [])));
+        (
+            FileName,
+            JsonOutput.Document(
+                Format,
+                run.Refit?.Predictor?.Invoke() ?? new Predictor(run.Data.Family, [], [], []),
+                isIndented: false
+            )
+        );
 
     public static Predictor Read(string folder)
     {

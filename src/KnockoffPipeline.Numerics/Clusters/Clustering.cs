@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace KnockoffPipeline.Numerics;
@@ -198,10 +199,33 @@ internal sealed class Clustering
         public override void CopyTo(int first, Span<double> target)
         {
             var (values, means) = (column, centres);
+            if (clusters.IsSorted && clusters.OfRow.Length >= 4 * clusters.Count && target.Length > 0)
+            {
+                SubtractRuns(first, target);
+                return;
+            }
+
             var rows = clusters.Order.AsSpan(first, target.Length);
             var owners = clusters.Sorted.OfRow.AsSpan(first, target.Length);
             for (var i = 0; i < target.Length; i++)
                 target[i] = values[rows[i]] - means[owners[i]];
+        }
+
+        // A cluster's last vector may reach into the next one's rows, which are then written again.
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void SubtractRuns(int first, Span<double> target)
+        {
+            var values = column.AsSpan(first, target.Length);
+            var (starts, step, i) = (clusters.Starts, Vector<double>.Count, 0);
+            for (var j = clusters.OfRow[first]; i < target.Length; j++)
+            {
+                var (end, centre) = (Math.Min(starts[j + 1] - first, target.Length), new Vector<double>(centres[j]));
+                for (; i < end && i + step <= target.Length; i += step)
+                    (Vector.LoadUnsafe(ref values[0], (nuint)i) - centre).StoreUnsafe(ref target[0], (nuint)i);
+                for (; i < end; i++)
+                    target[i] = values[i] - centres[j];
+                i = end;
+            }
         }
     }
 }

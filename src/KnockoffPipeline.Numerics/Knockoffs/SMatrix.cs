@@ -72,10 +72,10 @@ internal static class SMatrix
     {
         var s = Start(correlation);
 
-        // A large inverse gets its updates in batches, so that it passes through the cache once for many.
+        // A large inverse gets its updates in batches, so that it passes through the cache once for many, and in one triangle.
         var batch = s.Length < 200 ? 1 : 16;
         var (pending, factors, weights) = (Matrices.Zeros(s.Length, batch), new double[batch], new double[batch]);
-        void Update(double[] target, int index, int count)
+        void Update(Span<double> target, int index, int count)
         {
             for (var k = 0; k < count; k++)
                 weights[k] = factors[k] * pending[k][index];
@@ -93,9 +93,16 @@ internal static class SMatrix
             {
                 var count = Math.Min(batch, s.Length - first);
                 for (var k = 0; k < count; k++)
+                    inverse[first + k].CopyTo(pending[k], 0);
+                for (var i = first + count; batch > 1 && i < s.Length; i++)
+                {
+                    for (var k = 0; k < count; k++)
+                        pending[k][i] = inverse[i][first + k];
+                }
+
+                for (var k = 0; k < count; k++)
                 {
                     var (j, column) = (first + k, pending[k]);
-                    inverse[j].CopyTo(column, 0);
                     Update(column, j, k);
                     var delta = change(s[j], j, column);
                     factors[k] = 0;
@@ -107,7 +114,7 @@ internal static class SMatrix
                 }
 
                 for (var i = 0; i < s.Length; i++)
-                    Update(inverse[i], i, count);
+                    Update(inverse[i].AsSpan(0, batch > 1 ? Math.Min(s.Length, (i / batch + 1) * batch) : s.Length), i, count);
             }
         }
 

@@ -45,6 +45,16 @@ internal abstract class ColumnView
             ? SumOfBlocks((_, block) => Vectors.Sum(block)) / Length
             : SumOfBlocks((first, block) => Vectors.Dot(block, weights.AsSpan(first))) / Vectors.Sum(weights);
 
+    /// <summary>target += factor · this.</summary>
+    public void AddTo(double[] target, double factor) =>
+        SumOfBlocks(
+            (first, block) =>
+            {
+                Vectors.AddScaled(target.AsSpan(first, block.Length), factor, block);
+                return 0;
+            }
+        );
+
     /// <summary>The number of NaNs.</summary>
     public int CountGaps() => (int)SumOfBlocks((_, block) => double.IsNaN(Vectors.Sum(block)) ? block.Count(double.NaN) : 0);
 

@@ -103,17 +103,10 @@ internal sealed record RowProblem(ColumnView[] Columns, double[] Shifts, double[
     public double[] Combine(double[] coefficients)
     {
         var result = Vectors.Filled(Rows, -Vectors.Dot(coefficients, Shifts));
-        var buffer = new double[Math.Min(Rows, BlockRows)];
-        for (var first = 0; first < Rows; first += BlockRows)
+        for (var j = 0; j < coefficients.Length; j++)
         {
-            var block = buffer.AsSpan(0, Math.Min(BlockRows, Rows - first));
-            for (var j = 0; j < coefficients.Length; j++)
-            {
-                if (coefficients[j] == 0)
-                    continue;
-                Columns[j].CopyTo(first, block);
-                Vectors.AddScaled(result.AsSpan(first, block.Length), coefficients[j], block);
-            }
+            if (coefficients[j] != 0)
+                Columns[j].AddTo(result, coefficients[j]);
         }
 
         return result;

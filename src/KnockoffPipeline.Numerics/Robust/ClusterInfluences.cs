@@ -16,7 +16,8 @@ internal sealed class ClusterInfluences(ClusterProblem problem, ClusterPairs? pa
     private const double FullLeverage = 1 - 1e-9;
 
     private readonly int k = problem.Width;
-    private readonly double[] along = new double[problem.Width];
+    private readonly double[] along = new double[problem.Width],
+        squares = new double[problem.Contrasts.Length];
 
     // [Z, e] and Y of the run, as columns.
     private double[][] z = Matrices.Zeros(0, 1),
@@ -258,12 +259,15 @@ internal sealed class ClusterInfluences(ClusterProblem problem, ClusterPairs? pa
         for (var c = 0; c < contrasts.Length; c++)
         {
             var column = contrasts[c].AsSpan(start, e.Length);
-            var sum = 0.0;
+            var (sum, own) = (0.0, 0.0);
             for (var i = 0; i < column.Length; i++)
-                sum += column[i] * e[i];
-            target[c][at] = sum;
+                (sum, own) = (sum + column[i] * e[i], own + column[i] * column[i]);
+            (target[c][at], squares[c]) = (sum, own);
         }
 
-        Shares?.Add(contrasts, start, e.Length, leverage / Math.Min(e.Length, k), weights);
+        if (Shares is { AreSingle: true } && weights.IsEmpty)
+            Shares.AddSquares(squares, leverage / Math.Min(e.Length, k));
+        else
+            Shares?.Add(contrasts, start, e.Length, leverage / Math.Min(e.Length, k), weights);
     }
 }

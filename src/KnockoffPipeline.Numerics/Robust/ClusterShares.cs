@@ -23,6 +23,21 @@ internal sealed class ClusterShares(ColumnGroup[] blocks)
             Add(b, y, start, n, leverage, weights);
     }
 
+    /// <summary>Whether a cluster's sum of squares in each column of Y is all that <see cref="AddSquares"/> needs of it.</summary>
+    public bool AreSingle { get; } = Array.TrueForAll(blocks, block => block.Width == 1);
+
+    /// <summary>Adds a cluster without sampling weights.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSquares(double[] squares, double leverage)
+    {
+        for (var b = 0; b < squares.Length; b++)
+        {
+            var sum = 2 * squares[b] * squares[b];
+            (totals[b], own[b]) = (totals[b] + squares[b], own[b] + sum);
+            inflated[b] += sum / (1 - double.MinNative(MostLeverage, double.MaxNative(leverage, squares[b])));
+        }
+    }
+
     /// <summary>Adds each of the first rows of Y as a cluster.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRows(double[][] y, ReadOnlySpan<double> leverages, ReadOnlySpan<double> weights)

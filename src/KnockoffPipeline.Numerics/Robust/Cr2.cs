@@ -16,7 +16,7 @@ internal sealed class Cr2
 {
     private readonly ClusterProblem problem;
     private readonly List<(int First, int End)> chunks = [];
-    private readonly double[][] toCoefficients;
+    private readonly double[][][] toCoefficients;
 
     /// <param name="rows">Predictors of full rank, and the response.</param>
     /// <param name="clusters">The independent units, in any order of the rows.</param>
@@ -35,14 +35,13 @@ internal sealed class Cr2
 
         // Each block's contrasts are made orthonormal, as its degrees of freedom require, and are turned back at the end.
         var contrasts = Matrices.Transpose(inverse)[(k - blocks.Sum(block => block.Width))..];
-        var roots = Array.ConvertAll(blocks, block =>
+        toCoefficients = Array.ConvertAll(blocks, block =>
         {
             var own = contrasts[block.Start..(block.Start + block.Width)];
             var root = new Cholesky(CrossProducts.Gram(own), 1e-15);
             MatrixProduct.MultiplyInPlace(own, root.InverseUpper());
             return root.Upper;
         });
-        toCoefficients = Matrices.BlockDiagonal(roots);
         problem = new ClusterProblem(
             clusters.IsSorted ? rows : rows.Reordered(clusters.Order),
             clusters,
@@ -100,7 +99,7 @@ internal sealed class Cr2
         Matrices.MirrorLower(sums[0]);
         var freedom = new double[problem.Blocks.Length];
         Parallel.For(0, freedom.Length, parallel, b => freedom[b] = shares[0].Freedom(b, pairs?.Sum(problem.Blocks[b])));
-        return new RobustCovariance(Matrices.Congruence(sums[0], toCoefficients), freedom);
+        return new RobustCovariance(Matrices.BlockCongruence(sums[0], toCoefficients), freedom);
     }
 
     /// <summary>A column for each coefficient, with a row for each cluster.</summary>
@@ -110,7 +109,7 @@ internal sealed class Cr2
         var workspace = new ClusterInfluences(problem, null);
         foreach (var (first, end) in chunks)
             workspace.Write(first, end, influences, first);
-        MatrixProduct.MultiplyInPlace(influences, toCoefficients);
+        MatrixProduct.MultiplyInPlace(influences, Matrices.BlockDiagonal(toCoefficients));
         return influences;
     }
 

@@ -22,20 +22,35 @@ internal static class Spikes
             return null;
 
         // An estimate from few clusters has a low rank, and a rest of zeros would pass for certainty.
-        var (values, vectors) = Matrices.Eigen(whitened);
-        var (bulk, least) = (p, 1e-3 * rest / p);
-        while (bulk > 1 && values[bulk - 1] > edge * rest / bulk && rest - values[bulk - 1] > least * (bulk - 1))
-            rest -= values[--bulk];
-
-        var kept = Matrices.Zeros(p, p);
-        for (var j = 0; j < p; j++)
+        (int Count, double Mean) Above(double[] rising)
         {
-            kept[j][j] = rest / bulk;
-            for (var r = bulk; r < p; r++)
-                Vectors.AddScaled(kept[j], (values[r] - rest / bulk) * vectors[r][j], vectors[r]);
+            var (bulk, left, least) = (p, rest, 1e-3 * rest / p);
+            for (
+                var k = rising.Length - 1;
+                k >= 0 && bulk > 1 && rising[k] > edge * left / bulk && left - rising[k] > least * (bulk - 1);
+                k--
+            )
+                (left, bulk) = (left - rising[k], bulk - 1);
+            return (p - bulk, left / bulk);
         }
 
-        return Matrices.Congruence(kept, root.Upper);
+        // The first one that is not kept must be known too, or it might yet turn out to be above the edge.
+        var (values, vectors) = Lanczos.Leading(whitened, rising => Above(rising).Count + 1);
+        var ((count, mean), kept) = (Above(values), Matrices.Zeros(p, p));
+        var (directions, weights) = (
+            Array.ConvertAll(vectors[^count..], vector => Matrices.ApplyTransposed(root.Upper, vector)),
+            new double[count]
+        );
+        for (var j = 0; j < p; j++)
+        {
+            for (var r = 0; r < count; r++)
+                weights[r] = (values[^(count - r)] - mean) * directions[r][j];
+            Vectors.AddScaled(kept[j], mean, model[j]);
+            Vectors.AddCombination(kept[j], 1, directions, weights);
+        }
+
+        Matrices.MirrorLower(kept);
+        return kept;
     }
 
     // A Cholesky factor settles this at a small part of the eigenvalues' cost.

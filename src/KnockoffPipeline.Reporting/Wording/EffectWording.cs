@@ -58,6 +58,10 @@ internal sealed class EffectWording(DataSummary data)
         var selected = all.Where(variable => variable.Selected).SelectMany(variable => variable.Effects).ToList();
         if (selected.Exists(effect => effect.Corrected is not null))
             yield return "What gets selected tends to look too large. The corrected value and its interval allow for that, so quote those.";
+        if (
+            all.Exists(variable => variable is { Selected: true, AdjustedP: <= Control.Firm } && variable.Low * variable.High < 0)
+        )
+            yield return $"A finding that only just met a strict target says little of its size, so its interval can hold {(Ratio is null ? 0 : 1)}.";
         if (selected.Exists(effect => effect.Corrected is null))
             yield return "A rule that goes by draws has no interval that allows for the selection, and its estimates tend to be too large. The default rule has one.";
     }

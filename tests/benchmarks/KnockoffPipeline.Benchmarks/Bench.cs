@@ -26,13 +26,13 @@ internal sealed record Timing(double Seconds, string Output, double Peak)
 /// <summary>A scratch folder with the tool as it is released, and the means to time processes in it.</summary>
 internal sealed class Bench : IDisposable
 {
-    private const string ReleaseCommit = "55f4271";
+    private const string ReleaseCommit = "d620895";
     private readonly string folder = Directory.CreateTempSubdirectory("knockoff-bench-").FullName;
 
     /// <summary>The tool of this checkout.</summary>
     public string Tool => field ??= Publish(Repository.Root, PathOf("tool"));
 
-    /// <summary>Release 0.1.0, which is built from the history once and then kept.</summary>
+    /// <summary>The last release, which is built from the history once and then kept.</summary>
     public string Release
     {
         get

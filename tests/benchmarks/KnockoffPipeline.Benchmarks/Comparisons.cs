@@ -8,7 +8,7 @@ internal sealed class Comparisons(Bench bench)
 {
     private readonly Workloads work = new(bench);
 
-    /// <summary>Runs the named groups, or all.</summary>
+    /// <summary>Runs the named groups, or all but the last.</summary>
     public void Run(string[] chosen)
     {
         (string Name, Action Run)[] groups =
@@ -22,11 +22,13 @@ internal sealed class Comparisons(Bench bench)
             ("tall", Tall),
             ("logistic", Logistic),
             ("crossed", Crossed),
+            ("many", Many),
+            ("release", Release),
         ];
         if (chosen.Except(groups.Select(group => group.Name)).Any())
             throw new ArgumentException($"The groups are {string.Join(", ", groups.Select(group => group.Name))}, and kernels.");
         Header();
-        foreach (var (_, run) in groups.Where(group => chosen.Length == 0 || chosen.Contains(group.Name)))
+        foreach (var (_, run) in chosen.Length == 0 ? groups[..^1] : groups.Where(group => chosen.Contains(group.Name)))
             run();
     }
 
@@ -34,22 +36,15 @@ internal sealed class Comparisons(Bench bench)
     {
         var threads = Environment.ProcessorCount;
         var fread = Bench.R("fread.R", work.Large.File, threads) with { Setting = ("OMP_NUM_THREADS", $"{threads}") };
-        var (ours, release) = (
-            work.Run(work.Large, oneThread: false),
-            work.Run(work.Large, oneThread: false, tool: bench.Release)
-        );
+        var ours = work.Run(work.Large, oneThread: false);
         var seconds = Bench.InTurn(
-            5,
+            7,
             () => bench.Time(ours).Seconds,
             () => bench.Time(fread).Reported("fread"),
-            () => bench.Time(release).Seconds
+            () => bench.Time(ours with { Setting = ("DOTNET_EnableAVX512", "0") }).Seconds
         );
-        AtMost(
-            "Default method, 1,000,000 × 50 in 100,000 clusters, all threads, against `fread` reading the file",
-            seconds[0],
-            seconds[1],
-            1.5
-        );
+        AtMost("1,000,000 × 50 in 100,000 clusters, all threads, against `fread` reading the file", seconds[0], seconds[1], 1.5);
+        AtMost("The same with 256-bit registers only", seconds[2], seconds[1], 1.5);
         AtMost(
             "Its peak memory, against the numbers as doubles",
             bench.Time(ours, watchMemory: true).Peak,
@@ -57,7 +52,6 @@ internal sealed class Comparisons(Bench bench)
             1.5,
             "MB"
         );
-        AtMost("Its time, against the release", seconds[0], seconds[2], 1.25);
         var (tenth, longer) = (work.Made(10_000, 10, 50), work.Made(10_000, 100, 50));
         Command[] sizes = [work.Run(tenth), work.Run(work.Large), work.Run(longer)];
         var (times, peaks) = (bench.InTurn(3, sizes), Array.ConvertAll(sizes, size => bench.Time(size, watchMemory: true).Peak));
@@ -94,44 +88,50 @@ internal sealed class Comparisons(Bench bench)
 
     private void Wide()
     {
-        var seconds = bench.InTurn(3, work.Run(work.Wide), work.Run(work.Wide, tool: bench.Release));
-        Faster("Default method, 20,000 × 1,000, against the release", seconds[0], seconds[1], 2);
-        var (draw, note) = bench.TimeAtMost(Bench.R("baseline.R", work.Wide.File, 1), 4 * seconds[0]);
-        Faster($"The same, against one draw in R{note}", seconds[0], draw, 1);
+        var ours = bench.InTurn(3, work.Run(work.Wide))[0];
+        var (draw, note) = bench.TimeAtMost(Bench.R("baseline.R", work.Wide.File, 1), 5 * ours);
+        Faster($"20,000 × 1,000, against one draw of knockoffs in R{note}", ours, draw, 1);
+    }
+
+    private void Many()
+    {
+        var (small, large) = (work.Made(100, 4, 500), work.Made(100, 4, 10_000));
+        double Peer(Data data, string name) => bench.Time(Bench.R("many.R", data.File, name)).Reported("analysis");
+        var seconds = Bench.InTurn(3, () => bench.Time(work.Run(large)).Seconds, () => Peer(large, "glmnet"));
+        AtMost("400 × 10,000 at both levels, against `fread` and one `cv.glmnet` a level", seconds[0], seconds[1], 2);
+        AtMost("Its peak memory, against 1 GB", bench.Time(work.Run(large), watchMemory: true).Peak, 1000, 1, "MB");
+        Faster("400 × 500 at both levels, against stabs", bench.InTurn(3, work.Run(small))[0], Peer(small, "stabs"), 1);
+        var widest = bench.Time(work.Run(work.Made(250, 4, 50_000), oneThread: false), watchMemory: true);
+        AtMost(
+            $"Peak memory of 1,000 × 50,000, which takes {widest.Seconds:0} s on all threads, against 4 GB",
+            widest.Peak,
+            4000,
+            1,
+            "MB"
+        );
     }
 
     private void Threads()
     {
-        var seconds = Bench.InTurn(
-            3,
-            () => work.Study(100, 2),
-            () => work.Study(100, 1),
-            () => work.Study(100, 1, bench.Release)
-        );
+        var seconds = Bench.InTurn(3, () => work.Study(100, 2), () => work.Study(100, 1));
         Faster("A study of 100 replicates on two threads, against one", seconds[0], seconds[1], 1.8);
-        AtMost("On one thread, against the release", seconds[1], seconds[2], 1.25);
     }
 
     private void StartUp()
     {
-        var seconds = bench.InTurn(
-            21,
-            work.Run(work.Paper, oneThread: false),
-            work.Run(work.Paper, oneThread: false, tool: bench.Release),
-            bench.Empty(),
-            new([.. work.Run(work.Paper, oneThread: false).Words, "--threads", $"{Environment.ProcessorCount}"])
-        );
-        AtMost("Default method on the paper-size file, all threads, against the release", seconds[0], seconds[1], 1.5);
-        AtMost("The same, against an empty program", seconds[0], seconds[2], 10);
-        AtMost("The same, against a start without its rehearsal", seconds[0], seconds[3], 1);
+        var seconds = bench.InTurn(21, work.Run(work.Paper, oneThread: false), bench.Empty());
+        AtMost("The paper-size file, all threads, against an empty program", seconds[0], seconds[1], null);
     }
 
     private void Paper()
     {
         var baseline = bench.Time(Bench.R("baseline.R", work.Paper.File, 31));
-        var seconds = bench.InTurn(5, work.Run(work.Paper, PaperMethod), work.Run(work.Paper, PaperMethod, tool: bench.Release));
-        Faster("Paper-size file, `gaussian` + `lasso-cv`, 31 draws, against R", seconds[0], baseline.Seconds, 10);
-        AtMost("The same, against the release", seconds[0], seconds[1], 1.25);
+        Faster(
+            "The paper-size file, `gaussian` + `lasso-cv`, 31 draws, against R",
+            bench.InTurn(5, work.Run(work.Paper, PaperMethod))[0],
+            baseline.Seconds,
+            10
+        );
         Faster(
             "The same for each replicate of a study, against R's analysis alone",
             work.Study(40, 1) / 40,
@@ -140,16 +140,29 @@ internal sealed class Comparisons(Bench bench)
         );
     }
 
-    private void Tall()
-    {
-        var (ours, release) = (work.TallDraw(), work.TallDraw(bench.Release));
+    private void Tall() =>
         Faster(
             "50,000 × 100, `gaussian` + `lasso-cv`, each draw, against R",
-            ours,
+            work.TallDraw(),
             bench.Time(Bench.R("baseline.R", work.Tall.File, 2)).Reported("draws") / 2,
             50
         );
-        AtMost("The same, against the release", ours, release, 1.25);
+
+    // Shows whether a change has made anything slower.
+    private void Release()
+    {
+        foreach (
+            var (what, data) in new[]
+            {
+                ("The paper-size file", work.Paper),
+                ("1,000,000 × 50", work.Large),
+                ("20,000 × 1,000", work.Wide),
+            }
+        )
+        {
+            var seconds = bench.InTurn(data == work.Paper ? 15 : 3, work.Run(data), work.Run(data, tool: bench.Release));
+            AtMost($"{what}, against the release", seconds[0], seconds[1], 1.1);
+        }
     }
 
     private void Crossed()

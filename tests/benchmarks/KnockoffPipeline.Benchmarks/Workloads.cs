@@ -8,7 +8,7 @@ internal sealed record Data(string File, string Keys);
 /// <summary>The data that benchmarks share, each written when it is first wanted, and the commands that analyse them.</summary>
 internal sealed class Workloads(Bench bench)
 {
-    /// <summary>The paper's method. Release 0.1.0 reads these stages as this checkout does.</summary>
+    /// <summary>The paper's method.</summary>
     public const string PaperMethod = "knockoffs: {generator: gaussian}, select: {selector: lasso-cv}";
 
     private int pipelines;
@@ -58,12 +58,12 @@ internal sealed class Workloads(Bench bench)
         ]);
 
     /// <summary>The seconds of a fresh study of the paper's method on the paper's design.</summary>
-    public double Study(int replicates, int threads, string? tool = null) =>
+    public double Study(int replicates, int threads) =>
         bench
             .Time(
                 new(
                     "dotnet",
-                    tool ?? bench.Tool,
+                    bench.Tool,
                     "study",
                     PaperStudy(PaperMethod),
                     "--replicates",
@@ -77,9 +77,9 @@ internal sealed class Workloads(Bench bench)
             .Seconds;
 
     /// <summary>The seconds of one draw of the paper's generator on the tall file.</summary>
-    public double TallDraw(string? tool = null)
+    public double TallDraw()
     {
-        Command Draws(int count) => Run(Tall, $"knockoffs: {{generator: gaussian, draws: {count}}}", tool: tool);
+        Command Draws(int count) => Run(Tall, $"knockoffs: {{generator: gaussian, draws: {count}}}");
         var seconds = bench.InTurn(3, Draws(31), Draws(1));
         return (seconds[0] - seconds[1]) / 30;
     }
