@@ -29,12 +29,10 @@ internal sealed class ConditionalGenerator : IConditionalGenerator
         public Neighbours(Design design, Rng rng)
         {
             this.design = design;
-            Common = CommonFactors.Find(
-                design.Columns,
-                design.DegreesOfFreedom,
-                Math.Min(MostFactors, Math.Min(design.DegreesOfFreedom, design.Columns.Length) / 10),
-                rng
-            );
+
+            // A factor of a few columns is largely the very column that it is to predict.
+            var most = design.Columns.Length <= MostTried ? 0 : Math.Min(design.DegreesOfFreedom, design.Columns.Length) / 10;
+            Common = CommonFactors.Find(design.Columns, design.DegreesOfFreedom, Math.Min(MostFactors, most), rng);
             columns = Common.Length == 0 ? design.Columns : Array.ConvertAll(design.Columns, Freed);
             correlations = new Correlations(columns);
             lambda = ScaledLasso.Universal(columns.Length, design.DegreesOfFreedom);

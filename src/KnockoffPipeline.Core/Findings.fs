@@ -100,6 +100,8 @@ type internal Finding =
     | MatchedSets
     | InformativeWeights of Uncorrected
     | Strained of Strain
+    /// At a wide level, a few candidates all but determine a response that has a link.
+    | Separated
     /// This term goes with the response, but the others nearly determine it.
     | NearCopy of term: string
     | CentredCategories of terms: string list

@@ -16,7 +16,7 @@ public class ArchitectureTests
     [InlineData("Core", "Abstractions Model Numerics Deedle FSharp.Core MathNet.Numerics")]
     [InlineData("Formats", "Abstractions Model Apache.Arrow ExcelDataReader ParquetSharp Sep")]
     [InlineData("Yaml", "Abstractions Model Formats YamlDotNet")]
-    [InlineData("Guesses", "Abstractions Model Formats Yaml")]
+    [InlineData("Guesses", "Abstractions Model Numerics Formats Yaml")]
     [InlineData("Reporting", "Abstractions Model OxyPlot")]
     [InlineData(
         "Hosting",

@@ -45,20 +45,22 @@ let decide (explain: bool) (control: Control) (scored: Scored) (entrants: Entran
             else
                 snd known.Value)
 
-    let adjusted =
-        (beaten, plain)
-        ||> Array.map2 (fun count own -> PValues.capped own (min (count / contested) (p * own / (1.0 - contested))))
-        |> PValues.adjust control
+    // Under dependence m and z are not quite independent, which matters for a variable whose m wins it most of the budget.
+    // So none gets more than the share that AIC's p-value is of a PFER of 1.
+    let least (entrant: Entrant) (count: float) (own: float) =
+        max (own / PValues.mostPlain) (entrant.Excess * min (count / contested) (p * own / (1.0 - contested)))
+
+    let adjusted = Array.map3 least entrants beaten plain |> PValues.adjust control
 
     let pfer = PValues.asPfer control (adjusted |> Array.filter (fun q -> q <= control.Target)).Length
 
     let cutoffs (own: Entrant) =
-        let needed = (rivals own).Needed(contested * pfer)
+        let needed = (rivals own).Needed(contested * pfer / own.Excess)
 
         let side (centre: float) =
             min
-                (PValues.cap pfer)
-                (max (2.0 * Rivals.Above((needed - centre) / own.Spread)) ((1.0 - contested) * pfer / p))
+                (PValues.mostPlain * pfer)
+                (max (2.0 * Rivals.Above((needed - centre) / own.Spread)) ((1.0 - contested) * pfer / own.Excess / p))
 
         let freedom, scale = own.Test
 

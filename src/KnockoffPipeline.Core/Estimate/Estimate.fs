@@ -57,33 +57,18 @@ module internal Estimate =
                 Form.Moments(if choice.IsRobust then Robust.apply (settingsFor place).Errors choice.Rule fit else fit),
                 findings)
 
-        // The working response rises by a family's slope for a unit of the link. That needs its variance given all effects,
-        // which is the rows', or else the level's own.
-        let onLink (own: SparseFit) =
-            let data, rows = decomposed.Data, decomposed.Strata.Head
-
-            let inside () =
-                match settled.Head.Value.Sparse, (Screen.run (Strata.rearrange rows.Adjust [||] rows)).Freedom with
-                | Some fit, _ -> fit.Variance
-                | None, freedom when freedom < Wide.leastFreedom -> own.Variance
-                | None, freedom -> Sparse.rowVariance context rows freedom
-
-            if data.IsLinear then
-                own
-            else
-                own
-                |> Sparse.divided (
-                    (Families.rules data.Family).Slope
-                        (data.ResponseView.Whole())
-                        (Option.orElse data.Event data.Trials |> Option.map data.Values)
-                        (inside ())
-                )
-
         let plan (place: int) (regression: Regression) (choice: Choice) =
             let draws = (settingsFor place).Draws
 
             if choice.Method.IsConditional then
-                Ok(Form.Sparse(onLink settled[place].Value.Sparse.Value), [])
+                let fit, findings =
+                    WorkingScale.onLink
+                        context
+                        decomposed
+                        (lazy settled.Head.Value.Sparse)
+                        settled[place].Value.Sparse.Value
+
+                Ok(Form.Sparse fit, findings)
             elif choice.Method.SamplesMoments then
                 Result.bind (moments place choice) models[place].Value
             else

@@ -80,6 +80,8 @@ type internal SparseFit =
         /// The response less its least-squares fit on the support, and the variance of that.
         Noise: float[]
         Variance: float
+        /// That of the response itself.
+        Total: float
         /// The independent units, each with the factor that a sandwich over them needs.
         Units: struct (Clustering * float)[]
         /// Each variable's largest correlation with the response.

@@ -42,7 +42,7 @@ let private linear (context: RunContext) (model: Model) : Result<Prepared, Unfit
 
 let linkRows (data: Dataset) : LinkRows =
     let trials = data.Trials |> Option.map (data.Values >> Joint.sort data) |> Option.toObj
-    LinkRows((Families.rules data.Family).Likelihood.Value, Joint.sort data (data.ResponseView.Whole()), trials, null)
+    LinkRows((Families.rules data.Family).Likelihood.Value, Joint.sort data (data.ResponseView.Whole()), trials)
 
 let offset (data: Dataset) (rows: LinkRows) : float[] =
     data.Offset |> Option.map (fun key -> rows.Spread(Joint.sort data (data.Values key))) |> Option.toObj

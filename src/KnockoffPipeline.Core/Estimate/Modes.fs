@@ -14,6 +14,11 @@ type internal Mode =
 
 /// The conditional modes follow from the estimates and the record alone, whichever estimator made those.
 module internal Modes =
+    /// The spherical effects of a linear model, given each term's Λ. Null weights are equal.
+    let ofResiduals (design: EffectDesign) (roots: float[][][]) (weights: float[]) (residuals: float[]) : float[] =
+        EffectFactor(EffectPattern design, roots, weights, EffectFactor.LargestDense)
+            .Solve(design.Apply(roots, design.Sums(residuals, weights), true))
+
     let private linear (model: Model) (terms: RandomTerm[]) (roots: float[][][]) (fixedPart: float[]) : float[] =
         let data, design = model.Data, EffectDesign terms
         let residuals = Array.map2 (-) (Joint.sort data (data.ResponseView.Whole())) fixedPart
@@ -25,8 +30,7 @@ module internal Modes =
                 (Joint.sorted data own.OfRows).OfRow |> Array.map (fun unit -> 1.0 / float own.OfRows.Sizes[unit]))
             |> Option.toObj
 
-        EffectFactor(EffectPattern design, roots, weights, EffectFactor.LargestDense)
-            .Solve(design.Apply(roots, design.Sums(residuals, weights), true))
+        ofResiduals design roots weights residuals
 
     let private link
         (context: RunContext)

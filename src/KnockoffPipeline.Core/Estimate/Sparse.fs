@@ -164,6 +164,7 @@ let fit
             Residuals = residuals
             Converged = whole.Converged
             Noise = noise
+            Total = pown norm 2 / float freedom
             Variance = Vectors.SquaresAbout(ReadOnlySpan noise, 0.0) / float (max 1 (freedom - span.Length))
             Units =
                 [|
@@ -195,17 +196,6 @@ let fit
             | Error why -> term.Name, why
             | Ok _ -> ()
     ]
-
-/// The variance of the working response about a sparse fit, in a stratum of any width.
-let rowVariance (context: RunContext) (data: StratumData) (freedom: int) : float =
-    let wide = { data with Stratum = { data.Stratum with IsWide = true } }
-
-    match fst (fit context wide freedom) with
-    | Ok found -> found.Variance
-    | Error _ ->
-        max
-            1e-12
-            (Vectors.SquaresAbout(ReadOnlySpan(Wide.projection wide data.Working.Value.Value), 0.0) / float freedom)
 
 /// Whether a stratum's units lie mostly each in one unit of a crossed grouping with fewer, and so are far from independent.
 let areBunched (data: Dataset) (stratum: StratumData) : bool =

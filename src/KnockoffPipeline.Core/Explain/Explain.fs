@@ -87,7 +87,7 @@ let level
     (found: AtLevel<Selection>)
     : LevelResult =
     let stratum, regression = found.Stratum, estimation.Regression.Value
-    let leftOut = [| for name, why in found.LeftOut -> LeftOut(name, FindingWording.omission stratum why) |]
+    let leftOut = [| for name, why in found.LeftOut -> LeftOut(name, ObstacleWording.omission stratum why) |]
 
     let warnings (more: Finding list) =
         FindingWording.sentences stratum (found.Findings @ more) |> List.toArray
@@ -99,7 +99,7 @@ let level
             Variables = [||],
             Rows = stratum.Rows,
             Control = settings.Control,
-            WhyEmpty = FindingWording.impasse stratum why,
+            WhyEmpty = ObstacleWording.impasse stratum why,
             LeftOut = leftOut,
             Warnings =
                 warnings

@@ -13,7 +13,7 @@ let whyNoFit (why: Unfit) : string =
       | Unfit.PerfectFit ->
           "the terms leave no residual variation in the response, so there are no standard errors. "
           + "Look for a column that is computed from the response."
-      | Unfit.NoMaximum ranOut -> FindingWording.noMaximum ranOut + "."
+      | Unfit.NoMaximum ranOut -> ObstacleWording.noMaximum ranOut + "."
       | Unfit.Aliased _ -> "the numbers are too large or too small to compute with. Rescale the columns."
 
 let unevenlyImputed: string =
@@ -39,11 +39,11 @@ let private ofRecord (record: FitRecord) : string list =
               else
                   "."
         for effect in record.Random |> Seq.filter (fun effect -> effect.Singular && effect.Slopes.Count > 0) do
-            Words.capital (FindingWording.singular effect.Name)
+            Words.capital (ObstacleWording.singular effect.Name)
         for effect in record.Dropped do
-            Words.capital (FindingWording.noIntercept effect (record.Random.Count = 0))
+            Words.capital (ObstacleWording.noIntercept effect (record.Random.Count = 0))
         for solver in record.AtLimit do
-            Words.capital (FindingWording.atLimit solver)
+            Words.capital (ObstacleWording.atLimit solver)
     ]
 
 let private byLevel (model: PooledModel) : string list =

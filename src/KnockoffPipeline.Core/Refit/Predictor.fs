@@ -8,8 +8,6 @@ open KnockoffPipeline.Numerics
 /// The two parts of the linear predictor.
 type Linear = { Fixed: Formula; Random: Formula }
 
-let private mostRounds = 1000
-
 let private estimate (model: PooledModel) (place: int) : float =
     model.Fits |> Array.averageBy (fun (solved, _) -> solved.Estimates[place])
 
@@ -30,19 +28,24 @@ let private offsets (table: Table) : Formula list =
                 )
     ]
 
-/// The effects of some groupings' units that come nearest to a column, by taking means in turn. A new unit has none.
+/// Random effects with this standard deviation are least-squares effects to eight digits.
+let private unshrunk = 1e4
+
+/// The effects of some groupings' units that come nearest to a column. A new unit has none.
 let private additive (groupings: Partition list) (weights: float[]) (values: float[]) : Formula =
-    let left, least = Array.copy values, 1e-20 * Vectors.SquaresAbout(System.ReadOnlySpan values, 0.0)
-    let tables = [ for units in groupings -> units, Array.zeroCreate<float> units.OfRows.Count ]
+    let sorted, ones = groupings |> List.sortByDescending _.OfRows.Count, Vectors.Filled(values.Length, 1.0)
+    let design = EffectDesign [| for units in sorted -> RandomTerm(units.OfRows, [| ones |], 1) |]
+    let roots = Array.create sorted.Length [| [| unshrunk |] |]
+    let effects = lazy (design.Apply(roots, Modes.ofResiduals design roots weights values))
 
-    let take (units: Partition, table: float[]) =
-        let means = units.OfRows.Means(left, weights)
-        units.OfRows.Subtract(left, means)
-        Vectors.AddScaled(System.Span table, 1.0, System.ReadOnlySpan means)
-        Vectors.SquaresAbout(System.ReadOnlySpan means, 0.0)
+    Formulas.sum
+        [
+            for place, units in List.indexed sorted do
+                let table () =
+                    Array.sub effects.Value design.Offsets[place] units.OfRows.Count
 
-    Seq.init mostRounds (fun _ -> List.sumBy take tables) |> Seq.tryFind (fun change -> change <= least) |> ignore
-    Formulas.sum [ for units, table in tables -> 1.0, Formulas.byUnit units (fun () -> table) (Formulas.constant 0.0) ]
+                1.0, Formulas.byUnit units table (Formulas.constant 0.0)
+        ]
 
 /// The terms with their coefficients. In a crossed design, a product loses its units' effects by least squares, which
 /// the plain means of its formula do not quite match.

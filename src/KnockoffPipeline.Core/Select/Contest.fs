@@ -13,6 +13,8 @@ type internal Entrant =
         Covariance: float[][]
         HasOwn: bool
         Freedom: float
+        /// How many times too often its test may reject, since leverage knows nothing of dependence within units.
+        Excess: float
         /// m: what the part that the others predict has of the residual. Several columns have none.
         Centre: float
         /// s: the norm of its rest.
@@ -43,6 +45,7 @@ module internal Contests =
             Covariance = [| [| 1.0 |] |]
             HasOwn = false
             Freedom = 1.0
+            Excess = 1.0
             Centre = 0.0
             Spread = 1e-9
             Others = None
@@ -73,20 +76,15 @@ module internal Contests =
 
         Parallel.For(0, (count + Correlations.Batch - 1) / Correlations.Batch, context.Parallel, batch) |> ignore
 
-        let robust =
-            [|
-                0.0
-                for score in scores do
-                    if not (isNull score) then
-                        score.Robust
-            |]
+        let median (figure: RestScore -> float) =
+            let all = Array.append [| 0.0 |] (scores |> Array.filter (isNull >> not) |> Array.map figure)
+            OrderStatistics.At(all, all.Length / 2)
 
-        let plain = Vectors.SquaresAbout(ReadOnlySpan fit.Residuals[0], 0.0) / float design.DegreesOfFreedom
-        let typical = OrderStatistics.At(robust, robust.Length / 2)
-        let sigma = sqrt (max plain typical)
+        let freedom, dependence = float design.DegreesOfFreedom, max 1.0 (median _.Dependence)
+        let sigma = sqrt (max (Vectors.SquaresAbout(ReadOnlySpan fit.Residuals[0], 0.0) / freedom) (median _.Robust))
 
         // Once dependence puts the robust variances well above the model's, that is no floor to their noise.
-        let unfloored = Math.Clamp(5.0 * (typical / plain - 1.05), 0.0, 1.0)
+        let unfloored = min 1.0 (5.0 * (dependence - 1.0))
 
         let centre (residuals: int) (score: RestScore) =
             if isNull score then 0.0 else score.Predicted[residuals] / sigma
@@ -103,6 +101,7 @@ module internal Contests =
                         score.Covariance
                 HasOwn = back.Length > 0
                 Freedom = 1.0 / (unfloored / score.Satterthwaite + (1.0 - unfloored) / score.Freedom)
+                Excess = 1.0 + 0.9 * (1.0 - 1.0 / dependence)
                 Centre = centre fitOf[place] score
                 Spread = score.Spread
                 Others = if fitOf[place] > 0 then Some(Array.map (centre fitOf[place]) scores) else None

@@ -72,7 +72,7 @@ let private withCombined (tallies: Tally list) : Tally list =
 let private warningOf (scored: AtLevel<Scored>) : string option =
     match scored.Value with
     | Error why when Explain.isAlarming why || not scored.Findings.IsEmpty ->
-        Some("Nothing could be selected. " + FindingWording.impasse scored.Stratum why)
+        Some("Nothing could be selected. " + ObstacleWording.impasse scored.Stratum why)
     | Error _ -> None
     | Ok found -> found.Reports() |> List.tryHead |> Option.map (FindingWording.sentence scored.Stratum)
 

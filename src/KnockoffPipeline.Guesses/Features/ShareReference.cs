@@ -1,3 +1,5 @@
+using KnockoffPipeline.Numerics;
+
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>
@@ -59,25 +61,25 @@ internal static class ShareReference
     // Forward selection on centred columns, which it overwrites. Those chosen score infinity, and the others their |t| given those.
     private static double[] Scores(List<double[]> columns, double[] residual, int freedom)
     {
-        var (scores, sizes) = (new double[columns.Count], columns.ConvertAll(values => values.Dot(values)));
+        var (scores, sizes) = (new double[columns.Count], columns.ConvertAll(values => Vectors.Dot(values, values)));
         for (var step = 0; freedom - step > 3; step++)
         {
-            var variance = residual.Dot(residual) / (freedom - step);
+            var variance = Vectors.Dot(residual, residual) / (freedom - step);
             foreach (var (at, values) in columns.Index().Where(column => double.IsFinite(scores[column.Index])))
             {
                 scores[at] =
-                    values.Dot(values) is var size && size > 1e-9 * sizes[at] && variance > 1e-20
-                        ? Math.Abs(values.Dot(residual)) / Math.Sqrt(size * variance)
+                    Vectors.Dot(values, values) is var size && size > 1e-9 * sizes[at] && variance > 1e-20
+                        ? Math.Abs(Vectors.Dot(values, residual)) / Math.Sqrt(size * variance)
                         : 0;
             }
 
             var best = Enumerable.Range(0, scores.Length).Where(at => double.IsFinite(scores[at])).MaxBy(at => scores[at]);
             if (scores[best] < Related || step >= Math.Min(MostSteps, Math.Min(columns.Count - 2, freedom / 4)))
                 break;
-            var (chosen, squares) = (columns[best], columns[best].Dot(columns[best]));
+            var (chosen, squares) = (columns[best], Vectors.Dot(columns[best], columns[best]));
             scores[best] = double.PositiveInfinity;
             foreach (var values in columns.Append(residual).Where(values => values != chosen))
-                values.AsSpan().AddScaled(-values.Dot(chosen) / squares, chosen);
+                Vectors.AddScaled(values, -Vectors.Dot(values, chosen) / squares, chosen);
         }
 
         return scores;

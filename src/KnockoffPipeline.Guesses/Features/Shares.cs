@@ -1,3 +1,5 @@
+using KnockoffPipeline.Numerics;
+
 namespace KnockoffPipeline.Guesses;
 
 /// <summary>Finds the candidates that have the same sum in every row, as shares do.</summary>
@@ -70,7 +72,7 @@ internal static class Shares
             values.Aggregate(default(Moments), (moments, value) => moments.With(value)).Squares;
         var sums = new double[parts[0].Length];
         foreach (var part in parts)
-            sums.AsSpan().AddScaled(1, part);
+            Vectors.AddScaled(sums, 1, part);
         return sums.Length >= 10 && Squares(sums) < Rounding * parts.Sum(Squares);
     }
 
@@ -78,15 +80,9 @@ internal static class Shares
     // keeps the normal equations solvable where there are several sets.
     private static double[] Weights(double[][] columns)
     {
-        var system = Array.ConvertAll(columns, one => (double[])[.. columns.Select(other => one.Dot(other)), one.Sum()]);
-        for (var at = 0; at < system.Length; at++)
-            system[at][at] += (1e-9 * system[at][at]) + 1e-300;
-        for (var pivot = 0; pivot < system.Length; pivot++)
-        {
-            foreach (var equation in system.Where(equation => equation != system[pivot]))
-                equation.AsSpan().AddScaled(-equation[pivot] / system[pivot][pivot], system[pivot]);
-        }
-
-        return [.. system.Select((equation, at) => equation[^1] / equation[at])];
+        var gram = CrossProducts.Gram(columns);
+        for (var at = 0; at < gram.Length; at++)
+            gram[at][at] *= 1 + 1e-9;
+        return new Cholesky(gram, 1e-15).Solve(Array.ConvertAll(columns, column => Vectors.Sum(column)));
     }
 }

@@ -22,8 +22,7 @@ internal sealed class LinkRows
     /// <param name="kind">Logit or Poisson.</param>
     /// <param name="given">Ordered values, counts, or the successes among the trials.</param>
     /// <param name="trials">Null if each row is one.</param>
-    /// <param name="weights">How often each row counts; null for once.</param>
-    public LinkRows(LikelihoodKind kind, double[] given, double[]? trials, double[]? weights)
+    public LinkRows(LikelihoodKind kind, double[] given, double[]? trials)
     {
         isLogit = kind == LikelihoodKind.Logit;
         var values = isLogit && trials is null ? given.Distinct().Order().ToArray() : [];
@@ -44,7 +43,7 @@ internal sealed class LinkRows
         Plain = rows.Count;
         rows.AddRange(gaps);
         (Sources, response) = ([.. rows.Select(row => row.Source)], [.. rows.Select(row => row.Response)]);
-        counts = Array.ConvertAll(Sources, i => (trials?[i] ?? 1) * (weights?[i] ?? 1));
+        counts = Array.ConvertAll(Sources, i => trials?[i] ?? 1);
         Intercepts = Matrices.Zeros(rows.Count, cuts);
         foreach (var (i, row) in rows.Index())
         {

@@ -8,6 +8,7 @@ namespace KnockoffPipeline.Numerics;
 /// <param name="Spread">The root mean square of the rest's column norms.</param>
 /// <param name="Predicted">For a single column, M'e for each of the residuals, where M is the column less its rest. Otherwise zeros.</param>
 /// <param name="Robust">The robust variance of R'e for a rest of norm 1.</param>
+/// <param name="Dependence">The same without a correction for leverage, over the model's: about 1 for independent rows.</param>
 internal sealed record RestScore(
     double[] Estimates,
     double[][] Covariance,
@@ -15,7 +16,8 @@ internal sealed record RestScore(
     double Satterthwaite,
     double Spread,
     double[] Predicted,
-    double Robust
+    double Robust,
+    double Dependence
 );
 
 /// <summary>Tests variables by the part of them that the others do not predict. Safe from many threads.</summary>
@@ -61,7 +63,7 @@ internal sealed class RestTest
         var back = factor.InverseUpper();
         var unit = Array.ConvertAll(back, column => Matrices.Apply(rest, column));
         var noise = Less(unit, Less(near, [.. freed[fit]]));
-        var (robust, degrees, effective) = Sandwich(unit, noise, (double)freedom / left);
+        var (robust, plain, degrees, effective) = Sandwich(unit, noise, (double)freedom / left);
         var model = Vectors.Dot(noise, noise) / (left - own.Length);
         var larger =
             own.Length == 1
@@ -84,7 +86,8 @@ internal sealed class RestTest
             Math.Min(Math.Min(degrees, effective), left - own.Length),
             Math.Sqrt(Matrices.Diagonal(gram).Average()),
             predicted,
-            Matrices.Diagonal(robust).Average()
+            Matrices.Diagonal(robust).Average(),
+            plain / model
         );
     }
 
@@ -95,22 +98,30 @@ internal sealed class RestTest
         return column;
     }
 
-    // Each unit's score is raised by its share h of the rest, as in the jackknife. Normal rests have Σh² near 3 over the units,
-    // so the degrees of freedom fall below those only where a few units hold most of the rest.
-    private (double[][] Matrix, double Freedom, double Effective) Sandwich(double[][] unit, double[] noise, double scale)
+    // Each unit's score is raised by its share h of the rest, as in the jackknife, or as in HC2 if it is a single row. Normal rests
+    // have Σh² near 3 over the units, so the degrees of freedom fall below those only where a few units hold most of the rest.
+    private (double[][] Matrix, double Plain, double Freedom, double Effective) Sandwich(
+        double[][] unit,
+        double[] noise,
+        double scale
+    )
     {
         var (sum, count, effective) = (Matrices.Zeros(unit.Length, unit.Length), int.MaxValue, double.PositiveInfinity);
+        var plain = 0.0;
         foreach (var (units, inflation) in groupings)
         {
             var shares = new double[units.Count];
             foreach (var column in unit)
                 Vectors.AddScaled(shares, 1.0 / unit.Length, units.Sums(ClusteredDesign.Times(column, column)));
             var scores = Array.ConvertAll(unit, column => units.Sums(ClusteredDesign.Times(column, noise)));
-            var weights = Array.ConvertAll(shares, share => scale * inflation / Math.Max(0.01, (1 - share) * (1 - share)));
+            var weights = Array.ConvertAll(shares, share =>
+                scale * inflation / Math.Max(0.01, (1 - share) * (units.Count < noise.Length ? 1 - share : 1))
+            );
             Matrices.AddTo(sum, CrossProducts.Gram(scores, weights));
+            plain += scale * inflation * scores.Average(own => Vectors.Dot(own, own));
             (count, effective) = (Math.Min(count, units.Count), Math.Min(effective, 1 / Vectors.Dot(shares, shares)));
         }
 
-        return (sum, Math.Min(count - 1, 3 * effective), effective);
+        return (sum, plain, Math.Min(count - 1, 3 * effective), effective);
     }
 }

@@ -23,6 +23,23 @@ public class LargeProblemTests
         Assert.All(withCopy.InverseUpper()[101], value => Assert.Equal(0, value));
     }
 
+    [Theory]
+    [InlineData(2000, 5)]
+    [InlineData(10, 300)]
+    public void The_leading_eigenvalues_are_those_of_Math_NET(int rows, int returned)
+    {
+        var columns = Designs.Normal(new Rng(1), rows, 300, 0.1);
+        for (var j = 0; j < 60; j++)
+            Vectors.AddScaled(columns[j], 1 + j % 5, columns[^(1 + j % 5)]);
+        var gram = Designs.Correlation(columns);
+
+        var (values, vectors) = Lanczos.Leading(gram, _ => 5);
+
+        Assert.Equal(returned, values.Length);
+        Close.To(Matrices.Eigen(gram).Values[^5..], values[^5..], 1e-9);
+        Close.To(Array.ConvertAll(vectors[^5], entry => entry * values[^5]), Matrices.Apply(gram, vectors[^5]), 1e-7);
+    }
+
     [Fact]
     public void A_large_S_is_a_stationary_point()
     {

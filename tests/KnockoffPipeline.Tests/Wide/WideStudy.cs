@@ -21,6 +21,7 @@ public class WideStudy(ITestOutputHelper output)
         ["dense"] = Usual with { Factors = 5, Serial = 0.8, Effects = 100, Within = 0.2, Between = 0.2 },
         ["counts"] = Usual with { Shape = "counts", Factors = 5 },
         ["heavy"] = Usual with { Shape = "heavy" },
+        ["20 serial clusters"] = Usual with { Clusters = 20, Size = 8, Serial = 0.9, Effects = 0 },
         ["batch"] = Usual with { Batch = 1 },
         ["10 clusters"] = Usual with { Clusters = 10, Size = 20, Effects = 3, Within = 0.4 },
     };

@@ -127,6 +127,27 @@ public class WideTests
     }
 
     [Fact]
+    public void Separation_is_said_and_leaves_the_odds_ratios_finite()
+    {
+        var (table, _) = new WideData
+        {
+            Family = Family.Binomial,
+            Effects = 1,
+            Between = 0,
+            InterceptSd = 0,
+        }.Draw(1);
+        var telling = table.Response.Map((y, row) => y + 0.03 * Math.Sin(row * row)) with { Name = "telling" };
+
+        var (usual, separated) = (Stages.Select(table)[0], Stages.Select(table.WithPredictors(telling))[0]);
+
+        Assert.Equal(
+            [0, 1],
+            new[] { usual, separated }.Select(level => level.Warnings.Count(warning => warning.Contains("all but determine")))
+        );
+        Assert.InRange(separated.Variables[^1].Estimate!.Value, 5, 30);
+    }
+
+    [Fact]
     public void The_resolved_pipeline_repeats_the_run_and_check_works_after_it()
     {
         using var scratch = new Scratch();

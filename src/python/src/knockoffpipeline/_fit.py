@@ -19,6 +19,7 @@ from ._errors import InputError
 from ._linear import Linear, Residual, Scale
 
 REFIT_COLUMNS = ["name", "level", "role", "contrast", "estimate", "se", "robust_se", "low", "high"]
+MOST_SHOWN = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,13 +202,15 @@ def _short(number: float) -> str:
 
 def _table(rows: pd.DataFrame) -> str:
     ranked = rows.sort_values(["selected", "adjusted_p", "frequency"], ascending=[False, True, False])
+    ranked = ranked.head(max(MOST_SHOWN, int(rows["selected"].sum()) + 5))
     evidence = "adjusted_p" if rows["adjusted_p"].notna().any() else "frequency"
     shown = ranked.filter(["variable", "contrast", "selected", evidence, "direction", *_effects.SIZES])
     shown = shown.dropna(axis="columns", how="all").fillna({"direction": "", "contrast": ""})
     if rows["borderline"].any():
         shown = shown.assign(borderline=ranked["borderline"])
     with pd.option_context("display.max_colwidth", None):
-        return str(shown.to_html(index=False, na_rep="", float_format=_short))
+        table = str(shown.to_html(index=False, na_rep="", float_format=_short))
+    return table + (f"<p>And {len(rows) - len(shown):,} more, not selected.</p>" if len(shown) < len(rows) else "")
 
 
 def read(out: Path, work: Path, warnings: list[str], result: dict[str, Any], index: pd.Index) -> Fit:
