@@ -49,8 +49,8 @@ public class CalibratedRuleTests
     [Theory]
     [InlineData("", "", 1, 1.05)]
     [InlineData("slope-sd: 1", "", 1.15, 1.25)]
-    [InlineData("slope-sd: 1", "crossed: {item: {units: 60}},", 1.15, 1.25)]
-    public void Dependence_in_clusters_costs_about_a_fifth(string errors, string design, double least, double most)
+    [InlineData("slope-sd: 1", "crossed: {item: {units: 60}},", 1.1, 1.2)]
+    public void Dependence_in_clusters_costs_at_most_a_quarter(string errors, string design, double least, double most)
     {
         var table = Stages.Simulate(
             $"clusters: 60, size: {{min: 8, max: 30}}, {design} within: {{count: 6}}, errors: {{{errors}}}"

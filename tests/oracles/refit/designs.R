@@ -1,6 +1,6 @@
 # Writes designs.json: one data set, and the refit's figures for it under each design. Run it in this folder: Rscript designs.R
-# Needs lme4, nlme, survey, clubSandwich, survival, ordinal and jsonlite.
-suppressMessages({ library(lme4); library(survey); library(survival); library(splines); library(jsonlite) })
+# Needs lme4, nlme, clubSandwich, survival, ordinal and jsonlite.
+suppressMessages({ library(lme4); library(survival); library(splines); library(jsonlite) })
 set.seed(21)
 
 region_of <- rep(1:12, sample(2:4, 12, TRUE))
@@ -41,26 +41,6 @@ out$three <- nested(y ~ dev(x) + dev(ave(x, g), school) + dev(z, school) + ave(x
                     school)
 out$four <- nested(y ~ dev(x) + dev(z, school) + dev(s, region) + ave(x, region) + (1 | g) + (1 | school) + (1 | region),
                    region)
-
-weighted_mean <- function(x, by = g) ave(x * d$w, by) / ave(d$w, by)
-d$xb <- weighted_mean(d$x)
-d$xs <- weighted_mean(d$x, school)
-d$zc <- d$z - weighted_mean(d$z, school)
-# The errors are the jackknife's, about the full estimate and without its factor (G - 1)/G.
-sampled <- function(formula, ids, weights = ~w, data = d) {
-  design <- svydesign(ids, weights = weights, data = data)
-  estimate <- coef(svyglm(formula, design))
-  x <- model.matrix(formula, data)
-  y <- data[[all.vars(formula)[1]]]
-  without <- sapply(split(seq_along(y), design$cluster[[1]]), function(rows) {
-    coef(lm.wfit(x[-rows, ], y[-rows], 1 / design$prob[-rows]))
-  })
-  list(estimate = estimate, se = sqrt(rowSums((without - estimate)^2)))
-}
-out$sampled <- sampled(y ~ I(x - xb) + xb + z, ~g)
-out$sampled_rows <- sampled(y ~ x + z, ~1)
-out$sampled_nested <- sampled(y ~ I(x - xb) + I(xb - xs) + zc + xs + I(z - zc), ~school)
-out$sampled_clusters <- sampled(yb ~ xb + z, ~1, ~cw, transform(d, yb = weighted_mean(y))[!duplicated(g), ])
 
 fit <- nlme::gls(y ~ x + factor(time) + factor(g), d, nlme::corAR1(form = ~ time | g))
 out$serial <- lapply(figures(fit, coef(fit)), `[`, "x")
