@@ -53,8 +53,11 @@ public class LayoutTests(ITestOutputHelper output)
         Assert.All(rows, row =>
             Assert.InRange(row.Ours.False.Mean, 0, row.Target + 3 * Math.Sqrt(row.Target / runs) + 1.0 / runs)
         );
+
+        // At VerbAgg's items lme4's own tests break the target, so their power is no yardstick.
+        var fair = rows.Where(row => row.Level != "item").ToList();
         Assert.InRange(
-            rows.Sum(row => row.Ours.Found.Mean) / rows.Sum(row => row.Usual.Found.Mean),
+            fair.Sum(row => row.Ours.Found.Mean) / fair.Sum(row => row.Usual.Found.Mean),
             0.9 - 0.3 / Math.Sqrt(runs),
             2
         );

@@ -62,6 +62,18 @@ public class WideStudy(ITestOutputHelper output)
     }
 
     [Fact]
+    public void It_finds_effects_that_are_planted_in_real_predictors()
+    {
+        var load = RoleTests.Settings("cluster: nr, response: wage, predictors: [exper, union, married, health]");
+        var real = Loading.FromFile(Repository.PathOf("pipelines/data/males.csv"), load).Table;
+
+        var runs = (Usual with { Real = real, Effects = 1 }).Run(20, "knockoffs: {generator: conditional}");
+
+        var (pfer, tpr) = WideData.Rates(runs.SelectMany(levels => levels), 1);
+        Rates.AssertHolds(pfer, 1, tpr, 0.9);
+    }
+
+    [Fact]
     public void A_generator_of_independent_rows_fails_under_serial_correlation_where_this_one_holds()
     {
         var design = new WideData
