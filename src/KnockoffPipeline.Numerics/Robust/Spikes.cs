@@ -30,7 +30,9 @@ internal static class Spikes
                 k >= 0 && bulk > 1 && rising[k] > edge * left / bulk && left - rising[k] > least * (bulk - 1);
                 k--
             )
+            {
                 (left, bulk) = (left - rising[k], bulk - 1);
+            }
             return (p - bulk, left / bulk);
         }
 

@@ -61,7 +61,9 @@ internal sealed class EffectWording(DataSummary data)
         if (
             all.Exists(variable => variable is { Selected: true, AdjustedP: <= Control.Firm } && variable.Low * variable.High < 0)
         )
+        {
             yield return $"A finding that only just met a strict target says little of its size, so its interval can hold {(Ratio is null ? 0 : 1)}.";
+        }
         if (selected.Exists(effect => effect.Corrected is null))
             yield return "A rule that goes by draws has no interval that allows for the selection, and its estimates tend to be too large. The default rule has one.";
     }

@@ -1,4 +1,3 @@
-using KnockoffPipeline.Core;
 using KnockoffPipeline.Hosting;
 using KnockoffPipeline.Model;
 using KnockoffPipeline.Numerics;
