@@ -9,23 +9,32 @@ internal static class AtomicFiles
     /// <param name="folder">Created if need be.</param>
     /// <param name="files">Paths relative to the folder, with their text.</param>
     public static void Write(string folder, IEnumerable<(string Name, string Text)> files) =>
-        WriteInPieces(folder, files.Select(file => (file.Name, (IEnumerable<string>)[file.Text])));
+        Write(folder, files.Select(file => (file.Name, Writer([file.Text]))));
 
-    /// <summary>The same for texts that are too long to hold at once.</summary>
-    public static void WriteInPieces(string folder, IEnumerable<(string Name, IEnumerable<string> Pieces)> files)
+    /// <summary>Writes a text, which need not be held at once.</summary>
+    public static Action<Stream> Writer(IEnumerable<string> pieces) =>
+        stream =>
+        {
+            foreach (var piece in pieces)
+                stream.Write(Encoding.UTF8.GetBytes(piece));
+        };
+
+    public static void WriteInPieces(string folder, IEnumerable<(string Name, IEnumerable<string> Pieces)> files) =>
+        Write(folder, files.Select(file => (file.Name, Writer(file.Pieces))));
+
+    public static void Write(string folder, IEnumerable<(string Name, Action<Stream> Write)> files)
     {
         var staged = new List<(string Temporary, string Final)>();
         try
         {
-            foreach (var (name, pieces) in files)
+            foreach (var (name, write) in files)
             {
                 var final = Path.GetFullPath(Path.Combine(folder, name));
                 Directory.CreateDirectory(Path.GetDirectoryName(final)!);
                 var temporary = $"{final}.{Path.GetRandomFileName()}.tmp";
                 using var stream = new FileStream(temporary, FileMode.CreateNew);
                 staged.Add((temporary, final));
-                foreach (var piece in pieces)
-                    stream.Write(Encoding.UTF8.GetBytes(piece));
+                write(stream);
                 // Waiting for the disk is slow, so it is kept for the files from which the others can be rebuilt.
                 stream.Flush(flushToDisk: name.EndsWith(".json", StringComparison.Ordinal));
             }

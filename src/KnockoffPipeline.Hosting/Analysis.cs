@@ -76,7 +76,7 @@ internal sealed class Analysis(IPluginCatalog catalog, PipelineSettings settings
     public static void Save(RunResult result, string folder)
     {
         OutputFolder.CheckForRun(folder);
-        ResultFolder.Save(folder, [.. ResultFiles.ForRun(result), .. RunReport.Render(result), PredictorJson.For(result)]);
+        ResultFolder.Save(folder, [.. ResultFiles.ForRun(result), .. RunReport.Render(result)], PredictorJson.For(result));
     }
 
     public RunResult Run(Execution execution) => Run(execution, out _);

@@ -27,6 +27,7 @@ internal static class WarmUp
         using var analysis = new Analysis(catalog, settings, new LoadedTable(MadeUp(), null, [], []));
         var result = analysis.Run(new Execution(1));
         _ = RunReport.Render(result).Concat(ResultFiles.ForRun(result)).Count();
+        PredictorJson.For(result).Write(Stream.Null);
         return result;
     }
 

@@ -16,12 +16,18 @@ type internal Mode =
 module internal Modes =
     /// The spherical effects of a linear model, given each term's Λ. Null weights are equal.
     let ofResiduals (design: EffectDesign) (roots: float[][][]) (weights: float[]) (residuals: float[]) : float[] =
-        EffectFactor(EffectPattern design, roots, weights, EffectFactor.LargestDense)
-            .Solve(design.Apply(roots, design.Sums(residuals, weights), true))
+        let sums = design.Apply(roots, design.Sums(residuals, weights), true)
 
-    let private linear (model: Model) (terms: RandomTerm[]) (roots: float[][][]) (fixedPart: float[]) : float[] =
+        match design.Terms, roots with
+        | [| only |], [| [| [| root |] |] |] ->
+            (sums, design.Sums(only.Columns[0], weights)) ||> Array.map2 (fun sum size -> sum / (1.0 + root * root * size))
+        | _ -> EffectFactor(EffectPattern design, roots, weights, EffectFactor.LargestDense).Solve sums
+
+    let private linear (model: Model) (terms: RandomTerm[]) (roots: float[][][]) (intercept: float, slopes: float[]) : float[] =
         let data, design = model.Data, EffectDesign terms
-        let residuals = Array.map2 (-) (Joint.sort data (data.ResponseView.Whole())) fixedPart
+        let residuals = Joint.sort data (data.ResponseView.Whole())
+        Vectors.AddScaled(System.Span residuals, -1.0, System.ReadOnlySpan slopes)
+        Vectors.Shift(System.Span residuals, -intercept)
 
         // Where units are the model's rows, each counts once.
         let weights =
@@ -55,10 +61,11 @@ module internal Modes =
         |> Option.map (fun (struct (modes, _, _)) -> modes)
 
     let private ofTerm (effects: float[]) (scaled: Scaled) : Mode list =
-        let raw =
-            effects
-            |> Array.chunkBySize scaled.Term.Width
-            |> Array.map (fun own -> Matrices.ApplyTransposed(scaled.Back, own))
+        let width = scaled.Term.Width
+
+        let raw (k: int) (factor: float) =
+            Array.init scaled.Term.Units.Count (fun unit ->
+                factor * Vectors.Dot(System.ReadOnlySpan scaled.Back[k], System.ReadOnlySpan(effects, unit * width, width)))
 
         let slope (k: int) (column: Coded) =
             let origin, step = defaultArg column.Units (0.0, 1.0)
@@ -66,10 +73,10 @@ module internal Modes =
             {
                 Units = scaled.Units
                 Slope = Some(column.Key, -origin / step)
-                Values = raw |> Array.map (fun own -> step * own[k + 1])
+                Values = raw (k + 1) step
             }
 
-        { Units = scaled.Units; Slope = None; Values = raw |> Array.map Array.head }
+        { Units = scaled.Units; Slope = None; Values = raw 0 1.0 }
         :: List.ofArray (Array.mapi slope scaled.Slopes)
 
     /// For a model without adjusters whose intercepts are wanted, as the refit's is. None are found if their search fails.
@@ -90,7 +97,7 @@ module internal Modes =
 
             let spherical =
                 if data.IsLinear then
-                    Some(linear model terms roots (Array.map ((+) intercepts[0]) slopes))
+                    Some(linear model terms roots (intercepts[0], slopes))
                 else
                     link context data terms roots (intercepts, slopes)
 

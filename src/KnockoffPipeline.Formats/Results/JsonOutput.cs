@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Collections;
 using System.Reflection;
 using System.Text;
@@ -14,6 +13,8 @@ namespace KnockoffPipeline.Formats;
 /// </summary>
 internal sealed class JsonOutput(Utf8JsonWriter writer)
 {
+    private const int BufferBytes = 60_000;
+
     private readonly Dictionary<Type, Field[]> fields = [];
 
     public static JsonNamingPolicy FieldNames => JsonNamingPolicy.SnakeCaseLower;
@@ -22,9 +23,16 @@ internal sealed class JsonOutput(Utf8JsonWriter writer)
     public static JsonNamingPolicy Words => JsonNamingPolicy.KebabCaseLower;
 
     /// <summary>The text of an object that starts with its format's version.</summary>
-    public static string Document(int format, object record, bool isIndented = true)
+    public static string Document(int format, object record)
     {
-        var bytes = new ArrayBufferWriter<byte>();
+        using var bytes = new MemoryStream();
+        Write(bytes, format, record, isIndented: true);
+        return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length);
+    }
+
+    /// <summary>The same for one that is too long to hold.</summary>
+    public static void Write(Stream bytes, int format, object record, bool isIndented)
+    {
         // The file is never placed in a page, so names in any script can stay readable.
         var options = new JsonWriterOptions
         {
@@ -41,7 +49,6 @@ internal sealed class JsonOutput(Utf8JsonWriter writer)
         }
 
         bytes.Write("\n"u8);
-        return Encoding.UTF8.GetString(bytes.WrittenSpan);
     }
 
     private static Field[] FieldsOf(Type type) =>
@@ -90,7 +97,12 @@ internal sealed class JsonOutput(Utf8JsonWriter writer)
                 break;
             case double[] numbers when Array.TrueForAll(numbers, double.IsFinite):
                 writer.WriteStartArray();
-                Array.ForEach(numbers, writer.WriteNumberValue);
+                foreach (var number in numbers)
+                {
+                    writer.WriteNumberValue(number);
+                    FlushIfFull();
+                }
+
                 writer.WriteEndArray();
                 break;
             case IEnumerable items:
@@ -105,6 +117,14 @@ internal sealed class JsonOutput(Utf8JsonWriter writer)
                 writer.WriteEndObject();
                 break;
         }
+
+        FlushIfFull();
+    }
+
+    private void FlushIfFull()
+    {
+        if (writer.BytesPending > BufferBytes)
+            writer.Flush();
     }
 
     private sealed record Field(string Name, PropertyInfo Property);

@@ -7,15 +7,11 @@ internal static class PredictorJson
     private const int Format = 1;
 
     /// <summary>Without a refit it has no steps, and still replaces that of an earlier run.</summary>
-    public static (string Name, string Text) For(RunResult run) =>
-        (
-            FileName,
-            JsonOutput.Document(
-                Format,
-                run.Refit?.Predictor?.Invoke() ?? new Predictor(run.Data.Family, [], [], []),
-                isIndented: false
-            )
-        );
+    public static (string Name, Action<Stream> Write) For(RunResult run)
+    {
+        var predictor = run.Refit?.Predictor?.Invoke() ?? new Predictor(run.Data.Family, [], [], []);
+        return (FileName, stream => JsonOutput.Write(stream, Format, predictor, isIndented: false));
+    }
 
     public static Predictor Read(string folder)
     {

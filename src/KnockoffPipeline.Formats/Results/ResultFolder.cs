@@ -6,19 +6,15 @@ namespace KnockoffPipeline.Formats;
 internal static class ResultFolder
 {
     /// <summary>Writes the files atomically, then removes the plots of an earlier run that were not written again.</summary>
-    public static void Save(string folder, IEnumerable<(string Name, string Text)> files)
+    public static void Save(
+        string folder,
+        IEnumerable<(string Name, string Text)> files,
+        params (string Name, Action<Stream> Write)[] streamed
+    )
     {
-        var written = new HashSet<string>();
-        IEnumerable<(string, string)> Noted()
-        {
-            foreach (var file in files)
-            {
-                written.Add(file.Name);
-                yield return file;
-            }
-        }
-
-        AtomicFiles.Write(folder, Noted());
+        var all = files.Select(file => (file.Name, AtomicFiles.Writer([file.Text]))).Concat(streamed).ToList();
+        AtomicFiles.Write(folder, all);
+        var written = all.Select(file => file.Name).ToHashSet();
         var plots = Path.Combine(folder, "plots");
         if (!Directory.Exists(plots))
             return;
