@@ -20,10 +20,16 @@ module internal Modes =
 
         match design.Terms, roots with
         | [| only |], [| [| [| root |] |] |] ->
-            (sums, design.Sums(only.Columns[0], weights)) ||> Array.map2 (fun sum size -> sum / (1.0 + root * root * size))
+            (sums, design.Sums(only.Columns[0], weights))
+            ||> Array.map2 (fun sum size -> sum / (1.0 + root * root * size))
         | _ -> EffectFactor(EffectPattern design, roots, weights, EffectFactor.LargestDense).Solve sums
 
-    let private linear (model: Model) (terms: RandomTerm[]) (roots: float[][][]) (intercept: float, slopes: float[]) : float[] =
+    let private linear
+        (model: Model)
+        (terms: RandomTerm[])
+        (roots: float[][][])
+        (intercept: float, slopes: float[])
+        : float[] =
         let data, design = model.Data, EffectDesign terms
         let residuals = Joint.sort data (data.ResponseView.Whole())
         Vectors.AddScaled(System.Span residuals, -1.0, System.ReadOnlySpan slopes)
@@ -65,7 +71,8 @@ module internal Modes =
 
         let raw (k: int) (factor: float) =
             Array.init scaled.Term.Units.Count (fun unit ->
-                factor * Vectors.Dot(System.ReadOnlySpan scaled.Back[k], System.ReadOnlySpan(effects, unit * width, width)))
+                factor
+                * Vectors.Dot(System.ReadOnlySpan scaled.Back[k], System.ReadOnlySpan(effects, unit * width, width)))
 
         let slope (k: int) (column: Coded) =
             let origin, step = defaultArg column.Units (0.0, 1.0)
@@ -76,8 +83,7 @@ module internal Modes =
                 Values = raw (k + 1) step
             }
 
-        { Units = scaled.Units; Slope = None; Values = raw 0 1.0 }
-        :: List.ofArray (Array.mapi slope scaled.Slopes)
+        { Units = scaled.Units; Slope = None; Values = raw 0 1.0 } :: List.ofArray (Array.mapi slope scaled.Slopes)
 
     /// For a model without adjusters whose intercepts are wanted, as the refit's is. None are found if their search fails.
     let find (context: RunContext) (model: Model) (solved: Solved) : Mode list =

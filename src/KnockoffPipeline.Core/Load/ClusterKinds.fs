@@ -103,8 +103,8 @@ let private areSuccessive (table: Table) : bool =
         |> Array.forall (fun (a, b) -> stops[a] <= starts[b])
 
     let continued (rows: int[]) =
-        let ends = Collections.Generic.HashSet(Seq.map (Array.get stops) rows)
-        (rows |> Array.filter (fun row -> ends.Contains starts[row])).Length
+        let ends = rows |> Array.map (Array.get stops) |> Array.sort
+        (rows |> Array.filter (fun row -> Array.BinarySearch(ends, starts[row]) >= 0)).Length
 
     2 * (Array.filter isInTurn clusters).Length > clusters.Length
     || 10 * Array.sumBy continued clusters > Array.sumBy Array.length clusters

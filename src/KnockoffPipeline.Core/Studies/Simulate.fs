@@ -85,7 +85,7 @@ let sample (key: StreamKey) (scenario: Scenario) : Sample =
         outcome.Rows |> Array.map (Array.get values)
 
     let y = Array.zeroCreate layout.Rows
-    Array.iter2 (Array.set y) outcome.Rows outcome.Response.Values
+    Array.iter2 (fun row value -> y[row] <- value) outcome.Rows outcome.Response.Values
     let observed = withGaps main scenario layout y drawn
 
     let known = drawn |> Seq.filter _.Predictor.VariesWithin |> Seq.map (fun one -> one.Predictor.Name, one.Means.Head)

@@ -11,7 +11,8 @@
 #' @param conf.int Whether to give the intervals.
 #' @param exponentiate Whether to give odds, rate or hazard ratios. Standard errors stay on the link's scale.
 #' @param ... Not used.
-#' @return `tidy()` gives a data frame under broom's names, and `confint()` a matrix whose rows are named as in `coef()`.
+#' @return `tidy()` gives a data frame under broom's names, and `confint()` a matrix whose rows are named as in
+#'   `coef()`.
 #'   `glance()` describes the whole analysis in one row.
 #' @name knockoff_effects
 NULL
@@ -85,7 +86,8 @@ tidy.knockoff_fit <- function(x, effects = c("selection", "refit", "contrasts"),
                               exponentiate = FALSE, ...) {
   check_unused(...)
   check_level(conf.level)
-  table <- switch(match.arg(effects), selection = selection_at, refit = refit_at, contrasts = contrasts_at)(x, conf.level)
+  table_at <- switch(match.arg(effects), selection = selection_at, refit = refit_at, contrasts = contrasts_at)
+  table <- table_at(x, conf.level)
   ratios <- intersect(c("estimate", "corrected", "conf.low", "conf.high"), names(table))
   if (exponentiate) table[ratios] <- lapply(table[ratios], exp)
   table[conf.int | !startsWith(names(table), "conf.")]

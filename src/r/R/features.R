@@ -9,20 +9,22 @@ of_experiment <- function(name, x) getExportedValue("SummarizedExperiment", name
 
 has_row_names <- function(frame) .row_names_info(frame) > 0
 
-# Returns the `columns` of the features, the `ids` to add to the data if any, and whether the two go `by_position`.
-read_features <- function(features, data) {
+as_table <- function(features) {
   if (is_experiment(features)) features <- as.matrix(of_experiment("assay", features))
   if (isS4(features) && length(dim(features)) == 2) features <- as.matrix(features)
   if (!is.data.frame(features) && !(is.matrix(features) && is.numeric(features))) {
     fail("'features' must be a matrix of numbers, a data frame or a SummarizedExperiment.")
   }
+  features
+}
+
+# Returns the `columns` of the features, the `ids` to add to the data if any, and whether the two go `by_position`.
+read_features <- function(features, data) {
+  features <- as_table(features)
   table <- if (is.matrix(features)) matrix_columns(features, nrow(data)) else frame_columns(features, data)
-  if (!is.null(table$ids)) {
-    columns <- c(list(`(id)` = table$ids), table$columns)
+  if (!is.null(table$ids) || !table$by_position) {
+    columns <- c(if (!is.null(table$ids)) list(`(id)` = table$ids), table$columns)
     return(list(columns = columns, ids = if (has_row_names(data)) rownames(data), by_position = FALSE))
-  }
-  if (!table$by_position) {
-    return(list(columns = table$columns, ids = if (has_row_names(data)) rownames(data), by_position = FALSE))
   }
   if (length(table$columns[[1]]) != nrow(data)) {
     fail(
@@ -50,7 +52,7 @@ matrix_columns <- function(x, rows) {
   list(columns = columns, ids = rownames(x), by_position = by_position)
 }
 
-# A column of text, or one that the data have too, may name the samples. Numbered rows then only tell of an earlier order.
+# A column of text, or one that the data have too, may name the samples. Row numbers then tell of an earlier order.
 frame_columns <- function(x, data) {
   columns <- Map(check_plain, as.list(x), names(x))
   may_name <- !vapply(columns, is.numeric, TRUE) | names(x) %in% names(data)

@@ -1,6 +1,7 @@
 #' Look at a selection
 #'
-#' Methods for the result of [knockoff()]. See [knockoff_effects] for the effects to quote, and [predict.knockoff_fit()].
+#' Methods for the result of [knockoff()]. See [knockoff_effects] for the effects to quote, and
+#' [predict.knockoff_fit()].
 #'
 #' @param x,object The result of [knockoff()].
 #' @param robust Whether to give the sandwich in place of the model's covariance.
@@ -55,7 +56,8 @@ print.knockoff_summary <- function(x, ...) {
   writeLines(c("Call:", deparse(x$fit$call, nlines = 10), ""))
   print(x$fit)
   if (nrow(x$coefficients) > 0) {
-    writeLines(c("", "The refit, which is the model to predict with. Its intervals take no account of the selection:", ""))
+    heading <- "The refit, which is the model to predict with. Its intervals take no account of the selection:"
+    writeLines(c("", heading, ""))
     shown <- x$coefficients[names(x$coefficients) != "role"]
     shown$contrast[is.na(shown$contrast)] <- ""
     print(shown, digits = 3, row.names = FALSE)

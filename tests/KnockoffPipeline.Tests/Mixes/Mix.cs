@@ -29,7 +29,8 @@ internal sealed record Mix(string Design, string Family, string Weights, string 
         var all = Choices.Aggregate(new List<string[]> { Array.Empty<string>() }, (mixes, choices) =>
             [.. mixes.SelectMany(mix => choices.Select(choice => (string[])[.. mix, choice]))]
         );
-        for (var open = all.SelectMany(Pairs).ToHashSet(); open.Count > 0; )
+        var open = all.SelectMany(Pairs).ToHashSet();
+        while (open.Count > 0)
         {
             var best = all.MaxBy(mix => Pairs(mix).Count(open.Contains))!;
             open.ExceptWith(Pairs(best));

@@ -71,11 +71,14 @@ public class RealDataPowerTests(ITestOutputHelper output)
             Stages.Context(25, explain: false),
             Stages.Settings($"aggregate: {{rule: {rule}}}, select: {{control: {{pfer: {target}}}}}")
         );
-        return from level in Planted.trials(context, settings, [3.5], runs, Load.run(context, settings, table))
-            select (
-                level.Head.Item3.Name.Name,
-                StudySummary.estimate([.. level.Select(run => (double)run.Item3.Selected().Except(run.Item2).Count())]),
-                level.Select(run => (double)run.Item3.Selected().Intersect(run.Item2).Count() / run.Item2.Count).ToArray()
+        return Planted
+            .trials(context, settings, [3.5], runs, Load.run(context, settings, table))
+            .Select(level =>
+                (
+                    level.Head.Item3.Name.Name,
+                    StudySummary.estimate([.. level.Select(run => (double)run.Item3.Selected().Except(run.Item2).Count())]),
+                    level.Select(run => (double)run.Item3.Selected().Intersect(run.Item2).Count() / run.Item2.Count).ToArray()
+                )
             );
     }
 }

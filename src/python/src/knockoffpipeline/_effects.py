@@ -15,13 +15,15 @@ SIZES = ["estimate", "se", "corrected", "low", "high"]
 def contrasts(result: dict[str, Any]) -> pd.DataFrame:
     """A row for each coefficient of each selected variable."""
     rows = [
-        {**own, "level": level["name"], "variable": variable["name"]} | ({"contrast": None} if own.get("per_unit") else {})
+        {**own, "level": level["name"], "variable": variable["name"]}
+        | ({"contrast": None} if own.get("per_unit") else {})
         for level in result["levels"]
         for variable in level["variables"]
         if variable["selected"]
         for own in variable.get("contrasts") or [variable]
     ]
-    return pd.DataFrame(rows, columns=["level", "variable", "name", "contrast", *SIZES]).astype(dict.fromkeys(SIZES, float))
+    table = pd.DataFrame(rows, columns=["level", "variable", "name", "contrast", *SIZES])
+    return table.astype(dict.fromkeys(SIZES, float))
 
 
 def at_level(table: pd.DataFrame, result: dict[str, Any], level: float, refit: bool) -> pd.DataFrame:

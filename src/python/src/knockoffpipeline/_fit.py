@@ -98,15 +98,17 @@ class Fit:
 
     def confint(self, level: float = 0.95, refit: bool = False) -> pd.DataFrame:
         """The intervals of tidy(), named as in coef()."""
-        table, names = self.tidy(level, refit=refit), dict(zip(zip(self.refit["name"], self.refit["level"]), self._terms))
-        return table[["low", "high"]].set_axis([names.get(key, "_".join(key)) for key in zip(table["name"], table["level"])])
+        table = self.tidy(level, refit=refit)
+        names = dict(zip(zip(self.refit["name"], self.refit["level"]), self._terms))
+        rows = [names.get(key, "_".join(key)) for key in zip(table["name"], table["level"])]
+        return table[["low", "high"]].set_axis(rows)
 
     def glance(self) -> pd.Series:
         """The whole analysis in a few numbers."""
         data, refit = self.result["data"], self.result["refit"] or {}
         return pd.Series({
-            "family": data["family"], "nobs": self.nobs, "clusters": data["clusters"], "candidates": len(self.selection),
-            "selected": int(self.selection["selected"].sum()),
+            "family": data["family"], "nobs": self.nobs, "clusters": data["clusters"],
+            "candidates": len(self.selection), "selected": int(self.selection["selected"].sum()),
             "in_doubt": any(level["in_doubt"] for level in self.result["levels"]),
             **{key: refit.get(key) for key in ("sd_cluster", "sd_residual", "icc")},
         })
@@ -121,7 +123,8 @@ class Fit:
                 self._linear.about["centring"],
             ]
         if len(self.variances):
-            shown = self.variances.assign(correlations=[", ".join(map(_short, row)) for row in self.variances["correlations"]])
+            listed = [", ".join(map(_short, row)) for row in self.variances["correlations"]]
+            shown = self.variances.assign(correlations=listed)
             parts += ["Variance components:", shown.to_string(index=False, float_format=_short)]
         return "\n\n".join([*parts, *(self.result["refit"] or {}).get("notes", [])])
 

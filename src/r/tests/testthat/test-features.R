@@ -2,7 +2,10 @@ samples <- data.frame(visits[c("patient", "age", "y")], row.names = paste0("s", 
 genes <- withr::with_seed(3, exp(cbind(visits$dose, matrix(rnorm(900), 300))))
 dimnames(genes) <- list(rownames(samples), c("TP53", "EGFR", "MYC", "KRAS"))
 
-analyse <- function(features, ...) quietly(knockoff(y ~ age + (1 | patient), ..., features = features, transform = "log"))
+analyse <- function(features, ...) {
+  suppressWarnings(knockoff(y ~ age + (1 | patient), ..., features = features, transform = "log"),
+                   classes = "knockoff_warning")
+}
 
 test_that("features are joined by name or taken in order, either way round", {
   skip_without_tool()

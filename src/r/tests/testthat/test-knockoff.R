@@ -109,6 +109,8 @@ test_that("advice is in R's syntax", {
   skip_without_tool()
   data <- transform(visits, dose = replace(dose, 3, NA))
 
-  expect_error(knockoff(y ~ dose, data, load = list(missing = "fail")), 'Pass load = list(missing = "drop")', fixed = TRUE)
-  expect_match(quietly(knockoff(y ~ dose + age, visits))$warnings, "put (1 | patient) in the formula", fixed = TRUE, all = FALSE)
+  expect_error(knockoff(y ~ dose, data, load = list(missing = "fail")), 'Pass load = list(missing = "drop")',
+               fixed = TRUE)
+  expect_match(quietly(knockoff(y ~ dose + age, visits))$warnings, "put (1 | patient) in the formula",
+               fixed = TRUE, all = FALSE)
 })

@@ -34,13 +34,15 @@ test_that("predictions, fitted values, residuals and the covariance are lme4's",
 
 test_that("new rows get the formula's own bases, and keep their names and gaps", {
   skip_without_tool()
-  data <- transform(visits, site = (patient - 1) %/% 3, bed = patient %% 3, y = y + dose^2, noise = replace(noise, 2, NA))
+  data <- transform(visits, site = (patient - 1) %/% 3, bed = patient %% 3, y = y + dose^2,
+                    noise = replace(noise, 2, NA))
   fit <- quietly(knockoff(y ~ poly(dose, 2) + scale(age) + arm + noise + (1 | site:bed), data, subset = patient < 50))
   some <- transform(data[c(9, 1, 200), ], age = c(age[1:2], NA))
 
   expect_equal(predict(fit, some), c(predict(fit)[c("9", "1")], `200` = NA))
   expect_equal(nobs(fit), 244)
-  expect_error(predict(fit, transform(some, arm = "other")), "'arm'.*no effect for 'other'", class = "knockoff_input_error")
+  expect_error(predict(fit, transform(some, arm = "other")), "'arm'.*no effect for 'other'",
+               class = "knockoff_input_error")
   expect_warning(predict(fit, se.fit = TRUE), "'se.fit' is not used", class = "knockoff_warning")
 })
 
@@ -59,7 +61,11 @@ test_that("random slopes and crossed groupings predict as in lme4", {
   rated <- transform(visits, rater = (seq_len(300) * 7) %% 11)
   rated$y <- rated$y + sin(rated$rater)
 
-  for (case in list(list(Reaction ~ Days + (Days | Subject), lme4::sleepstudy), list(y ~ dose * age + (1 | patient) + (1 | rater), rated))) {
+  cases <- list(
+    list(Reaction ~ Days + (Days | Subject), lme4::sleepstudy),
+    list(y ~ dose * age + (1 | patient) + (1 | rater), rated)
+  )
+  for (case in cases) {
     fit <- quietly(knockoff(case[[1]], case[[2]]))
     model <- selected_model(fit)
     theirs <- lme4::lmer(model$formula, model$data)
