@@ -78,8 +78,7 @@ internal sealed class ConditionalGenerator : IConditionalGenerator
 
         private double[] Freed(double[] column)
         {
-            double[] rest = [.. column];
-            Vectors.AddCombination(rest, -1, Common, Matrices.ApplyTransposed(Common, column));
+            var rest = Matrices.ProjectOut(Common, [.. column]);
             Vectors.Scale(rest, Vectors.Norm(rest) is > 1e-6 and var norm ? 1 / norm : 0);
             return rest;
         }

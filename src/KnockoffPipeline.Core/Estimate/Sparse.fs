@@ -150,10 +150,8 @@ let fit
         )
         |> ignore
 
-        let span, noise =
-            CommonFactors.Orthonormal(support |> Array.collect (fun place -> bases[place].Columns)), Array.copy response
-
-        Vectors.AddCombination(noise.AsSpan(), -1.0, span, ReadOnlySpan(Matrices.ApplyTransposed(span, response)))
+        let span = CommonFactors.Orthonormal(support |> Array.collect (fun place -> bases[place].Columns))
+        let noise = Matrices.ProjectOut(span, Array.copy response)
 
         {
             Stratum = data.Stratum

@@ -46,8 +46,6 @@ internal sealed class ColumnModelChecks(IConditionalGenerator generator, DataCas
     private double[] Rest(int column, double[][] regressors)
     {
         var basis = CommonFactors.Orthonormal(Array.ConvertAll(regressors, one => Trial.Finite(one, design.Rows, "rows")));
-        double[] rest = [.. design.Columns[column]];
-        Vectors.AddCombination(rest, -1, basis, Matrices.ApplyTransposed(basis, rest));
-        return rest;
+        return Matrices.ProjectOut(basis, [.. design.Columns[column]]);
     }
 }

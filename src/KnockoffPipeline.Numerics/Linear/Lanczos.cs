@@ -23,7 +23,7 @@ internal static class Lanczos
                 diagonal.Add(Vectors.Dot(next, basis[^1]));
                 double[][] known = [.. basis];
                 for (var pass = 0; pass < 2; pass++)
-                    Vectors.AddCombination(next, -1, known, Matrices.ApplyTransposed(known, next));
+                    Matrices.ProjectOut(known, next);
                 beside.Add(Vectors.Norm(next));
                 if (!(beside[^1] > Tolerance * Math.Abs(diagonal[0])))
                     return Matrices.Eigen(symmetric);

@@ -123,6 +123,13 @@ internal static class Matrices
         return result;
     }
 
+    /// <summary>Takes from x its part in the span of some orthonormal columns, and returns that same array.</summary>
+    public static double[] ProjectOut(double[][] basis, double[] x)
+    {
+        Vectors.AddCombination(x, -1, basis, ApplyTransposed(basis, x));
+        return x;
+    }
+
     /// <summary>T'AT, for a symmetric A.</summary>
     public static double[][] Congruence(double[][] a, double[][] t)
     {

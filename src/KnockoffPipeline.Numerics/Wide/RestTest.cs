@@ -44,7 +44,7 @@ internal sealed class RestTest
             groupings,
             freedom
         );
-        freed = Array.ConvertAll(residuals, column => Less(this.shared, [.. column]));
+        freed = Array.ConvertAll(residuals, column => Matrices.ProjectOut(this.shared, [.. column]));
     }
 
     /// <summary>Null if nothing is left of the variable, or of the degrees of freedom.</summary>
@@ -53,8 +53,8 @@ internal sealed class RestTest
     /// <param name="fit">The place of the residuals of a fit without it.</param>
     public RestScore? Score(double[][] own, double[][] regressors, int fit)
     {
-        var near = CommonFactors.Orthonormal(Array.ConvertAll(regressors, column => Less(shared, [.. column])));
-        var rest = Array.ConvertAll(own, column => Less(near, Less(shared, [.. column])));
+        var near = CommonFactors.Orthonormal(Array.ConvertAll(regressors, column => Matrices.ProjectOut(shared, [.. column])));
+        var rest = Array.ConvertAll(own, column => Matrices.ProjectOut(near, Matrices.ProjectOut(shared, [.. column])));
         var (gram, left) = (CrossProducts.Gram(rest), freedom - shared.Length - near.Length);
         var factor = new Cholesky(gram, LeastSquares);
         if (left - own.Length < 2 || !factor.IsFullRank || Matrices.Diagonal(gram).Min() < LeastSquares)
@@ -62,7 +62,7 @@ internal sealed class RestTest
 
         var back = factor.InverseUpper();
         var unit = Array.ConvertAll(back, column => Matrices.Apply(rest, column));
-        var noise = Less(unit, Less(near, [.. freed[fit]]));
+        var noise = Matrices.ProjectOut(unit, Matrices.ProjectOut(near, [.. freed[fit]]));
         var (robust, plain, degrees, effective) = Sandwich(unit, noise, (double)freedom / left);
         var model = Vectors.Dot(noise, noise) / (left - own.Length);
         var larger =
@@ -89,13 +89,6 @@ internal sealed class RestTest
             Matrices.Diagonal(robust).Average(),
             plain / model
         );
-    }
-
-    private static double[] Less(double[][] basis, double[] column)
-    {
-        if (basis.Length > 0)
-            Vectors.AddCombination(column, -1, basis, Matrices.ApplyTransposed(basis, column));
-        return column;
     }
 
     // Each unit's score is raised by its share h of the rest, as in the jackknife, or as in HC2 if it is a single row. Normal rests
