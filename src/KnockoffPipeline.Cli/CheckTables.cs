@@ -18,6 +18,9 @@ internal static class CheckTables
             family == Family.Gaussian
                 ? ("", "the response")
                 : (" The response is drawn from the model, so this cannot show that the model is wrong.", "the linear predictor");
+        var cap = planted.Any(verdict => verdict.Example.Fit?.Method == Fitting.ScaledLasso)
+            ? $" (at most {Core.Planted.mostIfWide} where candidates are many)"
+            : "";
         var isAbove =
             decoys.Any(verdict => IsAbove(verdict.Example, verdict.Rate))
             || planted.Any(verdict => IsAbove(verdict.Example, verdict.Rate));
@@ -25,7 +28,7 @@ internal static class CheckTables
             + (
                 planted.Length == 0
                     ? "No level has residuals enough to plant effects in.\n\n"
-                    : $"Effects planted in a third of the variables, over {Words.count(runs, "run")}.{source}\n\n{Planted(planted)}\n{Sizes(planted, scale)}"
+                    : $"Effects planted in a third of the variables{cap}, over {Words.count(runs, "run")}.{source}\n\n{Planted(planted)}\n{Sizes(planted, scale)}"
             )
             + (
                 isAbove

@@ -26,7 +26,7 @@ module internal Planted =
     let sizes: float[] = [| 1.5; 2.5; 3.5; 4.5; 6.0; 9.0 |]
 
     /// The method for wide levels takes effects to be few.
-    let private mostIfWide = 4
+    let mostIfWide: int = 4
 
     /// A level's data, ready for effects.
     type private Bed =

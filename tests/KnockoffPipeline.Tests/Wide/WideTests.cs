@@ -159,6 +159,7 @@ public class WideTests
 
         Assert.Equal(scratch.Read("first/selection.csv"), scratch.Read("second/selection.csv"));
         Assert.Equal(4, System.Text.RegularExpressions.Regex.Count(check.Output, "conditional .* (within|at) the target"));
+        Assert.Contains("(at most 4 where candidates are many)", check.Output);
     }
 
     [Fact]
