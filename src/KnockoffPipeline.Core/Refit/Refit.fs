@@ -96,6 +96,7 @@ let private summarise
     : RefitResult =
     let record, contextual = model.Record, RefitCoefficients.contextual model
     let linear = lazy (RefitPredictor.linear context model)
+    let stored = lazy (RefitPredictor.stored model linear.Value)
 
     let isNested (effect: RandomEffect) =
         model.First.Data.Nesting |> List.exists (fun own -> own.Name = effect.Name)
@@ -118,7 +119,7 @@ let private summarise
         Contextual = contextual,
         Modified = RefitProfiles.modified model,
         Curves = RefitProfiles.curves model,
-        Predictor = (fun () -> RefitPredictor.stored model linear.Value),
+        Predictor = (fun () -> stored.Value),
         Fitted = (fun () -> RefitPredictor.fitted model linear.Value),
         Data = fun () -> RefitData.table model
     )
